@@ -1,0 +1,43 @@
+// A patch is a tetrahedron refined up to twice. All patches of a level have one topology, and their cells
+// take at most six shapes, so the loops store a node list and one frame for each patch, and nothing for a
+// cell.
+#pragma once
+
+#include <cstdint>
+
+#include "kernels/cell/tetrahedron.hpp"
+
+namespace bain {
+
+struct PatchLayout {
+  static constexpr int max_depth = 2;
+  static constexpr int max_nodes = 35;
+  static constexpr int max_cells = 64;
+  static constexpr int max_shapes = 6;
+
+  int nodes;  ///< The first four are the corners.
+  int cells;  ///< In the order of refinement, so that consecutive ones share nodes.
+  int shapes;
+  int divisions;  ///< Cell edges along an edge of the patch.
+  std::uint8_t shape[max_cells];
+  std::uint8_t vertices[max_cells][4];
+  Matrix<std::int8_t> gradients[max_shapes];  ///< Of shape functions 1 to 3, by the lattice coordinates.
+};
+
+/// The affine map of a patch: the gradients of its three lattice coordinates as rows, and the volume of a
+/// cell.
+template <class Real>
+struct Frame {
+  Matrix<Real> gradients;
+  Real cell_volume;
+};
+
+template <class Real>
+BAIN_FUNCTION Shape<Real> cell_shape(const Matrix<std::int8_t>& lattice_gradients, const Frame<Real>& frame) {
+  Matrix<Real> lattice;
+  BAIN_UNROLL
+  for (int k = 0; k < 9; ++k) lattice[k] = static_cast<Lane<Real>>(lattice_gradients[k]);
+  return make_shape(product(lattice, frame.gradients), frame.cell_volume);
+}
+
+}  // namespace bain

@@ -1,0 +1,136 @@
+// What differs between Kokkos versions and back ends. No other kernel header has an #if.
+#pragma once
+
+#include <Kokkos_Core.hpp>
+#include <cstring>
+#include <string>
+#include <utility>
+
+#include "kernels/point/tensor.hpp"
+
+#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP)
+#define BAIN_ON_DEVICE 1
+#else
+#define BAIN_ON_DEVICE 0
+#endif
+
+#if !BAIN_ON_DEVICE && !defined(BAIN_SCALAR)
+#include <experimental/simd>
+#endif
+
+namespace bain {
+
+using Space = Kokkos::DefaultExecutionSpace;
+inline constexpr bool on_device = BAIN_ON_DEVICE != 0;
+
+/// As many cells as one vector register holds. On a device a thread takes one cell.
+#if BAIN_ON_DEVICE || defined(BAIN_SCALAR)
+template <class Scalar>
+using Pack = Scalar;
+#else
+template <class Scalar>
+using Pack = std::experimental::native_simd<Scalar>;
+#endif
+
+template <class Real>
+inline constexpr int width = sizeof(Real) / sizeof(Lane<Real>);
+
+/// Whether `transpose_quads` takes this type.
+template <class Real>
+inline constexpr bool has_quads = width<Real> % 4 == 0 && sizeof(Lane<Real>) == 4;
+
+/// Transposes the 4×4 blocks that four packs of floats form in each 16 bytes of their width.
+#if BAIN_ON_DEVICE || defined(BAIN_SCALAR)
+template <class Real>
+void transpose_quads(Real* packs);
+void add_quad(float* to, const void* from);
+#else
+template <int... pattern, class Raw, std::size_t... lane>
+Raw shuffle_quads(Raw a, Raw b, std::index_sequence<lane...>) {
+  constexpr int pick[] = {pattern...};
+  return __builtin_shufflevector(
+      a, b, (lane / 4 * 4 + pick[lane % 4] % 4 + pick[lane % 4] / 4 * sizeof...(lane))...);
+}
+
+template <class Real>
+void transpose_quads(Real* packs) {
+  typedef float Raw __attribute__((vector_size(sizeof(Real)), may_alias));  // NOLINT(modernize-use-using)
+  constexpr std::make_index_sequence<width<Real>> lanes;
+  Raw* row = reinterpret_cast<Raw*>(packs);
+  const Raw low01 = shuffle_quads<0, 4, 1, 5>(row[0], row[1], lanes);
+  const Raw high01 = shuffle_quads<2, 6, 3, 7>(row[0], row[1], lanes);
+  const Raw low23 = shuffle_quads<0, 4, 1, 5>(row[2], row[3], lanes);
+  const Raw high23 = shuffle_quads<2, 6, 3, 7>(row[2], row[3], lanes);
+  row[0] = shuffle_quads<0, 1, 4, 5>(low01, low23, lanes);
+  row[1] = shuffle_quads<2, 3, 6, 7>(low01, low23, lanes);
+  row[2] = shuffle_quads<0, 1, 4, 5>(high01, high23, lanes);
+  row[3] = shuffle_quads<2, 3, 6, 7>(high01, high23, lanes);
+}
+
+/// Adds four floats as one vector.
+inline void add_quad(float* to, const void* from) {
+  using Quad = float __attribute__((vector_size(16)));
+  Quad sum;
+  Quad part;
+  std::memcpy(&sum, to, sizeof(Quad));
+  std::memcpy(&part, from, sizeof(Quad));
+  sum += part;
+  std::memcpy(to, &sum, sizeof(Quad));
+}
+#endif
+
+inline const char* instruction_set() {
+#if BAIN_ON_DEVICE
+  return "device";
+#elif defined(BAIN_SCALAR)
+  return "scalar";
+#elif defined(__AVX512F__)
+  return "AVX-512";
+#elif defined(__AVX2__)
+  return "AVX2";
+#elif defined(__AVX__)
+  return "AVX";
+#elif defined(__SSE2__)
+  return "SSE2";
+#elif defined(__ARM_NEON)
+  return "NEON";
+#else
+  return "generic";
+#endif
+}
+
+inline int concurrency() { return static_cast<int>(Space().concurrency()); }
+
+inline std::string kokkos_version() {
+  return std::to_string(KOKKOS_VERSION / 10000) + "." + std::to_string(KOKKOS_VERSION / 100 % 100) + "." +
+         std::to_string(KOKKOS_VERSION % 100);
+}
+
+/// Starts Kokkos on one device, or with `threads` on a host; zero leaves that number to the environment.
+inline void start_kokkos(int device, int threads) {
+#if KOKKOS_VERSION >= 30700
+  Kokkos::InitializationSettings settings;
+  settings.set_disable_warnings(true);
+  if (on_device) settings.set_device_id(device);
+  if (threads > 0) settings.set_num_threads(threads);
+#else
+  Kokkos::InitArguments settings;
+  settings.disable_warnings = true;
+  if (on_device) settings.device_id = device;
+  if (threads > 0) settings.num_threads = threads;
+#endif
+  Kokkos::initialize(settings);
+}
+
+/// How many GPUs this process sees. A build for the host counts as having one.
+inline int visible_devices() {
+  int count = 1;
+#if defined(KOKKOS_ENABLE_CUDA)
+  if (cudaGetDeviceCount(&count) != cudaSuccess) count = 0;
+#elif defined(KOKKOS_ENABLE_HIP)
+  if (hipGetDeviceCount(&count) != hipSuccess) count = 0;
+#endif
+  return count;
+}
+
+}  // namespace bain

@@ -1,0 +1,258 @@
+// The loop over cells: gather, call the cell code, scatter.
+//
+// It runs a Term, which says what to read and what to do with it:
+//   Scalar                     the precision of the arithmetic
+//   input[fields], reads       nodal fields, and how many leading values of each are used
+//   derived, derive(k, raw)    further values that follow from one node's
+//   outputs, target(node, k)   where the results of a node are added
+//   cell(shape, in, add)       the cell code; in(vertex, k) counts through the fields, then the derived
+//   values
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "kernels/cell/patch.hpp"
+#include "kernels/loop/arrays.hpp"
+
+namespace bain {
+
+/// What a patch holds, which decides how cheaply its tangent may be evaluated. A set of kinds is their
+/// bitwise or.
+enum Kind : std::uint8_t {
+  unstrained = 1,  ///< Austenite that the penalty holds, at small strain.
+  strained = 2,    ///< Such austenite at finite strain.
+  mixed = 4,       ///< Anything else.
+  any_kind = 7,
+};
+
+struct Patches {
+  Array<const PatchLayout> layout;  ///< One entry.
+  Array<const int> nodes;           ///< `layout.nodes` for each patch.
+  Array<const Frame<double>> frames;
+  Array<std::uint8_t> kind;
+  Array<const int> chunk_start;  ///< A chunk is a range of patches for one thread.
+};
+
+/// Consecutive chunks that share no node.
+struct Round {
+  int first_chunk, end_chunk;
+  int first_patch, end_patch;
+};
+
+/// Rounds in the order in which they run, and the cells of each patch.
+struct Sweep {
+  std::vector<Round> rounds;
+  int cells_per_patch;
+};
+
+/// The members of a Term that most share.
+template <class Real, class Input, class Output, int field_count, int read_count, int output_count>
+struct TermBase {
+  using Scalar = Real;
+  static constexpr int fields = field_count;
+  static constexpr int reads = read_count;
+  static constexpr int derived = 0;
+  static constexpr int outputs = output_count;
+
+  Input input[field_count];
+  Output output;
+
+  KOKKOS_FORCEINLINE_FUNCTION Real& target(int node, int k) const { return output.at(node)[k]; }
+
+  /// The accessor of one input field.
+  template <class In>
+  KOKKOS_FORCEINLINE_FUNCTION static auto field(const In& in, int index) {
+    return [&in, index](int vertex, int slot) { return in(vertex, index * reads + slot); };
+  }
+};
+
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION void set_lane(Frame<Real>& frames, int lane, const Frame<double>& frame) {
+  BAIN_UNROLL
+  for (int k = 0; k < 9; ++k)
+    set_lane(frames.gradients[k], lane, static_cast<Lane<Real>>(frame.gradients[k]));
+  set_lane(frames.cell_volume, lane, static_cast<Lane<Real>>(frame.cell_volume));
+}
+
+/// How the first `count` values of a node move between its place and one lane of as many packs. Floats move
+/// four at a time, and cross lanes in a transposition; three are moved as four, since every node has a fourth
+/// value.
+template <class Real, int count>
+struct Crossing {
+  static constexpr int quads = has_quads<Real> ? (count == 3 ? 1 : count / 4) : 0;
+  static constexpr int room = count < 4 * quads ? 4 * quads : count;
+
+  static char* quad(Real* packs, int q, int lane) {
+    return reinterpret_cast<char*>(packs + 4 * q + lane % 4) + lane / 4 * 16;
+  }
+
+  static void load(Real* packs, int lane, const Lane<Real>* values) {
+    BAIN_UNROLL
+    for (int q = 0; q < quads; ++q) std::memcpy(quad(packs, q, lane), values + 4 * q, 16);
+    BAIN_UNROLL
+    for (int k = 4 * quads; k < count; ++k) set_lane(packs[k], lane, values[k]);
+  }
+
+  /// After all lanes are loaded, and before any is added.
+  static void turn(Real* packs) {
+    if constexpr (quads > 0) {
+      BAIN_UNROLL
+      for (int q = 0; q < quads; ++q) transpose_quads(packs + 4 * q);
+    }
+  }
+
+  template <class Target>
+  static void add(Real* packs, int lane, const Target& target) {
+    if constexpr (quads > 0) {
+      BAIN_UNROLL
+      for (int q = 0; q < quads; ++q) add_quad(&target(4 * q), quad(packs, q, lane));
+    }
+    BAIN_UNROLL
+    for (int k = 4 * quads; k < count; ++k) target(k) += get_lane(packs[k], lane);
+  }
+};
+
+/// Runs `count` patches, one in each lane. Their nodes are gathered once into packs, so the cells read and
+/// add with whole vector instructions, and a node crosses lanes once for all the patch's cells that meet in
+/// it.
+template <class Real, class Term>
+BAIN_KERNEL void run_pack(const Patches& patches, const Term& term, const int* patch, int count) {
+  using In = Crossing<Real, Term::reads>;
+  using Out = Crossing<Real, Term::outputs>;
+  constexpr int raw = Term::fields * Term::reads;
+  const auto place = [](int k) {
+    return k < raw ? k / Term::reads * In::room + k % Term::reads : k - raw + Term::fields * In::room;
+  };
+  const PatchLayout& layout = patches.layout(0);
+  const int nodes = layout.nodes;
+  const auto nodes_of = [&](int lane) {
+    return &patches.nodes(static_cast<std::size_t>(patch[lane]) * nodes);
+  };
+  Real in[PatchLayout::max_nodes][Term::fields * In::room + Term::derived];
+  Real out[PatchLayout::max_nodes][Out::room];
+  Frame<Real> frame;
+
+  for (int lane = 0; lane < width<Real>; ++lane) {
+    const int source = lane < count ? lane : 0;
+    const int* node = nodes_of(source);
+    set_lane(frame, lane, patches.frames(patch[source]));
+    BAIN_UNROLL
+    for (int f = 0; f < Term::fields; ++f) {
+      const auto field = term.input[f];
+      for (int n = 0; n < nodes; ++n) In::load(in[n] + f * In::room, lane, field.at(node[n]));
+    }
+  }
+  for (int n = 0; n < nodes; ++n) {
+    BAIN_UNROLL
+    for (int f = 0; f < Term::fields; ++f) In::turn(in[n] + f * In::room);
+    if constexpr (Term::derived > 0) {
+      BAIN_UNROLL
+      for (int k = 0; k < Term::derived; ++k)
+        in[n][place(raw + k)] = term.derive(k, [&](int j) { return in[n][place(j)]; });
+    }
+    BAIN_UNROLL
+    for (int k = 0; k < Out::room; ++k) out[n][k] = Lane<Real>(0);
+  }
+
+  Shape<Real> shapes[PatchLayout::max_shapes];
+  for (int s = 0; s < layout.shapes; ++s) shapes[s] = cell_shape(layout.gradients[s], frame);
+  for (int cell = 0; cell < layout.cells; ++cell) {
+    const std::uint8_t* vertex = layout.vertices[cell];
+    const Real* const from[4] = {in[vertex[0]], in[vertex[1]], in[vertex[2]], in[vertex[3]]};
+    Real* const to[4] = {out[vertex[0]], out[vertex[1]], out[vertex[2]], out[vertex[3]]};
+    term.cell(
+        shapes[layout.shape[cell]], [&](int a, int k) { return from[a][place(k)]; },
+        [&](int a, int k, const Real& value) { to[a][k] += value; });
+  }
+
+  for (int n = 0; n < nodes; ++n) Out::turn(out[n]);
+  for (int lane = 0; lane < count; ++lane) {
+    const int* node = nodes_of(lane);
+    for (int n = 0; n < nodes; ++n) {
+      Out::add(out[n], lane, [&term, at = node[n]](int k) -> Lane<Real>& { return term.target(at, k); });
+    }
+  }
+}
+
+/// A thread takes a chunk and fills packs with its patches of the wanted kinds.
+template <class Real, class Term>
+void sweep_in_packs(const char* label, const Patches& patches, const Sweep& sweep, int kinds,
+                    const Term& term) {
+  using Chunks = Kokkos::RangePolicy<Space, Kokkos::IndexType<int>, Kokkos::Schedule<Kokkos::Dynamic>>;
+  const auto run_chunk = [&](int chunk) {
+    std::array<int, width<Real>> pack{};
+    int count = 0;
+    for (int patch = patches.chunk_start(chunk); patch < patches.chunk_start(chunk + 1); ++patch) {
+      if ((patches.kind(patch) & kinds) == 0) continue;
+      pack[count++] = patch;
+      if (count < width<Real>) continue;
+      run_pack<Real>(patches, term, pack.data(), count);
+      count = 0;
+    }
+    if (count > 0) run_pack<Real>(patches, term, pack.data(), count);
+  };
+  for (const Round& round : sweep.rounds) {
+    Kokkos::parallel_for(label, Chunks(round.first_chunk, round.end_chunk), run_chunk);
+  }
+}
+
+/// A thread takes one cell. The threads of a warp share a patch, so they take the same branch and their reads
+/// fall on its few nodes; results are added atomically.
+template <class Term>
+struct CellThread {
+  using Real = typename Term::Scalar;
+  Patches patches;
+  Term term;
+  int kinds;
+  int cells_per_patch;
+
+  KOKKOS_FUNCTION void operator()(std::int64_t index) const {
+    const int patch = static_cast<int>(index / cells_per_patch);
+    if ((patches.kind(patch) & kinds) == 0) return;
+    const int cell = static_cast<int>(index % cells_per_patch);
+    const PatchLayout& layout = patches.layout(0);
+    Frame<Real> frame;
+    set_lane(frame, 0, patches.frames(patch));
+
+    const int* nodes = &patches.nodes(static_cast<std::size_t>(patch) * layout.nodes);
+    const std::uint8_t* vertex = layout.vertices[cell];
+    const auto in = [&](int a, int k) -> Real {
+      const auto raw = [&](int j) {
+        return term.input[j / Term::reads].at(nodes[vertex[a]])[j % Term::reads];
+      };
+      if constexpr (Term::derived > 0) {
+        if (k >= Term::fields * Term::reads) return term.derive(k - Term::fields * Term::reads, raw);
+      }
+      return raw(k);
+    };
+    const auto add_to = [&](int a, int k, Real value) {
+      Kokkos::atomic_add(&term.target(nodes[vertex[a]], k), value);
+    };
+    term.cell(cell_shape(layout.gradients[layout.shape[cell]], frame), in, add_to);
+  }
+};
+
+template <class Term>
+void sweep_in_threads(const char* label, const Patches& patches, const Sweep& sweep, int kinds,
+                      const Term& term) {
+  if (sweep.rounds.empty()) return;
+  using Cells = Kokkos::RangePolicy<Space, Kokkos::IndexType<std::int64_t>, Kokkos::LaunchBounds<128, 1>>;
+  const std::int64_t cells = sweep.cells_per_patch;
+  Kokkos::parallel_for(label,
+                       Cells(cells * sweep.rounds.front().first_patch, cells * sweep.rounds.back().end_patch),
+                       CellThread<Term>{patches, term, kinds, sweep.cells_per_patch});
+}
+
+/// Adds the term of every cell in the sweep whose patch is of one of `kinds`.
+template <class Term>
+void for_each_cell(const char* label, const Patches& patches, const Sweep& sweep, int kinds,
+                   const Term& term) {
+  if constexpr (on_device) {
+    sweep_in_threads(label, patches, sweep, kinds, term);
+  } else {
+    sweep_in_packs<Pack<typename Term::Scalar>>(label, patches, sweep, kinds, term);
+  }
+}
+
+}  // namespace bain

@@ -1,0 +1,96 @@
+// The penalty on η, a term for each node, and what follows from it: where η cannot move, cells are cheap.
+#pragma once
+
+#include "kernels/loop/cells.hpp"
+#include "kernels/point/phase_field.hpp"
+
+namespace bain {
+
+/// Starts a residual with the penalty's part of it.
+template <int N>
+void set_penalty_forces(double penalty, const Array<const double>& volume, const Field<const double>& state,
+                        const Field<double>& residual) {
+  Kokkos::parallel_for(
+      "penalty forces", Range(0, state.owned_nodes), KOKKOS_LAMBDA(int node) {
+        const auto eta = all_phases<N>(state.at(node) + eta_slot(0));
+        double* force = residual.at(node);
+        for (int i = 0; i < 3; ++i) force[i] = 0;
+        for (int i = 0; i < N; ++i) force[eta_slot(i)] = penalty * volume(node) * penalty_force(eta, 1 + i);
+      });
+}
+
+template <int N>
+double penalty_energy(double penalty, const Array<const double>& volume, const Field<const double>& state) {
+  double energy = 0;
+  Kokkos::parallel_reduce(
+      "penalty energy", Range(0, state.owned_nodes),
+      KOKKOS_LAMBDA(int node, double& sum) {
+        sum += penalty * volume(node) * penalty_energy(all_phases<N>(state.at(node) + eta_slot(0)));
+      },
+      energy);
+  return energy;
+}
+
+/// The penalty's stiffness against each phase, austenite first, in the leading N + 1 values of a node.
+template <int N>
+void set_penalty_weights(double penalty, const Array<const double>& volume, const Field<const double>& state,
+                         const Field<double>& weights) {
+  Kokkos::parallel_for(
+      "penalty weights", Range(0, state.owned_nodes), KOKKOS_LAMBDA(int node) {
+        const auto eta = all_phases<N>(state.at(node) + eta_slot(0));
+        double* weight = weights.at(node);
+        for (int i = 0; i <= N; ++i) weight[i] = penalty_is_active(eta[i]) ? penalty * volume(node) : 0;
+        weight[N + 1] = weight[N + 2] = 0;
+      });
+}
+
+/// A node's flags: bit i says that the penalty on variant i outweighs all else that acts on it.
+inline constexpr int pure_austenite = 1 << 30;  ///< That holds for every variant, and the node is austenite.
+
+/// The penalty stiffness beyond which a variant counts as held: `local` × volume + `gradient` × size of the
+/// node.
+struct HoldingStiffness {
+  double local;
+  double gradient;
+};
+
+/// Keeps the weights in the level's precision, and sets the flags.
+template <class Scalar, int N>
+void mark_nodes(HoldingStiffness holding, const Array<const double>& volume, const Array<const float>& size,
+                const Field<const double>& state, const Field<const double>& weights,
+                const Array<Vector<Scalar, N + 1>>& kept, const Array<int>& flags) {
+  Kokkos::parallel_for(
+      "mark nodes", Range(0, state.owned_nodes), KOKKOS_LAMBDA(int node) {
+        constexpr double trace_of_martensite = 0.01;
+        const double* weight = weights.at(node);
+        const double limit = holding.local * volume(node) + holding.gradient * size(node);
+        bool pure = weight[0] == 0;
+        int held = 0;
+        for (int i = 0; i < N; ++i) {
+          held |= weight[1 + i] > limit ? 1 << i : 0;
+          pure = pure && weight[1 + i] > limit && state.at(node)[eta_slot(i)] < trace_of_martensite;
+        }
+        flags(node) = held | (pure ? pure_austenite : 0);
+        for (int i = 0; i <= N; ++i) kept(node)[i] = static_cast<Scalar>(weight[i]);
+      });
+}
+
+/// Sets the kind of each patch. Its strain is judged from its corners.
+inline void mark_patches(const Patches& patches, const Array<const int>& flags,
+                         const Field<const double>& state, double small_strain) {
+  Kokkos::parallel_for(
+      "mark patches", Range(0, static_cast<int>(patches.kind.size())), KOKKOS_LAMBDA(int patch) {
+        const PatchLayout& layout = patches.layout(0);
+        const int* node = &patches.nodes(static_cast<std::size_t>(patch) * layout.nodes);
+        int common = pure_austenite;
+        for (int n = 0; n < layout.nodes; ++n) common &= flags(node[n]);
+        Matrix<double> rise;
+        for (int k = 0; k < 9; ++k)
+          rise[k] = (state.at(node[1 + k % 3])[k / 3] - state.at(node[0])[k / 3]) / layout.divisions;
+        const Matrix<double> gradient = product(rise, patches.frames(patch).gradients);
+        const Kind austenite = dot(gradient, gradient) < small_strain * small_strain ? unstrained : strained;
+        patches.kind(patch) = common == 0 ? mixed : austenite;
+      });
+}
+
+}  // namespace bain

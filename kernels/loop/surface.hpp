@@ -1,0 +1,158 @@
+// The contact term over the surface. A thread takes a node and visits its faces, so none needs an atomic.
+#pragma once
+
+#include "kernels/cell/contact.hpp"
+#include "kernels/loop/arrays.hpp"
+
+namespace bain {
+
+struct Face {
+  int node[3];
+  Vector<double, 3> reference[3];
+  double area;
+};
+
+struct Surface {
+  Array<const Face> faces;   ///< Face f of a level splits into 4f to 4f + 3 on the next.
+  Array<const int> nodes;    ///< Those that the faces touch.
+  Array<const int> start;    ///< Where the corners of each of them begin.
+  Array<const int> corners;  ///< 3 × face + vertex.
+  Array<FaceStiffness> stiffness;
+  Array<bool> near_tip;  ///< For each node, whether a face around it has any stiffness.
+
+  int node_count() const { return static_cast<int>(nodes.size()); }
+  int face_count() const { return static_cast<int>(faces.size()); }
+
+  /// Calls `visit(face, vertex)` for the faces around the `index`th node of the surface.
+  template <class Visit>
+  KOKKOS_FORCEINLINE_FUNCTION void each_corner(int index, const Visit& visit) const {
+    for (int k = start(index); k < start(index + 1); ++k) visit(corners(k) / 3, corners(k) % 3);
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void locate(int face, const Field<const double>& state,
+                                          Vector<double, 3> (&position)[3]) const {
+    for (int a = 0; a < 3; ++a) {
+      for (int i = 0; i < 3; ++i)
+        position[a][i] = faces(face).reference[a][i] + state.at(faces(face).node[a])[i];
+    }
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION FaceContact<double> contact(int face, const Indenter& indenter,
+                                                          const Field<const double>& state) const {
+    Vector<double, 3> position[3];
+    locate(face, state, position);
+    return face_contact(indenter, position, faces(face).area);
+  }
+};
+
+/// Adds the contact forces, and returns this rank's part of the load.
+inline double add_contact_forces(const Surface& surface, const Indenter& indenter,
+                                 const Field<const double>& state, const Field<double>& residual) {
+  double load = 0;
+  Kokkos::parallel_reduce(
+      "contact forces", Range(0, surface.node_count()),
+      KOKKOS_LAMBDA(int index, double& sum) {
+        double* target = residual.at(surface.nodes(index));
+        surface.each_corner(index, [&](int face, int vertex) {
+          const Vector<double, 3> force = surface.contact(face, indenter, state).force[vertex];
+          for (int i = 0; i < 3; ++i) target[i] += force[i];
+          sum += force[2];
+        });
+      },
+      load);
+  return load;
+}
+
+inline double contact_energy(const Surface& surface, const Indenter& indenter,
+                             const Field<const double>& state) {
+  double energy = 0;
+  Kokkos::parallel_reduce(
+      "contact energy", Range(0, surface.face_count()),
+      KOKKOS_LAMBDA(int face, double& sum) { sum += surface.contact(face, indenter, state).energy; }, energy);
+  return energy;
+}
+
+/// Adds each node's share of the normal force, and of the area, to two values from `slot` on.
+inline void add_contact_pressure(const Surface& surface, const Indenter& indenter,
+                                 const Field<const double>& state, const Field<double>& sums, int slot) {
+  Kokkos::parallel_for(
+      "contact pressure", Range(0, surface.node_count()), KOKKOS_LAMBDA(int index) {
+        double* target = sums.at(surface.nodes(index)) + slot;
+        surface.each_corner(index, [&](int face, int vertex) {
+          target[0] += surface.contact(face, indenter, state).pressure[vertex];
+          target[1] += surface.faces(face).area / 3;
+        });
+      });
+}
+
+inline void mark_nodes_near_tip(const Surface& surface) {
+  Kokkos::parallel_for(
+      "mark contact", Range(0, surface.node_count()), KOKKOS_LAMBDA(int index) {
+        bool near = false;
+        surface.each_corner(index, [&](int face, int vertex) {
+          const Symmetric<double>& own = surface.stiffness(face).between[vertex];
+          near = near || dot(own, own) > 0;
+        });
+        surface.near_tip(index) = near;
+      });
+}
+
+inline void linearise_contact(const Surface& surface, const Indenter& indenter,
+                              const Field<const double>& state) {
+  Kokkos::parallel_for(
+      "contact stiffness", Range(0, surface.face_count()), KOKKOS_LAMBDA(int face) {
+        Vector<double, 3> position[3];
+        surface.locate(face, state, position);
+        surface.stiffness(face) = face_stiffness(indenter, position, surface.faces(face).area);
+      });
+  mark_nodes_near_tip(surface);
+}
+
+/// A coarse face would misjudge where the tip touches, so it takes its children's stiffness instead.
+inline void restrict_contact(const Surface& fine, const Surface& coarse) {
+  Kokkos::parallel_for(
+      "contact restriction", Range(0, coarse.face_count()), KOKKOS_LAMBDA(int face) {
+        FaceStiffness stiffness{};
+        BAIN_UNROLL
+        for (int child = 0; child < 4; ++child)
+          add_child_stiffness(stiffness, child, fine.stiffness(4 * face + child));
+        coarse.stiffness(face) = stiffness;
+      });
+  mark_nodes_near_tip(coarse);
+}
+
+template <class Scalar, int stride>
+void add_contact_tangent(const Surface& surface, const Nodal<const Scalar, stride>& direction,
+                         const Nodal<Scalar, stride>& result) {
+  Kokkos::parallel_for(
+      "contact tangent", Range(0, surface.node_count()), KOKKOS_LAMBDA(int index) {
+        if (!surface.near_tip(index)) return;
+        Vector<double, 3> force{};
+        surface.each_corner(index, [&](int face, int vertex) {
+          for (int b = 0; b < 3; ++b) {
+            const Scalar* x = direction.at(surface.faces(face).node[b]);
+            add(force, apply(surface.stiffness(face).between[voigt(vertex, b)],
+                             Vector<double, 3>{{x[0], x[1], x[2]}}));
+          }
+        });
+        for (int i = 0; i < 3; ++i) result.at(surface.nodes(index))[i] += static_cast<Scalar>(force[i]);
+      });
+}
+
+/// Adds to packed nodal blocks.
+template <class Scalar, int stride>
+void add_contact_blocks(const Surface& surface, const Nodal<Scalar, stride>& blocks) {
+  Kokkos::parallel_for(
+      "contact blocks", Range(0, surface.node_count()), KOKKOS_LAMBDA(int index) {
+        if (!surface.near_tip(index)) return;
+        surface.each_corner(index, [&](int face, int vertex) {
+          Scalar* block = blocks.at(surface.nodes(index));
+          for (int k = 0; k < 6; ++k) {
+            block[packed(voigt_row(k), voigt_column(k))] +=
+                static_cast<Scalar>(surface.stiffness(face).between[vertex][k]);
+          }
+        });
+      });
+}
+
+}  // namespace bain

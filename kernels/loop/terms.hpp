@@ -1,0 +1,176 @@
+// The Terms of `for_each_cell`: each ties the cell code of one quantity to its fields.
+#pragma once
+
+#include "kernels/cell/elastic.hpp"
+#include "kernels/cell/quadratic.hpp"
+#include "kernels/loop/cells.hpp"
+
+namespace bain {
+
+/// The constants of the cell terms.
+template <class Scalar, int N>
+struct CellModel {
+  ElasticTerm<Scalar, N> elastic;
+  PhaseField<Scalar, N> phase_field;
+};
+
+/// A Term on PETSc's vectors.
+template <int N, int fields, int outputs>
+using StateTerm = TermBase<double, Field<const double>, Field<double>, fields, 3 + N, outputs>;
+
+/// A Term on a level's own arrays, which have `stride` outputs at each node.
+template <class Scalar, int N, int fields, int reads, int outputs, int stride = 3 + N>
+using LevelTerm = TermBase<Scalar, Nodal<const Scalar, 3 + N>, Nodal<Scalar, stride>, fields, reads, outputs>;
+
+/// Reads the state and the last step's. The elastic energy of each cell goes to its first vertex in `energy`.
+template <int N>
+struct ResidualTerm : StateTerm<N, 2, 3 + N + 1> {
+  static constexpr int size = 3 + N;
+  static constexpr int derived = 2 * N;
+  Field<double> energy;
+  CellModel<double, N> model;
+
+  KOKKOS_FORCEINLINE_FUNCTION double& target(int node, int k) const {
+    return k < size ? this->output.at(node)[k] : *energy.at(node);
+  }
+
+  template <class Raw>
+  KOKKOS_FORCEINLINE_FUNCTION auto derive(int k, const Raw& raw) const {
+    const auto eta = [&](int j) { return raw(eta_slot(j)); };
+    const auto old_eta = [&](int j) { return raw(size + eta_slot(j)); };
+    return k < N ? local_force(model.phase_field, k, eta, old_eta)
+                 : row_times(model.phase_field.gradient, k - N, eta);
+  }
+
+  template <class Real, class In, class Add>
+  KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
+    add_to(0, size, model.elastic.residual(shape, this->field(in, 0), add_to));
+    const auto local = this->field(in, 2);
+    add_quadratic_forces<N>(
+        shape, local, [&](int a, int i) { return local(a, N + i); }, add_to);
+  }
+};
+
+/// The dissipation's part of `ResidualTerm`, with the same inputs.
+template <int N>
+struct ViscousTerm : StateTerm<N, 2, 3 + N> {
+  static constexpr int derived = N;
+  Packed<double, N> viscosity;
+
+  template <class Raw>
+  KOKKOS_FORCEINLINE_FUNCTION auto derive(int k, const Raw& raw) const {
+    return row_times(viscosity, k, [&](int j) { return raw(eta_slot(j)) - raw(3 + N + eta_slot(j)); });
+  }
+
+  template <class Real, class In, class Add>
+  KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
+    add_quadratic_forces<N>(
+        shape, this->field(in, 2), [](int, int) { return Real{}; }, add_to);
+  }
+};
+
+/// The chemical and interface energies and the dissipation of the step. Reads the state and the last step's.
+template <int N>
+struct QuadraticEnergyTerm : StateTerm<N, 2, 1> {
+  PhaseField<double, N> phase_field;
+
+  template <class Real, class In, class Add>
+  KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
+    add_to(0, 0, quadratic_energy(phase_field, shape, this->field(in, 0), this->field(in, 1)));
+  }
+};
+
+/// The Cauchy stress, integrated against each node's shape function. Reads the state.
+template <int N>
+struct StressTerm : StateTerm<N, 1, 6> {
+  ElasticTerm<double, N> elastic;
+
+  template <class Real, class In, class Add>
+  KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
+    const Symmetric<Real> stress = scaled(0.25, elastic.cauchy_stress(shape, in));
+    for (int a = 0; a < 4; ++a) {
+      BAIN_UNROLL
+      for (int k = 0; k < 6; ++k) add_to(a, k, stress[k]);
+    }
+  }
+};
+
+/// Reads the state and the direction.
+template <class Scalar, int N>
+struct TangentTerm : LevelTerm<Scalar, N, 2, 3 + N, 3 + N> {
+  static constexpr int derived = 2 * N;
+  ElasticTerm<Scalar, N> elastic;
+  Packed<Scalar, N> local_stiffness;
+  Packed<Scalar, N> gradient_stiffness;
+
+  template <class Raw>
+  KOKKOS_FORCEINLINE_FUNCTION auto derive(int k, const Raw& raw) const {
+    const auto d_eta = [&](int j) { return raw(3 + N + eta_slot(j)); };
+    return k < N ? row_times(local_stiffness, k, d_eta) : row_times(gradient_stiffness, k - N, d_eta);
+  }
+
+  template <class Real, class In, class Add>
+  KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
+    elastic.tangent(shape, this->field(in, 0), this->field(in, 1), add_to);
+    const auto local = this->field(in, 2);
+    add_quadratic_forces<N>(
+        shape, local, [&](int a, int i) { return local(a, N + i); }, add_to);
+  }
+};
+
+/// Reads the displacements of the state and of the direction.
+template <class Scalar, int N>
+struct StrainedTangentTerm : LevelTerm<Scalar, N, 2, 3, 3> {
+  Austenite<Scalar> law;
+
+  template <class Real, class In, class Add>
+  KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
+    const AustenitePoint<Real> point(law, displacement_gradient(shape, in), shape.volume);
+    austenite_tangent(point, shape, this->field(in, 1), add_to);
+  }
+};
+
+/// Reads the displacements of the direction.
+template <class Scalar, int N>
+struct UnstrainedTangentTerm : LevelTerm<Scalar, N, 1, 3, 3> {
+  Austenite<Scalar> law;
+
+  template <class Real, class In, class Add>
+  KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
+    austenite_tangent(UnstrainedPoint<Real>(law, shape.volume), shape, in, add_to);
+  }
+};
+
+/// The packed nodal blocks of `TangentTerm`. Reads the state.
+template <class Scalar, int N>
+struct BlockTerm : LevelTerm<Scalar, N, 1, 3 + N, packed_size(3 + N), packed_size(3 + N)> {
+  CellModel<Scalar, N> model;
+
+  template <class Real, class In, class Add>
+  KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
+    const auto add_entry = [&](int a, int row, int, int column, const Real& value) {
+      if (row >= column) add_to(a, row * (row + 1) / 2 + column, value);
+    };
+    model.elastic.template entries<true>(shape, in, add_entry);
+    BAIN_DEVICE_UNROLL
+    for (int a = 0; a < 4; ++a) add_quadratic_entries(model.phase_field, shape, a, a, add_entry);
+  }
+};
+
+/// The blocks of `StrainedTangentTerm` or `UnstrainedTangentTerm`: the first six entries of a packed block.
+template <class Scalar, int N, Kind kind>
+struct AusteniteBlockTerm : LevelTerm<Scalar, N, 1, 3, 6, packed_size(3 + N)> {
+  Austenite<Scalar> law;
+
+  template <class Real, class In, class Add>
+  KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
+    if constexpr (kind == strained) {
+      austenite_blocks(AustenitePoint<Real>(law, displacement_gradient(shape, in), shape.volume), shape,
+                       add_to);
+    } else {
+      austenite_blocks(UnstrainedPoint<Real>(law, shape.volume), shape, add_to);
+    }
+  }
+};
+
+}  // namespace bain

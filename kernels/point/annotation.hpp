@@ -1,0 +1,44 @@
+// The annotations of point and cell functions. They do not depend on Kokkos, so that plain nvcc can compile
+// the physics (scripts/check-device).
+#pragma once
+
+#if defined(__CUDACC__) || defined(__HIPCC__)
+#ifndef BAIN_FUNCTION
+#define BAIN_FUNCTION __host__ __device__ __forceinline__
+#endif
+#endif
+
+#ifndef BAIN_FUNCTION
+#if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
+#define BAIN_FUNCTION inline __attribute__((always_inline))
+#else
+#define BAIN_FUNCTION inline
+#endif
+#endif
+
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
+#define BAIN_ON_HOST(statement)
+#else
+#define BAIN_ON_HOST(statement) statement
+#endif
+
+// BAIN_UNROLL marks loops that must vanish everywhere. BAIN_DEVICE_UNROLL marks those that a GPU must unroll
+// to keep arrays in registers, and that a CPU keeps rolled to stay inside its instruction cache. BAIN_KERNEL
+// marks a function into which a CPU inlines all that it calls.
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
+#define BAIN_UNROLL _Pragma("unroll")
+#define BAIN_DEVICE_UNROLL _Pragma("unroll")
+#define BAIN_KERNEL
+#elif defined(__CUDACC__) || defined(__SANITIZE_ADDRESS__) || !defined(__OPTIMIZE__)
+#define BAIN_UNROLL
+#define BAIN_DEVICE_UNROLL
+#define BAIN_KERNEL
+#elif defined(__clang__)
+#define BAIN_UNROLL _Pragma("unroll")
+#define BAIN_DEVICE_UNROLL _Pragma("nounroll")
+#define BAIN_KERNEL __attribute__((flatten, noinline))
+#else
+#define BAIN_UNROLL _Pragma("GCC unroll 21")
+#define BAIN_DEVICE_UNROLL _Pragma("GCC unroll 1")
+#define BAIN_KERNEL __attribute__((flatten, noinline))
+#endif

@@ -1,0 +1,115 @@
+// The terms that depend on η alone. With η₀ = 1 − Σ ηᵢ eliminated, the chemical energy, the double-obstacle
+// interface energy and the dissipation of one step τ add up to a quadratic form in η = (η₁ … η_N):
+//
+//   c·η + ½ η·A η + ½ ∇η·B ∇η + ½ (η − ηₙ)·(D/τ)(η − ηₙ)
+//
+// The penalty ½ ε Σ ⟨ηᵢ⟩₋² runs over austenite too.
+#pragma once
+
+#include "kernels/point/tensor.hpp"
+
+namespace bain {
+
+template <class Scalar, int N>
+struct PhaseField {
+  Vector<Scalar, N> threshold;  ///< c
+  Packed<Scalar, N> barrier;    ///< A
+  Packed<Scalar, N> gradient;   ///< B
+  Packed<Scalar, N> viscosity;  ///< D/τ
+};
+
+/// Row `i` of `matrix` times the vector whose entries `x(j)` gives.
+template <class Scalar, int N, class Entries>
+BAIN_FUNCTION auto row_times(const Packed<Scalar, N>& matrix, int i, const Entries& x) {
+  auto sum = matrix(i, 0) * x(0);
+  BAIN_UNROLL
+  for (int j = 1; j < N; ++j) sum += matrix(i, j) * x(j);
+  return sum;
+}
+
+/// The derivative by ηᵢ of the terms without a gradient.
+template <class Scalar, int N, class Now, class Before>
+BAIN_FUNCTION auto local_force(const PhaseField<Scalar, N>& terms, int i, const Now& eta,
+                               const Before& old_eta) {
+  return terms.threshold[i] + row_times(terms.barrier, i, eta) +
+         row_times(terms.viscosity, i, [&](int j) { return eta(j) - old_eta(j); });
+}
+
+/// The second derivative of the terms without a gradient.
+template <class Scalar, int N>
+BAIN_FUNCTION Packed<Scalar, N> local_stiffness(const PhaseField<Scalar, N>& terms) {
+  Packed<Scalar, N> sum = terms.barrier;
+  add(sum, terms.viscosity);
+  return sum;
+}
+
+/// η₀ … η_N from η₁ … η_N.
+template <int N, class Real>
+BAIN_FUNCTION Vector<Real, N + 1> all_phases(const Real* eta) {
+  Vector<Real, N + 1> phases;
+  phases[0] = Lane<Real>(1);
+  BAIN_UNROLL
+  for (int i = 0; i < N; ++i) {
+    phases[1 + i] = eta[i];
+    phases[0] -= eta[i];
+  }
+  return phases;
+}
+
+template <class Real>
+BAIN_FUNCTION Real negative_part(const Real& x) {
+  return x < 0 ? x : Real(0);
+}
+
+/// The paper's index of constraint violation, Σ |⟨ηᵢ⟩₋|.
+template <class Real, int phases>
+BAIN_FUNCTION Real violation(const Vector<Real, phases>& eta) {
+  Real sum(0);
+  BAIN_UNROLL
+  for (int i = 0; i < phases; ++i) sum -= negative_part(eta[i]);
+  return sum;
+}
+
+/// The paper's index of diffuseness, 1 − Σ ηᵢ⁴.
+template <class Real, int phases>
+BAIN_FUNCTION Real diffuseness(const Vector<Real, phases>& eta) {
+  Real sum(1);
+  BAIN_UNROLL
+  for (int i = 0; i < phases; ++i) sum -= eta[i] * eta[i] * eta[i] * eta[i];
+  return sum;
+}
+
+/// The penalty energy for ε = 1.
+template <class Real, int phases>
+BAIN_FUNCTION Real penalty_energy(const Vector<Real, phases>& eta) {
+  Real sum(0);
+  BAIN_UNROLL
+  for (int i = 0; i < phases; ++i) sum += negative_part(eta[i]) * negative_part(eta[i]);
+  return Lane<Real>(0.5) * sum;
+}
+
+/// Its derivative by the fraction of phase `i` ≥ 1.
+template <class Real, int phases>
+BAIN_FUNCTION Real penalty_force(const Vector<Real, phases>& eta, int i) {
+  return negative_part(eta[i]) - negative_part(eta[0]);
+}
+
+/// Adds the penalty's tangent, diag(w₁ … w_N) + w₀ 1 1ᵀ, times `x`. `weight` is its stiffness against each
+/// phase.
+template <class Scalar, int phases, class Real>
+BAIN_FUNCTION void add_penalty_tangent(const Vector<Scalar, phases>& weight, const Real* x, Real* y) {
+  Real sum(0);
+  BAIN_UNROLL
+  for (int i = 1; i < phases; ++i) sum += x[i - 1];
+  BAIN_UNROLL
+  for (int i = 1; i < phases; ++i) y[i - 1] += weight[i] * x[i - 1] + weight[0] * sum;
+}
+
+/// Whether the penalty resists a change of this fraction. The kink counts, so that Newton's first step out of
+/// pure austenite is already held by it.
+template <class Real>
+BAIN_FUNCTION bool penalty_is_active(const Real& fraction) {
+  return fraction <= 0;
+}
+
+}  // namespace bain
