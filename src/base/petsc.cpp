@@ -1,0 +1,114 @@
+#include "base/petsc.hpp"
+
+#include <fmt/core.h>
+
+#include <sstream>
+
+namespace bain {
+namespace {
+
+// PETSc's error handling is process-wide, so what it hands to `check` is too.
+struct Pending {
+  std::string message;
+  std::exception_ptr error;
+};
+
+Pending& pending() {
+  static Pending state;
+  return state;
+}
+
+PetscErrorCode keep_message(MPI_Comm /*comm*/, int /*line*/, const char* function, const char* /*file*/,
+                            PetscErrorCode code, PetscErrorType type, const char* message,
+                            void* /*context*/) {
+  if (type == PETSC_ERROR_INITIAL) {
+    pending().message =
+        fmt::format("{} (in {})", message != nullptr ? message : "", function != nullptr ? function : "");
+  }
+  return code;
+}
+
+}  // namespace
+
+void check(PetscErrorCode code) {
+  if (code == petsc_success) return;
+  const Pending cause = std::exchange(pending(), {});
+  if (cause.error) std::rethrow_exception(cause.error);
+  if (code == PETSC_ERR_MEM) raise_alone(Failure("out of memory; use fewer refinements or more machines"));
+  // bain's own calls are valid, so these mean that an option asked for something that cannot be.
+  const bool from_options = code == PETSC_ERR_ARG_UNKNOWN_TYPE || code == PETSC_ERR_SUP ||
+                            code == PETSC_ERR_USER || code == PETSC_ERR_ARG_OUTOFRANGE ||
+                            code == PETSC_ERR_ARG_WRONG || code == PETSC_ERR_USER_INPUT ||
+                            code == PETSC_ERR_MISSING_FACTOR;
+  if (from_options)
+    raise_alone(InputError(fmt::format("PETSc: {}; check the options after --", cause.message)));
+  raise_alone(Failure(fmt::format("PETSc error {}: {}", static_cast<int>(code), cause.message)));
+}
+
+void capture_petsc_errors() { check(PetscPushErrorHandler(keep_message, nullptr)); }
+
+PetscErrorCode hand_back_error() {
+  pending().error = std::current_exception();
+  return PETSC_ERR_LIB;
+}
+
+bool has_option(const std::string& name) {
+  PetscBool found = PETSC_FALSE;
+  check(PetscOptionsHasName(nullptr, nullptr, name.c_str(), &found));
+  return found == PETSC_TRUE;
+}
+
+std::vector<std::string> option_names() {
+  char* all = nullptr;
+  check(PetscOptionsGetAll(nullptr, &all));
+  std::istringstream words(all);
+  check(PetscFree(all));
+  std::vector<std::string> names;
+  for (std::string word; words >> word;) {
+    if (word.starts_with('-')) names.push_back(word);
+  }
+  return names;
+}
+
+void default_option(const std::string& name, const std::string& value) {
+  if (has_option(name)) return;
+  check(PetscOptionsSetValue(nullptr, name.c_str(), value.c_str()));
+  has_option(name);  // Marks it as used, so that it is never reported as a user's slip.
+}
+
+double norm(Vec vector) {
+  PetscReal result = 0;
+  check(VecNorm(vector, NORM_2, &result));
+  return result;
+}
+
+double inner(Vec a, Vec b) {
+  PetscScalar result = 0;
+  check(VecDot(a, b, &result));
+  return result;
+}
+
+void assemble(Mat matrix) {
+  check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+}
+
+OwnedMat make_shell(Vec input, Vec output, void* context, PetscErrorCode (*multiply)(Mat, Vec, Vec)) {
+  PetscInt rows = 0;
+  PetscInt columns = 0;
+  PetscInt block = 0;
+  VecType type = nullptr;
+  check(VecGetLocalSize(output, &rows));
+  check(VecGetLocalSize(input, &columns));
+  check(VecGetBlockSize(input, &block));
+  check(VecGetType(input, &type));
+  OwnedMat shell;
+  check(MatCreateShell(PetscObjectComm(reinterpret_cast<PetscObject>(input)), rows, columns, PETSC_DETERMINE,
+                       PETSC_DETERMINE, context, shell.fresh()));
+  check(MatSetBlockSize(shell, block));
+  check(MatShellSetVecType(shell, type));
+  check(set_shell_operation(shell, MATOP_MULT, multiply));
+  return shell;
+}
+
+}  // namespace bain

@@ -1,0 +1,91 @@
+// PETSc's handles and error codes, in C++ terms.
+#pragma once
+
+#include <exception>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "base/error.hpp"
+#include "base/petsc_compat.hpp"
+
+namespace bain {
+
+/// Turns an error code into an Error.
+void check(PetscErrorCode code);
+
+/// Makes PETSc keep its error messages for `check`, and print none.
+void capture_petsc_errors();
+
+/// Keeps the Error in flight for the `check` around the PETSc call that called us.
+PetscErrorCode hand_back_error();
+
+/// The body of a callback: no exception may pass through PETSc's frames.
+template <class Body>
+PetscErrorCode callback(const Body& body) {
+  try {
+    body();
+    return petsc_success;
+  } catch (const Error&) {
+    return hand_back_error();
+  }
+}
+
+template <class Object, PetscErrorCode (*destroy)(Object*)>
+class Handle {
+ public:
+  Handle() = default;
+  Handle(Handle&& other) noexcept : object_(std::exchange(other.object_, nullptr)) {}
+  Handle& operator=(Handle&& other) noexcept {
+    std::swap(object_, other.object_);
+    return *this;
+  }
+  Handle(const Handle&) = delete;
+  Handle& operator=(const Handle&) = delete;
+  ~Handle() { static_cast<void>(destroy(&object_)); }
+
+  operator Object() const {
+    return object_;
+  }  // NOLINT(google-explicit-constructor): it stands for the object.
+
+  /// For the call that creates the object.
+  Object* fresh() {
+    check(destroy(&object_));
+    return &object_;
+  }
+
+ private:
+  Object object_ = nullptr;
+};
+
+using OwnedVec = Handle<Vec, VecDestroy>;
+using OwnedMat = Handle<Mat, MatDestroy>;
+using OwnedSF = Handle<PetscSF, PetscSFDestroy>;
+using OwnedLayout = Handle<PetscLayout, PetscLayoutDestroy>;
+using OwnedSNES = Handle<SNES, SNESDestroy>;
+
+bool has_option(const std::string& name);
+
+/// Every option that is set, from wherever, each with its dash.
+std::vector<std::string> option_names();
+
+/// Sets an option that has no function of its own, unless the user has.
+void default_option(const std::string& name, const std::string& value);
+
+double norm(Vec vector);
+double inner(Vec a, Vec b);
+
+/// Tells PETSc that the entries of a matrix have changed.
+void assemble(Mat matrix);
+
+/// A square or rectangular matrix that only has an action. `context` must outlive it.
+OwnedMat make_shell(Vec input, Vec output, void* context, PetscErrorCode (*multiply)(Mat, Vec, Vec));
+
+template <class Context>
+Context& shell_context(Mat shell) {
+  Context* context = nullptr;
+  check(MatShellGetContext(shell, static_cast<void*>(&context)));
+  return *context;
+}
+
+}  // namespace bain

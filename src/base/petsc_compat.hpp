@@ -1,0 +1,40 @@
+// What differs between PETSc's versions and builds, from 3.18 on.
+#pragma once
+
+#include <petscsf.h>
+#include <petscsnes.h>
+
+namespace bain {
+
+#if PETSC_VERSION_LT(3, 19, 0)
+inline constexpr PetscErrorCode petsc_success = 0;
+#else
+inline constexpr PetscErrorCode petsc_success = PETSC_SUCCESS;
+#endif
+
+#if defined(PETSC_HAVE_KOKKOS_KERNELS)
+inline constexpr bool petsc_has_kokkos = true;
+#else
+inline constexpr bool petsc_has_kokkos = false;
+#endif
+
+template <class Function>
+PetscErrorCode set_shell_operation(Mat shell, MatOperation operation, Function* function) {
+#if PETSC_VERSION_LT(3, 24, 0)
+  return MatShellSetOperation(shell, operation, reinterpret_cast<void (*)()>(function));
+#else
+  return MatShellSetOperation(shell, operation,
+                              reinterpret_cast<PetscErrorCodeFn*>(reinterpret_cast<void (*)()>(function)));
+#endif
+}
+
+inline PetscErrorCode set_line_search(SNESLineSearch search, PetscErrorCode (*apply)(SNESLineSearch, void*),
+                                      void* context) {
+#if PETSC_VERSION_LT(3, 21, 0)
+  return SNESLineSearchShellSetUserFunc(search, apply, context);
+#else
+  return SNESLineSearchShellSetApply(search, apply, context);
+#endif
+}
+
+}  // namespace bain

@@ -1,0 +1,61 @@
+// Where the time goes. Each phase is also an event in PETSc's -log_view.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "base/petsc.hpp"
+
+namespace bain {
+
+enum class Phase : std::uint8_t {
+  other,
+  setup,
+  residual,
+  linearise,
+  tangent,
+  smoother_tangent,
+  build_blocks,
+  apply_blocks,
+  halo,
+  coarse_assembly,
+  petsc,
+  output,
+};
+
+inline constexpr int phase_count = static_cast<int>(Phase::output) + 1;
+
+/// The name in summary.json.
+const char* phase_name(int phase);
+
+/// Time is charged to the innermost phase, so the phases add up to the wall time.
+class Profile {
+ public:
+  Profile();
+
+  class Scope {
+   public:
+    Scope(Profile& profile, Phase phase);
+    ~Scope();
+    Scope(const Scope&) = delete;
+    Scope& operator=(const Scope&) = delete;
+
+   private:
+    Profile& profile_;
+    Phase outer_;
+  };
+
+  [[nodiscard]] Scope time(Phase phase) { return {*this, phase}; }
+
+  std::array<double, phase_count> seconds();
+
+ private:
+  void switch_to(Phase phase);
+
+  std::array<double, phase_count> seconds_{};
+  std::array<PetscLogEvent, phase_count> events_{};
+  Phase current_ = Phase::other;
+  double since_;
+};
+
+}  // namespace bain

@@ -1,0 +1,90 @@
+#include "base/runtime.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cstdlib>
+
+#include "base/mpi.hpp"
+#include "base/petsc.hpp"
+#include "kernels/loop/backend.hpp"
+
+namespace bain {
+
+MpiRuntime::MpiRuntime(int& argc, char**& argv) {
+  // Started without mpirun, Open MPI would otherwise launch a daemon that bain never uses.
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  // Its shared file pointers are of no use to HDF5, and their semaphores and lock files outlive a killed run.
+  setenv("OMPI_MCA_sharedfp", "^sm,lockedfile", 0);
+  int provided = 0;
+  MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+}
+
+MpiRuntime::~MpiRuntime() { MPI_Finalize(); }
+
+SolverRuntime::KokkosRuntime::KokkosRuntime() {
+  const int devices = visible_devices();
+  together(MPI_COMM_WORLD, [&] {
+    if (devices == 0) throw Failure(fmt::format("this is a {} build, and no GPU is visible", Space::name()));
+  });
+  // Several ranks on a machine would each take all of its cores unless told otherwise.
+  const MachineShare share = machine_share(MPI_COMM_WORLD);
+  const bool one_thread = share.ranks > 1 && std::getenv("OMP_NUM_THREADS") == nullptr;
+  start_kokkos(share.rank % devices, one_thread ? 1 : 0);
+}
+
+SolverRuntime::KokkosRuntime::~KokkosRuntime() { Kokkos::finalize(); }
+
+SolverRuntime::SolverRuntime(std::vector<std::string> petsc_options) : arguments_(std::move(petsc_options)) {
+  arguments_.insert(arguments_.begin(), "bain");
+  arguments_.emplace_back("-no_signal_handler");
+  for (std::string& argument : arguments_) pointers_.push_back(argument.data());
+  pointers_.push_back(nullptr);
+  int count = static_cast<int>(arguments_.size());
+  char** values = pointers_.data();
+  capture_petsc_errors();
+  check(PetscInitialize(&count, &values, nullptr, nullptr));
+}
+
+SolverRuntime::~SolverRuntime() {
+  static_cast<void>(PetscPopErrorHandler());
+  static_cast<void>(PetscFinalize());
+}
+
+std::vector<std::string> SolverRuntime::unused_options() {
+  PetscInt count = 0;
+  char** names = nullptr;
+  char** values = nullptr;
+  check(PetscOptionsLeftGet(nullptr, &count, &names, &values));
+  std::vector<std::string> unused;
+  for (PetscInt k = 0; k < count; ++k) {
+    // PETSc reads these only as it ends.
+    const std::string name = names[k];
+    const auto starts = [&](const char* prefix) { return name.starts_with(prefix); };
+    if (!(starts("log_") || starts("options_") || starts("malloc_") || starts("memory_") ||
+          starts("citations") || starts("objects_") || starts("get_total_flops"))) {
+      unused.push_back("-" + name);
+    }
+  }
+  check(PetscOptionsLeftRestore(nullptr, &count, &names, &values));
+  return unused;
+}
+
+Build this_build() {
+  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
+  int length = 0;
+  MPI_Get_library_version(text.data(), &length);
+  const std::string mpi = text.data();
+  return {BAIN_VERSION,
+          BAIN_COMPILER,
+          fmt::format("{}.{}.{}", PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR),
+          kokkos_version(),
+          mpi.substr(0, mpi.find_first_of(",\n")),
+          Space::name(),
+          instruction_set(),
+          8 * sizeof(PetscInt)};
+}
+
+int thread_count() { return on_device ? 1 : concurrency(); }
+
+}  // namespace bain

@@ -1,0 +1,52 @@
+// Starts and stops the libraries in the order that they need.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace bain {
+
+class MpiRuntime {
+ public:
+  MpiRuntime(int& argc, char**& argv);
+  ~MpiRuntime();
+  MpiRuntime(const MpiRuntime&) = delete;
+  MpiRuntime& operator=(const MpiRuntime&) = delete;
+};
+
+/// Kokkos, then PETSc, which keeps Kokkos Views and so must end first. It needs an MpiRuntime.
+class SolverRuntime {
+ public:
+  explicit SolverRuntime(std::vector<std::string> petsc_options);
+  ~SolverRuntime();
+  SolverRuntime(const SolverRuntime&) = delete;
+  SolverRuntime& operator=(const SolverRuntime&) = delete;
+
+  /// The options that nothing has read so far.
+  static std::vector<std::string> unused_options();
+
+ private:
+  struct KokkosRuntime {
+    KokkosRuntime();
+    ~KokkosRuntime();
+    KokkosRuntime(const KokkosRuntime&) = delete;
+    KokkosRuntime& operator=(const KokkosRuntime&) = delete;
+  };
+
+  KokkosRuntime kokkos_;
+  std::vector<std::string> arguments_;  // PETSc keeps pointers into these.
+  std::vector<char*> pointers_;
+};
+
+/// What this program was built from and runs on.
+struct Build {
+  std::string bain, compiler, petsc, kokkos, mpi, backend, instruction_set;
+  int index_bits;
+};
+
+Build this_build();
+
+/// Threads of this rank; the SolverRuntime must be up.
+int thread_count();
+
+}  // namespace bain

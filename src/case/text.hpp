@@ -1,0 +1,26 @@
+// Text as people save it.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace bain {
+
+/// The bytes of a file of at most `limit` bytes.
+std::string read_bytes(const std::filesystem::path& path, std::size_t limit);
+
+/// UTF-8 with LF line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252, with or without a byte-order mark.
+std::string decode_text(std::string bytes, const std::string& name);
+
+std::string lower_case(std::string_view text);
+
+/// The candidate that `word` most likely misspells, or lacks the unit of.
+std::optional<std::string> nearest(std::string_view word, std::span<const std::string> candidates);
+
+/// As a TOML string. Text from the user is shown this way too, so that it cannot break a line or a terminal.
+std::string in_quotes(std::string_view text);
+
+}  // namespace bain

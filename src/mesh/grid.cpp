@@ -1,0 +1,183 @@
+#include "mesh/grid.hpp"
+
+#include <Eigen/Geometry>
+#include <algorithm>
+#include <numeric>
+
+#include "base/runtime.hpp"
+#include "mesh/chunks.hpp"
+
+namespace bain {
+namespace {
+
+/// Stores the patches in the order in which they run: the interior's rounds, then the border's.
+Patches arrange_patches(const LevelMesh& mesh, Sweep& interior, Sweep& border) {
+  const int count = mesh.layout.nodes;
+  const auto nodes_of = [&](int patch) {
+    return std::span(mesh.patch_nodes).subspan(static_cast<std::size_t>(patch) * count, count);
+  };
+  std::vector<int> nodes;
+  std::vector<Frame<double>> frames;
+  std::vector<int> chunk_start{0};
+  for (Sweep* sweep : {&interior, &border}) {
+    std::vector<int> chosen;
+    for (int patch = 0; patch < std::ssize(mesh.frames); ++patch) {
+      if ((std::ranges::max(nodes_of(patch)) >= mesh.owned_nodes) == (sweep == &border))
+        chosen.push_back(patch);
+    }
+    sweep->cells_per_patch = mesh.layout.cells;
+    for (const auto& chunks : make_rounds(std::move(chosen), mesh.patch_nodes, count, thread_count())) {
+      const int first_chunk = static_cast<int>(chunk_start.size()) - 1;
+      for (const Chunk& chunk : chunks) {
+        for (const int patch : chunk) {
+          std::ranges::copy(nodes_of(patch), std::back_inserter(nodes));
+          frames.push_back(mesh.frames[patch]);
+        }
+        chunk_start.push_back(static_cast<int>(frames.size()));
+      }
+      sweep->rounds.push_back({first_chunk, static_cast<int>(chunk_start.size()) - 1,
+                               chunk_start[first_chunk], chunk_start.back()});
+    }
+  }
+  return {to_array("patch layout", std::vector{mesh.layout}), to_array("patch nodes", nodes),
+          to_array("frames", frames),
+          to_array("patch kinds", std::vector<std::uint8_t>(frames.size(), mixed)),
+          to_array("chunks", chunk_start)};
+}
+
+Surface make_surface(const LevelMesh& mesh) {
+  std::vector<Face> faces;
+  for (const auto& [nodes, corners] : mesh.faces) {
+    Face& face = faces.emplace_back();
+    for (int a = 0; a < 3; ++a) {
+      face.node[a] = nodes.at(a);
+      face.reference[a] = {{corners.at(a)[0], corners.at(a)[1], corners.at(a)[2]}};
+    }
+    face.area = (corners[1] - corners[0]).cross(corners[2] - corners[0]).norm() / 2;
+  }
+  const auto node_of = [&](int corner) { return faces[corner / 3].node[corner % 3]; };
+  std::vector<int> corners(3 * faces.size());
+  std::iota(corners.begin(), corners.end(), 0);
+  std::ranges::stable_sort(corners, {}, node_of);
+  std::vector<int> nodes;
+  std::vector<int> start;
+  for (int k = 0; k < std::ssize(corners); ++k) {
+    if (!nodes.empty() && nodes.back() == node_of(corners[k])) continue;
+    nodes.push_back(node_of(corners[k]));
+    start.push_back(k);
+  }
+  start.push_back(static_cast<int>(corners.size()));
+  return {to_array("faces", faces),
+          to_array("surface nodes", nodes),
+          to_array("corner starts", start),
+          to_array("corners", corners),
+          Array<FaceStiffness>("face stiffness", faces.size()),
+          Array<bool>("near the tip", nodes.size())};
+}
+
+std::vector<std::size_t> supported_places(const LevelMesh& mesh, std::size_t slots) {
+  std::vector<std::size_t> places;
+  for (int node = 0; node < mesh.owned_nodes; ++node) {
+    for (unsigned i = 0; i < 3; ++i) {
+      if ((mesh.fixed[node] >> i & 1U) != 0) places.push_back(node * slots + i);
+    }
+  }
+  return places;
+}
+
+/// The interpolation of `copies` interleaved scalar fields.
+OwnedMat interpolation(const Grid& coarse, const Grid& fine, const LevelMesh& mesh, PetscInt copies,
+                       MatType type) {
+  const PetscInt rows = fine.owned_nodes * copies;
+  std::vector<PetscInt> inside(rows);
+  std::vector<PetscInt> outside(rows);
+  for (PetscInt row = 0; row < rows; ++row) {
+    const auto [a, b] = mesh.parents[row / copies];
+    ++(a < coarse.owned_nodes ? inside : outside)[row];
+    if (a != b) ++(b < coarse.owned_nodes ? inside : outside)[row];
+  }
+  OwnedMat matrix;
+  check(MatCreate(fine.comm, matrix.fresh()));
+  check(MatSetSizes(matrix, rows, coarse.owned_nodes * copies, PETSC_DETERMINE, PETSC_DETERMINE));
+  check(MatSetType(matrix, type));
+  check(MatSeqAIJSetPreallocation(matrix, 0, inside.data()));
+  check(MatMPIAIJSetPreallocation(matrix, 0, inside.data(), 0, outside.data()));
+  for (PetscInt row = 0; row < rows; ++row) {
+    const auto node = static_cast<int>(row / copies);
+    const auto place = [&](const Grid& grid, int at) { return grid.halo.place(at) * copies + row % copies; };
+    for (const int parent : mesh.parents[node]) {
+      check(MatSetValue(matrix, place(fine, node), place(coarse, parent), 0.5, ADD_VALUES));
+    }
+  }
+  assemble(matrix);
+  return matrix;
+}
+
+/// PETSc's Kokkos types work wherever the kernels do; its plain ones are leaner on one host thread.
+bool use_kokkos_types() { return petsc_has_kokkos && (on_device || thread_count() > 1); }
+
+}  // namespace
+
+Grid::Grid(MPI_Comm communicator, const LevelMesh& mesh, int slot_count, Profile& shared_profile)
+    : comm(communicator),
+      profile(shared_profile),
+      slots(slot_count),
+      owned_nodes(mesh.owned_nodes),
+      nodes(mesh.nodes()),
+      global_nodes(mesh.global_nodes),
+      halo(comm, mesh.node_id, owned_nodes, global_nodes),
+      surface(make_surface(mesh)),
+      fixed(to_array("supports", mesh.fixed)),
+      supported(to_array("supported places", supported_places(mesh, slots))) {
+  patches = arrange_patches(mesh, interior, border);
+  const Array<double> volumes = to_array("node volumes", mesh.volume);
+  halo.add_to_owners(field_of(volumes, owned_nodes, 1));
+  volume = volumes;
+  std::vector<float> sizes;
+  for (const double v : to_vector(volumes)) sizes.push_back(static_cast<float>(std::cbrt(v)));
+  node_size = to_array("node sizes", sizes);
+}
+
+VecType Grid::vector_type() { return use_kokkos_types() ? VECKOKKOS : VECSTANDARD; }
+
+OwnedVec Grid::make_vector() const {
+  OwnedVec vector;
+  check(VecCreate(comm, vector.fresh()));
+  check(VecSetSizes(vector, static_cast<PetscInt>(owned_nodes) * slots,
+                    static_cast<PetscInt>(global_nodes * slots)));
+  check(VecSetBlockSize(vector, slots));
+  check(VecSetType(vector, vector_type()));
+  return vector;
+}
+
+Array<double> Grid::make_ghosts() const {
+  return Array<double>("ghosts", static_cast<std::size_t>(nodes - owned_nodes) * slots);
+}
+
+Field<const double> Grid::fetch(const Borrowed<const double>& owned, const Array<double>& ghost) const {
+  overlap<double>(owned, ghost, [](const Sweep&) {});
+  return field(owned, ghost);
+}
+
+Transfer::Transfer(const Grid& coarse, const Grid& fine, const LevelMesh& fine_mesh)
+    : same_node(to_array("same node", fine_mesh.same_node)) {
+  // MAIJ stores one scalar matrix for all slots, but works only on one host thread.
+  if (use_kokkos_types()) {
+    prolongation = interpolation(coarse, fine, fine_mesh, fine.slots, MATAIJKOKKOS);
+  } else {
+    check(MatCreateMAIJ(interpolation(coarse, fine, fine_mesh, 1, MATAIJ), fine.slots, prolongation.fresh()));
+  }
+}
+
+Hierarchy::Hierarchy(MPI_Comm comm, CoarseMesh mesh, int refinements, int slots, Profile& profile)
+    : topology(std::move(mesh), size_of(comm)) {
+  std::vector<LevelMesh> levels = refine_locally(topology, rank_of(comm), refinements);
+  for (int level = 0; level <= refinements; ++level) {
+    grids.push_back(std::make_unique<Grid>(comm, levels[level], slots, profile));
+    if (level > 0) transfers.emplace_back(*grids[level - 1], *grids[level], levels[level]);
+  }
+  node_ids = std::move(levels.back().node_id);
+  node_ids.resize(finest().owned_nodes);
+}
+
+}  // namespace bain
