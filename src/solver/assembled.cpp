@@ -1,0 +1,168 @@
+#include "solver/assembled.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace bain {
+
+AssembledTangent::AssembledTangent(const Physics& physics, const Grid& grid, bool full_quadrature,
+                                   MatType type)
+    : physics_(physics),
+      grid_(grid),
+      full_quadrature_(full_quadrature),
+      type_(type),
+      layout_(to_vector(grid.patches.layout).front()),
+      patch_nodes_(to_vector(grid.patches.nodes)),
+      fixed_(to_vector(grid.fixed)),
+      held_(grid.nodes) {
+  std::vector<std::vector<int>> around(grid.nodes);
+  for (std::size_t first = 0; first < patch_nodes_.size(); first += layout_.nodes) {
+    for (int pair = 0; pair < 16 * layout_.cells; ++pair) {
+      const auto& vertex = layout_.vertices[pair / 16];
+      std::vector<int>& list = around[patch_nodes_[first + vertex[pair % 4]]];
+      const int other = patch_nodes_[first + vertex[pair / 4 % 4]];
+      if (std::ranges::find(list, other) == list.end()) list.push_back(other);
+    }
+  }
+  for (const auto& list : around) neighbours_.push_back(static_cast<int>(list.size()));
+  const Array<int> counts = to_array("neighbours", neighbours_);
+  grid.add_to_owners(field_of(counts, grid.owned_nodes, 1));
+  neighbours_ = to_vector(counts);
+  allocate();
+}
+
+void AssembledTangent::hold(const std::vector<int>& held) {
+  if (!on_any_rank(grid_.comm, held != held_)) return;
+  held_ = held;
+  allocate();
+}
+
+PetscInt AssembledTangent::coupled_row(int node, int slot) const {
+  const unsigned apart = fixed_[node] | static_cast<unsigned>(held_[node] & ~pure_austenite) << 3U;
+  return (apart >> slot & 1U) != 0 ? -1 : grid_.halo.place(node) * grid_.slots + slot;
+}
+
+void AssembledTangent::allocate() {
+  const int slots = grid_.slots;
+  const PetscInt rows = static_cast<PetscInt>(grid_.owned_nodes) * slots;
+  const auto all_rows = static_cast<PetscInt>(grid_.global_nodes * slots);
+  const PetscInt block = type_ == MATBAIJ ? slots : 1;
+  std::vector<PetscInt> inside;
+  std::vector<PetscInt> outside;
+  for (PetscInt row = 0; row < rows; row += block) {
+    const auto node = static_cast<int>(row / slots);
+    const bool coupled = block > 1 || coupled_row(node, static_cast<int>(row % slots)) >= 0;
+    const PetscInt columns = (coupled ? neighbours_[node] : 1) * slots;
+    inside.push_back(std::min(columns, rows) / block);
+    outside.push_back(std::min(columns, all_rows - rows) / block);
+  }
+  check(MatCreate(grid_.comm, matrix_.fresh()));
+  check(MatSetSizes(matrix_, rows, rows, all_rows, all_rows));
+  check(MatSetType(matrix_, type_.c_str()));
+  check(MatXAIJSetPreallocation(matrix_, block, inside.data(), outside.data(), nullptr, nullptr));
+  check(MatSetVecType(matrix_, grid_.vector_type()));
+  check(MatSetOption(matrix_, MAT_SYMMETRIC, PETSC_TRUE));
+  check(MatSetOption(matrix_, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
+}
+
+void AssembledTangent::assemble(double step, const State& state, Vec weights) {
+  const auto timer = grid_.profile.time(Phase::coarse_assembly);
+  PetscBool used = PETSC_FALSE;
+  check(MatAssembled(matrix_, &used));
+  if (used == PETSC_TRUE) check(MatZeroEntries(matrix_));
+  add_cells(step, state);
+  add_contact();
+  add_nodes(weights);
+  bain::assemble(matrix_);
+}
+
+void AssembledTangent::add_cells(double step, const State& state) {
+  constexpr int lanes = width<Pack<double>>;
+  const int slots = grid_.slots;
+  const std::size_t size = 4 * static_cast<std::size_t>(slots);
+  const int patches = static_cast<int>(grid_.patches.frames.size());
+  const int batch = lanes * std::max(1, (on_device ? 4096 : 16 * concurrency()) / layout_.cells);
+  const auto matrices = uninitialised<double>("cell matrices", size * size * layout_.cells * batch);
+  const auto on_host = Kokkos::create_mirror_view(matrices);
+  const bool blocked = type_ == MATBAIJ;
+  std::vector<std::size_t> stored;  // Where each entry of a cell's matrix is, or its mirror image.
+  for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t j = 0; j < size; ++j)
+      stored.push_back(lanes * (i % slots >= j % slots ? i * size + j : j * size + i));
+  }
+  std::vector<int> kept;
+  std::vector<PetscInt> rows;
+  std::vector<double> values;
+
+  const auto add_cell = [&](const double* matrix, const int* nodes, const std::uint8_t* vertex) {
+    kept.clear();
+    rows.clear();
+    values.clear();
+    // PETSc finds columns faster in ascending order.
+    std::array corners{0, 1, 2, 3};
+    std::ranges::sort(corners, {}, [&](int a) { return grid_.halo.place(nodes[vertex[a]]); });
+    for (int n = 0; n < 4 * slots; ++n) {
+      const int k = corners.at(n / slots) * slots + n % slots;
+      const int node = nodes[vertex[k / slots]];
+      const PetscInt row = coupled_row(node, k % slots);
+      if (blocked && k % slots == 0) rows.push_back(grid_.halo.place(node));
+      if (!blocked && row >= 0) rows.push_back(row);
+      if (blocked || row >= 0) kept.push_back(row >= 0 ? k : -1);
+    }
+    for (const int i : kept) {
+      for (const int j : kept) values.push_back(i < 0 || j < 0 ? 0 : matrix[stored[i * size + j]]);
+    }
+    const auto count = static_cast<PetscInt>(rows.size());
+    check((blocked ? MatSetValuesBlocked : MatSetValues)(matrix_, count, rows.data(), count, rows.data(),
+                                                         values.data(), ADD_VALUES));
+  };
+
+  for (int first = 0; first < patches; first += batch) {
+    const int count = std::min(batch, patches - first);
+    physics_.cell_matrices(grid_, step, full_quadrature_, state, first, count, matrices);
+    Kokkos::deep_copy(on_host, matrices);
+    for (int patch = 0; patch < count; ++patch) {
+      for (int cell = 0; cell < layout_.cells; ++cell) {
+        add_cell(&on_host((patch / lanes * layout_.cells + cell) * size * size * lanes + patch % lanes),
+                 &patch_nodes_[static_cast<std::size_t>(first + patch) * layout_.nodes],
+                 layout_.vertices[cell]);
+      }
+    }
+  }
+}
+
+void AssembledTangent::add_contact() {
+  const std::vector<Face> faces = to_vector(grid_.surface.faces);
+  const std::vector<FaceStiffness> stiffness = to_vector(grid_.surface.stiffness);
+  for (std::size_t f = 0; f < faces.size(); ++f) {
+    std::array<PetscInt, 9> rows{};
+    std::array<double, 81> values{};
+    for (int i = 0; i < 9; ++i) {
+      rows.at(i) = coupled_row(faces[f].node[i / 3], i % 3);
+      for (int j = 0; j < 9; ++j)
+        values.at(9 * i + j) = stiffness[f].between[voigt(i / 3, j / 3)](i % 3, j % 3);
+    }
+    check(MatSetValues(matrix_, 9, rows.data(), 9, rows.data(), values.data(), ADD_VALUES));
+  }
+}
+
+void AssembledTangent::add_nodes(Vec weights) {
+  const int slots = grid_.slots;
+  const int variants = slots - 3;
+  const std::vector<double> all_weights = to_vector(Reading(weights).view());
+  std::vector<PetscInt> rows(variants);
+  std::vector<double> values(rows.size() * rows.size());
+  for (int node = 0; node < grid_.owned_nodes; ++node) {
+    const PetscInt first = grid_.halo.place(node) * slots;
+    const double* weight = &all_weights[static_cast<std::size_t>(node) * slots];
+    std::iota(rows.begin(), rows.end(), first + eta_slot(0));
+    std::ranges::fill(values, weight[0]);
+    for (int i = 0; i < variants; ++i) values[i * variants + i] += weight[1 + i];
+    check(MatSetValues(matrix_, variants, rows.data(), variants, rows.data(), values.data(), ADD_VALUES));
+    for (int i = 0; i < 3; ++i) {
+      if (coupled_row(node, i) < 0) check(MatSetValue(matrix_, first + i, first + i, 1, ADD_VALUES));
+    }
+  }
+}
+
+}  // namespace bain

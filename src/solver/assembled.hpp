@@ -1,0 +1,44 @@
+// The tangent of one level as a PETSc matrix, from the same cell code. The solver uses it on the coarsest
+// only.
+#pragma once
+
+#include "solver/physics.hpp"
+
+namespace bain {
+
+class AssembledTangent {
+ public:
+  /// `type` is MATAIJ or MATBAIJ.
+  AssembledTangent(const Physics& physics, const Grid& grid, bool full_quadrature, MatType type = MATAIJ);
+
+  /// Leaves the variants that `held` flags at each node with the penalty alone. Most are held, and without
+  /// their couplings the matrix factors many times faster. If the flags change, so does the matrix object.
+  void hold(const std::vector<int>& held);
+
+  /// `weights` and the contact stiffness are as for Tangent::linearise.
+  void assemble(double step, const State& state, Vec weights);
+
+  Mat matrix() const { return matrix_; }
+
+ private:
+  void allocate();
+  void add_cells(double step, const State& state);
+  void add_contact();
+  void add_nodes(Vec weights);
+
+  /// The row of an unknown, or −1 if it is supported or held.
+  PetscInt coupled_row(int node, int slot) const;
+
+  const Physics& physics_;
+  const Grid& grid_;
+  bool full_quadrature_;
+  std::string type_;
+  PatchLayout layout_;
+  std::vector<int> patch_nodes_;
+  std::vector<std::uint8_t> fixed_;
+  std::vector<int> neighbours_;  // For each owned node, an upper bound.
+  std::vector<int> held_;
+  OwnedMat matrix_;
+};
+
+}  // namespace bain

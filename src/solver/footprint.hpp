@@ -1,0 +1,20 @@
+// How large a case is, before anything is built.
+#pragma once
+
+#include "case/case.hpp"
+
+namespace bain {
+
+struct Footprint {
+  double unknowns;
+  double coarse_unknowns;
+  double cells;
+  double bytes;  ///< Over all ranks; an estimate.
+};
+
+Footprint footprint(const Case& c, int ranks);
+
+/// Throws if the case overflows this build's indices, or needs more than `memory_bytes`.
+void refuse_too_large(const Case& c, int ranks, double memory_bytes);
+
+}  // namespace bain

@@ -1,0 +1,234 @@
+#include "solver/linear_solver.hpp"
+
+namespace bain {
+
+struct LinearSolver::Level {
+  const Grid& grid;
+  std::unique_ptr<Tangent> tangent;
+  OwnedVec state;  // Not on the finest level, which uses Newton's.
+  Array<double> state_ghosts;
+  OwnedVec work;  // The penalty's weights while linearising; PCMG's residual during a solve.
+  OwnedMat smoother_operator;
+  OwnedMat restriction;        // To this level,
+  Mat prolongation = nullptr;  // and from it.
+  TangentAction action{};
+  bool on_way_up = false;  // A V-cycle smooths twice on a level, first from zero.
+};
+
+namespace {
+
+using bain::shell_context;
+
+PetscErrorCode apply_tangent(Mat shell, Vec x, Vec y) {
+  return callback([&] {
+    const auto& action = shell_context<TangentAction>(shell);
+    action.tangent->apply(action.fidelity, x, y);
+  });
+}
+
+PetscErrorCode tangent_diagonal(Mat shell, Vec y) {
+  return callback([&] { shell_context<TangentAction>(shell).tangent->diagonal(y); });
+}
+
+template <class Context>
+Context& shell_context(PC shell) {
+  Context* context = nullptr;
+  check(PCShellGetContext(shell, static_cast<void*>(&context)));
+  return *context;
+}
+
+OwnedMat tangent_shell(TangentAction& action, Vec like) {
+  OwnedMat shell = make_shell(like, like, &action, apply_tangent);
+  check(set_shell_operation(shell, MATOP_MULT_TRANSPOSE, apply_tangent));
+  check(set_shell_operation(shell, MATOP_GET_DIAGONAL, tangent_diagonal));
+  return shell;
+}
+
+PC preconditioner(KSP ksp) {
+  PC pc = nullptr;
+  check(KSPGetPC(ksp, &pc));
+  return pc;
+}
+
+void use_mumps(KSP ksp, const std::string& prefix) {
+  check(KSPSetType(ksp, KSPPREONLY));
+  check(PCSetType(preconditioner(ksp), PCCHOLESKY));
+  // As an option, it also serves a user who asks for LU.
+  default_option("-" + prefix + "pc_factor_mat_solver_type", MATSOLVERMUMPS);
+  // Pivoting on an indefinite tangent needs more room than the analysis foresees.
+  default_option("-" + prefix + "mat_mumps_icntl_14", "100");
+}
+
+/// Whether the user has chosen something for the smoother of this level.
+bool smoother_option(int level, const std::string& name) {
+  return has_option("-mg_levels_" + name) || has_option("-mg_levels_" + std::to_string(level) + "_" + name);
+}
+
+/// Whether the user has asked for anything but the plain V-cycle that the fused smoother assumes. Its degree
+/// may change.
+bool cycle_is_customised() {
+  return std::ranges::any_of(option_names(), [](const std::string& name) {
+    return name.starts_with("-pc_mg_") ||
+           (name.starts_with("-mg_levels_") && !name.ends_with("_ksp_max_it")) ||
+           name.starts_with("-mg_fine_");
+  });
+}
+
+}  // namespace
+
+// A cell has four nodes, so no eigenvalue exceeds 4 where the cells are convex; the largest is about 3. Fixed
+// bounds cost no estimate, and keep the iterations the same on any number of ranks. The low end is far down
+// because the austenite is nearly incompressible, which leaves the coarse levels less to correct than usual.
+Chebyshev smoothing_polynomial(int degree) {
+  return {degree, 0.08 * std::pow(4.0 / std::max(degree, 1), 1.5), 3.4};
+}
+
+LinearSolver::LinearSolver(const Case& c, const Model& model, const Physics& physics,
+                           const Hierarchy& hierarchy)
+    : model_(model),
+      physics_(physics),
+      hierarchy_(hierarchy),
+      // Single precision holds a block with a penalty of up to about 10⁶ times its other entries.
+      exact_(c.solver.exact_tangent || model.penalty > 1e6 || model.touching.penalty > 1e6),
+      coarsest_(physics, *hierarchy.grids.front(), direct() && model.full_quadrature) {
+  for (const auto& grid : hierarchy.grids) {
+    Level& level = *levels_.emplace_back(std::make_unique<Level>(
+        Level{*grid, physics.tangent(*grid, exact_), {}, grid->make_ghosts(), grid->make_vector(), {}, {}}));
+    level.action = {level.tangent.get(), Fidelity::smoother};
+    level.smoother_operator = tangent_shell(level.action, level.work);
+    if (grid != hierarchy.grids.back()) level.state = grid->make_vector();
+  }
+  newton_action_ = {&finest_tangent(), Fidelity::newton};
+  newton_ = tangent_shell(newton_action_, scratch());
+
+  // A residual must not act on a support, whichever smoother or coarse solver gets it.
+  const auto restrict_residual = [](Mat shell, Vec fine, Vec coarse) {
+    return callback([&] {
+      const Level& level = shell_context<Level>(shell);
+      check(MatMultTranspose(level.prolongation, fine, coarse));
+      zero_at(level.grid.supported, Updating(coarse).view());
+    });
+  };
+  for (int index = 0; index < hierarchy.refinements(); ++index) {
+    Level& level = *levels_[index];
+    level.prolongation = hierarchy.transfers[index].prolongation;
+    level.restriction = make_shell(levels_[index + 1]->work, level.work, &level, restrict_residual);
+  }
+}
+
+LinearSolver::~LinearSolver() = default;
+
+Mat LinearSolver::newton_operator() const { return direct() ? coarsest_.matrix() : newton_; }
+Mat LinearSolver::smoother_operator() const {
+  return direct() ? coarsest_.matrix() : levels_.back()->smoother_operator;
+}
+Tangent& LinearSolver::finest_tangent() const { return *levels_.back()->tangent; }
+Vec LinearSolver::scratch() const { return levels_.back()->work; }
+
+void LinearSolver::configure(KSP ksp) {
+  if (direct()) return use_mumps(ksp, "");
+
+  // FGMRES keeps two vectors an iteration, which saves the V-cycle that GMRES ends with but is most of the
+  // memory of a large run.
+  const bool large = hierarchy_.finest().global_nodes > 100'000;
+  check(KSPSetType(ksp, KSPFGMRES));
+  check(KSPGMRESSetRestart(ksp, large ? 8 : 30));
+  check(KSPSetTolerances(ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 200));
+
+  PC cycle = preconditioner(ksp);
+  check(PCSetType(cycle, PCMG));
+  check(PCSetUseAmat(cycle, PETSC_FALSE));
+  check(PCMGSetLevels(cycle, static_cast<PetscInt>(levels_.size()), nullptr));
+  check(PCMGGetCoarseSolve(cycle, coarse_solver_.fresh()));
+  check(PetscObjectReference(reinterpret_cast<PetscObject>(static_cast<KSP>(coarse_solver_))));
+  use_mumps(coarse_solver_, "mg_coarse_");
+  for (int index = 1; index < std::ssize(levels_); ++index) configure_level(cycle, index);
+}
+
+void LinearSolver::configure_level(PC cycle, int index) {
+  Level& level = *levels_[index];
+  check(PCMGSetInterpolation(cycle, index, levels_[index - 1]->prolongation));
+  check(PCMGSetRestriction(cycle, index, levels_[index - 1]->restriction));
+  check(PCMGSetR(cycle, index, level.work));
+
+  KSP smoother = nullptr;
+  check(PCMGGetSmoother(cycle, index, &smoother));
+  check(KSPSetOperators(smoother, level.smoother_operator, level.smoother_operator));
+  check(
+      KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, smoothing_polynomial().degree));
+  PC blocks = preconditioner(smoother);
+  check(PCSetType(blocks, PCSHELL));
+  check(PCShellSetContext(blocks, &level));
+  check(PCShellSetApply(blocks, [](PC shell, Vec x, Vec y) {
+    return callback([&] { shell_context<Level>(shell).tangent->apply_inverse_blocks(x, y); });
+  }));
+
+  if (cycle_is_customised()) {
+    check(KSPSetType(smoother, KSPCHEBYSHEV));
+    check(PCShellSetName(blocks, "point-block Jacobi by Kokkos Kernels"));
+    if (smoother_option(index, "pc_type") || smoother_option(index, "ksp_chebyshev_esteig")) return;
+    check(KSPChebyshevSetEigenvalues(smoother, smoothing_polynomial().high, smoothing_polynomial().low));
+    return;
+  }
+  // PETSc hands all of a Richardson smoother's iterations to a shell that offers to do them.
+  check(KSPSetType(smoother, KSPRICHARDSON));
+  check(PCShellSetName(blocks, "chebyshev on point-block Jacobi by Kokkos Kernels, fused"));
+  check(PCShellSetApplyRichardson(
+      blocks, [](PC shell, Vec b, Vec x, Vec, PetscReal, PetscReal, PetscReal, PetscInt degree, PetscBool,
+                 PetscInt* done, PCRichardsonConvergedReason* reason) {
+        return callback([&] {
+          Level& smoothed = shell_context<Level>(shell);
+          smoothed.tangent->smooth(smoothing_polynomial(static_cast<int>(degree)), b, x, !smoothed.on_way_up);
+          smoothed.on_way_up = !smoothed.on_way_up;
+          *done = degree;
+          *reason = PCRICHARDSON_CONVERGED_ITS;
+        });
+      }));
+}
+
+void LinearSolver::restrict_to(int index) {
+  Level& coarse = *levels_[index];
+  const Level& fine = *levels_[index + 1];
+  check(MatMultTranspose(coarse.prolongation, fine.work, coarse.work));
+  restrict_contact(fine.grid.surface, coarse.grid.surface);
+}
+
+void LinearSolver::linearise(const Step& step, Vec state, const Array<double>& ghosts, bool afresh) {
+  const Grid& finest = hierarchy_.finest();
+  const auto timer = finest.profile.time(Phase::linearise);
+  levels_.back()->state_ghosts = ghosts;
+  const auto state_of = [&](const Level& level) { return &level.grid == &finest ? state : level.state; };
+
+  // Coarse levels take the state by injection. The penalty and the contact are restricted instead of
+  // evaluated there: a coarse node would miss the active fine nodes around it, which costs six times the
+  // iterations.
+  for (int index = hierarchy_.refinements(); index >= 0; --index) {
+    Level& level = *levels_[index];
+    if (&level.grid == &finest) {
+      const Reading values(state);
+      physics_.penalty_weights(finest, finest.field(values.view(), ghosts), level.work);
+      linearise_contact(finest.surface, model_.indenter(step.depth), finest.field(values.view(), ghosts));
+    } else {
+      const Level& fine = *levels_[index + 1];
+      inject(hierarchy_.transfers[index].same_node,
+             fine.grid.field(Reading(state_of(fine)).view(), fine.state_ghosts),
+             level.grid.field(Writing(level.state).view(), level.state_ghosts));
+      restrict_to(index);
+    }
+    level.tangent->linearise(
+        step.duration, level.grid.field(Reading(state_of(level)).view(), level.state_ghosts), level.work);
+    if (index > 0) level.tangent->build_blocks();
+    assemble(level.smoother_operator);
+  }
+  assemble(newton_);
+
+  const Level& coarse = *levels_.front();
+  const bool cheap = coarse.grid.global_nodes * 200 < finest.global_nodes;
+  if (!(direct() || afresh || cheap)) return;
+  if (!direct()) coarsest_.hold(to_vector(coarse.tangent->node_flags()));
+  coarsest_.assemble(step.duration, coarse.grid.field(Reading(state_of(coarse)).view(), coarse.state_ghosts),
+                     coarse.work);
+  if (!direct()) check(KSPSetOperators(coarse_solver_, coarsest_.matrix(), coarsest_.matrix()));
+}
+
+}  // namespace bain

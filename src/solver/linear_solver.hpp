@@ -1,0 +1,62 @@
+// The Newton tangent on all levels, and the PETSc solver for it: GMRES with a V-cycle, or MUMPS on one level.
+#pragma once
+
+#include "solver/assembled.hpp"
+
+namespace bain {
+
+/// The smoother of every level.
+Chebyshev smoothing_polynomial(int degree = 4);
+
+/// What a shell matrix applies.
+struct TangentAction {
+  const Tangent* tangent;
+  Fidelity fidelity;
+};
+
+class LinearSolver {
+ public:
+  LinearSolver(const Case& c, const Model& model, const Physics& physics, const Hierarchy& hierarchy);
+  LinearSolver(const LinearSolver&) = delete;
+  LinearSolver& operator=(const LinearSolver&) = delete;
+  ~LinearSolver();
+
+  /// Sets our defaults, before PETSc reads its options.
+  void configure(KSP ksp);
+
+  /// `state` and its up-to-date `ghosts` must stay as they are until the solve is over. A coarsest level that
+  /// is costly to factor is kept from before, unless `afresh`.
+  void linearise(const Step& step, Vec state, const Array<double>& ghosts, bool afresh);
+
+  /// Whether the next solves may use the rough tangent.
+  void allow_rough(bool rough) { newton_action_.fidelity = rough ? Fidelity::rough : Fidelity::newton; }
+  bool direct() const { return hierarchy_.refinements() == 0; }
+
+  Mat newton_operator() const;
+  Mat smoother_operator() const;
+  Tangent& finest_tangent() const;
+
+  /// Whether the tangents are in double precision and take no short cuts.
+  bool exact() const { return exact_; }
+
+  /// A vector of the finest level that is free between solves.
+  Vec scratch() const;
+
+ private:
+  struct Level;
+
+  void configure_level(PC cycle, int index);
+  void restrict_to(int index);
+
+  const Model& model_;
+  const Physics& physics_;
+  const Hierarchy& hierarchy_;
+  bool exact_;
+  std::vector<std::unique_ptr<Level>> levels_;
+  AssembledTangent coarsest_;
+  TangentAction newton_action_{};
+  OwnedMat newton_;
+  Handle<KSP, KSPDestroy> coarse_solver_;
+};
+
+}  // namespace bain

@@ -1,0 +1,51 @@
+#include "solver/model.hpp"
+
+#include <numbers>
+
+namespace bain {
+
+Model::Model(const Case& c)
+    : phases(make_phases(c)),
+      pade_order(c.model.pade_order),
+      full_quadrature(c.model.full_quadrature),
+      penalty(c.model.penalty_GPa),
+      touching{{c.indenter.radius_nm},
+               {{c.mesh.size_nm[0] / 2, c.mesh.size_nm[1] / 2, c.mesh.size_nm[2]}},
+               c.indenter.penalty_GPa_nm} {
+  const int n = phases.variants();
+  Eigen::VectorXd chemical(n + 1);
+  Eigen::VectorXd drag(n + 1);
+  for (int i = 0; i <= n; ++i) {
+    const PhaseData& phase = phases.phase[i];
+    chemical[i] = phase.chemical_energy;
+    drag[i] = 1 / phase.mobility;
+    const Eigen::Matrix3d u = phase.stretch - Eigen::Matrix3d::Identity();
+    const Eigen::Vector<double, 6> strain(u(0, 0), u(1, 1), u(2, 2), 2 * u(1, 2), 2 * u(0, 2), 2 * u(0, 1));
+    elastic_curvature = std::max(elastic_curvature, strain.dot(phases.phase[0].stiffness * strain));
+  }
+
+  // The fractions of all phases are (1, 0 … 0) + spread η.
+  Eigen::MatrixXd spread(n + 1, n);
+  spread << -Eigen::RowVectorXd::Ones(n), Eigen::MatrixXd::Identity(n, n);
+  const Eigen::MatrixXd height =
+      4 / std::numbers::pi * phases.interface_energy.cwiseQuotient(phases.interface_length);
+  threshold = spread.transpose() * (chemical + height.col(0));
+  barrier = spread.transpose() * height * spread;
+  gradient = -spread.transpose() * height.cwiseProduct(phases.interface_length.cwiseAbs2()) * spread;
+  viscosity = spread.transpose() * drag.asDiagonal() * spread;
+}
+
+Indenter Model::indenter(double depth) const {
+  Indenter moved = touching;
+  moved.apex[2] -= depth;
+  return moved;
+}
+
+HoldingStiffness Model::holding(double step) const {
+  constexpr double margin = 20;
+  constexpr double laplace_diagonal = 8;  // Over the node's size; 6 on a cubic lattice.
+  const double local = elastic_curvature + barrier.cwiseAbs().maxCoeff() + viscosity.maxCoeff() / step;
+  return {margin * local, margin * laplace_diagonal * gradient.maxCoeff()};
+}
+
+}  // namespace bain

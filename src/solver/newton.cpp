@@ -1,0 +1,156 @@
+#include "solver/newton.hpp"
+
+#include <cmath>
+
+namespace bain {
+namespace {
+
+constexpr int adaptive_limit = 12;  // The paper's.
+constexpr int fixed_limit = 100;
+
+/// Above this share of the first residual, the rough residual and tangent do as well as the exact ones.
+constexpr double rough_share = 3e-4;
+
+Newton& self(void* context) { return *static_cast<Newton*>(context); }
+
+}  // namespace
+
+Newton::Newton(const Case& c, Problem& problem, std::function<bool()> stop)
+    : problem_(problem),
+      linear_(c, problem.model(), problem.physics(), problem.hierarchy()),
+      stop_(std::move(stop)),
+      residual_(problem.grid().make_vector()),
+      linear_rtol_(c.solver.linear_rtol),
+      adapt_linear_rtol_(!linear_.direct() && !has_option("-ksp_rtol") && !has_option("-snes_ksp_ew")) {
+  const auto evaluate = [](SNES, Vec state, Vec result, void* context) {
+    return callback([&] { self(context).evaluate(state, result); });
+  };
+  const auto differentiate = [](SNES, Vec state, Mat newton, Mat, void* context) {
+    return callback([&] {
+      self(context).linearise(state);
+      // With -snes_mf_operator this is PETSc's finite-difference operator, which must learn of the new state
+      // too.
+      if (newton != self(context).linear_.newton_operator()) assemble(newton);
+    });
+  };
+  const auto test = [](SNES, PetscInt iteration, PetscReal, PetscReal, PetscReal norm,
+                       SNESConvergedReason* reason, void* context) {
+    return callback([&] { *reason = self(context).judge(iteration, norm); });
+  };
+  const auto search = [](SNESLineSearch line, void* context) {
+    return callback([&] { self(context).move(line); });
+  };
+
+  check(SNESCreate(problem.grid().comm, snes_.fresh()));
+  check(SNESSetType(snes_, SNESNEWTONLS));
+  check(SNESSetFunction(snes_, residual_, evaluate, this));
+  check(SNESSetJacobian(snes_, linear_.newton_operator(), linear_.smoother_operator(), differentiate, this));
+  check(SNESSetConvergenceTest(snes_, test, this, nullptr));
+  check(SNESSetTolerances(snes_, 1e-8, c.solver.newton_rtol, 0,
+                          c.time.adaptive ? adaptive_limit : fixed_limit, PETSC_MAX_INT));
+  // A linear solve that runs out of iterations still gives a usable direction.
+  check(SNESSetMaxLinearSolveFailures(snes_, c.time.adaptive ? 2 : 10));
+  SNESLineSearch line = nullptr;
+  check(SNESGetLineSearch(snes_, &line));
+  check(SNESLineSearchSetType(line, SNESLINESEARCHSHELL));
+  check(set_line_search(line, search, this));
+  linear_.configure(ksp());
+  check(SNESSetFromOptions(snes_));
+}
+
+KSP Newton::ksp() const {
+  KSP ksp = nullptr;
+  check(SNESGetKSP(snes_, &ksp));
+  return ksp;
+}
+
+Newton::Result Newton::solve(Vec state, double first_residual, double largest_residual) {
+  const auto timer = problem_.grid().profile.time(Phase::petsc);
+  PetscReal absolute = 0;
+  PetscReal relative = 0;
+  check(SNESGetTolerances(snes_, &absolute, &relative, nullptr, nullptr, nullptr));
+  // While the specimen rests, the first residual falls to the level of round-off.
+  target_ = std::max({relative * first_residual, absolute, 1e-12 * largest_residual});
+  search_ = LineSearch(first_residual);
+  stopped_ = false;
+  rough_above_ = std::max(rough_share * first_residual, target_);
+  rough_ = adapt_linear_rtol_;
+
+  SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
+  const auto iterate = [&] {
+    iteration_ = 0;
+    check(SNESSolve(snes_, nullptr, state));
+    check(SNESGetConvergedReason(snes_, &reason));
+  };
+  iterate();
+  if (iteration_ == 0 && !std::isfinite(problem_.reaction().elastic_energy)) {  // The guess inverts a cell.
+    check(VecCopy(problem_.old_state(), state));
+    iterate();
+  }
+  PetscInt linear_its = 0;
+  check(SNESGetLinearSolveIterations(snes_, &linear_its));
+
+  Outcome outcome = Outcome::invalid_state;
+  if (reason == SNES_DIVERGED_MAX_IT) outcome = Outcome::too_many_iterations;
+  if (reason == SNES_DIVERGED_LINEAR_SOLVE) outcome = Outcome::linear_failure;
+  if (reason > 0) outcome = Outcome::converged;
+  if (stopped_) outcome = Outcome::stopped;
+  return {outcome, iteration_, static_cast<int>(linear_its)};
+}
+
+void Newton::evaluate(Vec state, Vec result) {
+  problem_.residual(state, result, rough_);
+  if (rough_ && norm(result) <= rough_above_) problem_.residual(state, result);
+}
+
+SNESConvergedReason Newton::judge(PetscInt iteration, double norm) {
+  iteration_ = static_cast<int>(iteration);
+  norm_ = norm;
+  if (norm <= target_) return SNES_CONVERGED_FNORM_RELATIVE;
+  stopped_ = stop_();
+  return stopped_ ? SNES_DIVERGED_INNER : SNES_CONVERGED_ITERATING;
+}
+
+void Newton::linearise(Vec state) {
+  constexpr PetscInt slow_solve = 10;
+  PetscInt last_its = 0;
+  check(KSPGetIterationNumber(ksp(), &last_its));
+  linear_.linearise(problem_.step(), state, problem_.ghosts_of(state),
+                    iteration_ == 0 || last_its > slow_solve);
+  if (!adapt_linear_rtol_) return;
+  least_norm_ = iteration_ == 0 ? norm_ : std::min(least_norm_, norm_);
+  const double aim = linear_aim();
+  rough_ = aim > rough_above_;
+  linear_.allow_rough(rough_);
+  check(KSPSetTolerances(ksp(), std::min(aim / norm_, 0.5), PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+}
+
+// The first step of a solve mostly finds which penalties become active, and need not be accurate. Their
+// forces then swell ‖R‖ but go in one sweep, so they must not loosen the aim. The last step need only reach
+// Newton's target.
+double Newton::linear_aim() const {
+  const double size = iteration_ == 0 ? 50 * norm_ : std::min(norm_, 10 * least_norm_);
+  return std::max(linear_rtol_ * size, 0.5 * target_);
+}
+
+void Newton::move(SNESLineSearch line) {
+  Vec state = nullptr;
+  Vec residual = nullptr;
+  Vec update = nullptr;  // PETSc's convention: the step is minus this.
+  check(SNESLineSearchGetVecs(line, &state, &residual, &update, nullptr, nullptr));
+  double travelled = 0;
+  Probe at{norm_, -inner(residual, update)};
+  const auto probe = [&](double length) {
+    check(VecAXPY(state, travelled - length, update));
+    travelled = length;
+    check(SNESComputeFunction(snes_, state, residual));
+    return at = Probe{norm(residual), -inner(residual, update)};
+  };
+  const std::optional<double> length =
+      std::isfinite(at.slope) ? search_.search(Probe(at), probe) : std::nullopt;
+  check(SNESLineSearchSetLambda(line, length.value_or(0)));
+  check(SNESLineSearchSetNorms(line, 0, at.norm, 1));
+  check(SNESLineSearchSetReason(line, length ? SNES_LINESEARCH_SUCCEEDED : SNES_LINESEARCH_FAILED_REDUCT));
+}
+
+}  // namespace bain

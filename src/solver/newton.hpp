@@ -1,0 +1,64 @@
+// Newton's method for one time step, by PETSc's SNES.
+#pragma once
+
+#include "solver/line_search.hpp"
+#include "solver/linear_solver.hpp"
+#include "solver/problem.hpp"
+
+namespace bain {
+
+class Newton {
+ public:
+  enum class Outcome : std::uint8_t {
+    converged,
+    too_many_iterations,
+    invalid_state,
+    linear_failure,
+    stopped
+  };
+
+  struct Result {
+    Outcome outcome;
+    int newton_its;
+    int linear_its;
+  };
+
+  /// `stop` is asked before each iteration, and must give all ranks one answer.
+  Newton(const Case& c, Problem& problem, std::function<bool()> stop);
+  Newton(const Newton&) = delete;
+  Newton& operator=(const Newton&) = delete;
+
+  /// Solves the problem's step, starting at `state`. The tolerance is relative to `first_residual`, and
+  /// round-off is judged against `largest_residual`, the largest first residual so far.
+  Result solve(Vec state, double first_residual, double largest_residual);
+
+  LinearSolver& linear_solver() { return linear_; }
+  KSP ksp() const;
+
+ private:
+  void evaluate(Vec state, Vec result);
+  void linearise(Vec state);
+  double linear_aim() const;
+  void move(SNESLineSearch line);
+  SNESConvergedReason judge(PetscInt iteration, double norm);
+
+  Problem& problem_;
+  LinearSolver linear_;
+  std::function<bool()> stop_;
+  OwnedVec residual_;
+  OwnedSNES snes_;
+  double linear_rtol_;
+  bool adapt_linear_rtol_;
+
+  // Of the solve under way.
+  LineSearch search_{0};
+  double target_ = 0;
+  double norm_ = 0;
+  double least_norm_ = 0;
+  double rough_above_ = 0;
+  bool rough_ = false;
+  int iteration_ = 0;
+  bool stopped_ = false;
+};
+
+}  // namespace bain

@@ -1,0 +1,60 @@
+// Everything else that is compiled for each variant count, behind one interface.
+#pragma once
+
+#include "kernels/loop/nodes.hpp"
+#include "solver/records.hpp"
+#include "solver/tangent.hpp"
+
+namespace bain {
+
+/// The state of a grid with its ghosts up to date.
+using State = Field<const double>;
+
+/// What comes with a residual. The energy is NaN if a cell is inverted.
+struct Reaction {
+  double load;
+  double elastic_energy;
+};
+
+class Physics {
+ public:
+  Physics() = default;
+  virtual ~Physics() = default;
+  Physics(const Physics&) = delete;
+  Physics& operator=(const Physics&) = delete;
+
+  /// Sets `result` to the gradient of the step's potential, zero at the supports. It fetches the ghosts of
+  /// `state` into `ghosts` on its way. A `rough` residual takes the centroid rule in the patches that were
+  /// austenite when the grid was last linearised, where η hardly varies within a cell.
+  virtual Reaction residual(const Grid& grid, const Step& step, Vec state, const Array<double>& ghosts,
+                            const State& old, bool rough, Vec result) const = 0;
+
+  /// How the residual at a solution changes when the next step begins: the tip moves from where it was at the
+  /// end of `last` to `depth`, and the viscous force of `last`, which led from `old` to `state`, is gone.
+  virtual void residual_jump(const Grid& grid, const Step& last, double depth, const State& state,
+                             const State& old, Vec result) const = 0;
+
+  /// The penalised incremental potential, less its elastic part, which comes with the residual.
+  virtual double inelastic_potential(const Grid& grid, const Step& step, const State& state,
+                                     const State& old) const = 0;
+
+  virtual void penalty_weights(const Grid& grid, const State& state, Vec weights) const = 0;
+
+  /// See kernels/loop/cell_matrices.hpp.
+  virtual void cell_matrices(const Grid& grid, double step, bool full_quadrature, const State& state,
+                             int first, int count, const Array<double>& matrices) const = 0;
+
+  /// Adds the Cauchy stress, integrated against each node's shape function, to the first six values of
+  /// `sums`.
+  virtual void add_stress(const Grid& grid, const State& state, const Field<double>& sums) const = 0;
+
+  virtual void extrapolate(const Grid& grid, Extrapolation factor, Vec before, Vec last, Vec guess) const = 0;
+  virtual Census census(const Grid& grid, const State& state) const = 0;
+  virtual std::unique_ptr<Tangent> tangent(const Grid& grid, bool exact) const = 0;
+};
+
+/// Defined for each supported variant count. The model must outlive the result.
+template <int N>
+std::unique_ptr<Physics> make_physics(const Model& model);
+
+}  // namespace bain

@@ -1,0 +1,123 @@
+// Physics for one variant count. Only the files in instances/ include it.
+#pragma once
+
+#include "kernels/loop/cell_matrices.hpp"
+#include "solver/physics.hpp"
+
+namespace bain {
+
+template <int N>
+class PhysicsOf final : public Physics {
+ public:
+  explicit PhysicsOf(const Model& model) : model_(model) {}
+
+  Reaction residual(const Grid& grid, const Step& step, Vec state, const Array<double>& ghosts,
+                    const State& old, bool rough, Vec result) const override {
+    const auto timer = grid.profile.time(Phase::residual);
+    const Reading values(state);
+    const Writing forces(result);
+    const Array<double> force_ghosts = grid.make_ghosts();
+    const Array<double> energy("nodal energy", grid.nodes);
+    const State now = grid.field(values.view(), ghosts);
+    const Field<double> target = grid.field(forces.view(), force_ghosts);
+    const ResidualTerm<N> term{
+        {{now, old}, target}, field_of(energy, grid.owned_nodes, 1), constants(step.duration)};
+
+    set_penalty_forces<N>(model_.penalty, grid.volume, now, target);
+    ResidualTerm<N> at_centroid = term;
+    at_centroid.model.elastic.rule = centroid_rule<double>();
+    grid.overlap<double>(values.view(), ghosts, [&](const Sweep& sweep) {
+      for_each_cell("residual", grid.patches, sweep, rough ? mixed : any_kind, term);
+      if (rough) for_each_cell("rough residual", grid.patches, sweep, strained | unstrained, at_centroid);
+    });
+    std::array sums{add_contact_forces(grid.surface, model_.indenter(step.depth), now, target),
+                    total(energy)};
+    grid.add_to_owners(target);
+    zero_at(grid.supported, forces.view());
+    reduce_in_place<double>(grid.comm, sums, MPI_SUM);
+    return {sums[0], sums[1]};
+  }
+
+  void residual_jump(const Grid& grid, const Step& last, double depth, const State& state, const State& old,
+                     Vec result) const override {
+    const auto timer = grid.profile.time(Phase::residual);
+    const Writing forces(result);
+    const Array<double> force_ghosts = grid.make_ghosts();
+    const Field<double> target = grid.field(forces.view(), force_ghosts);
+    Kokkos::deep_copy(Space(), forces.view(), 0.0);
+    Indenter removed = model_.indenter(last.depth);
+    removed.penalty = -removed.penalty;
+    add_contact_forces(grid.surface, removed, state, target);
+    add_contact_forces(grid.surface, model_.indenter(depth), state, target);
+    sweep_all("viscous forces", grid,
+              ViscousTerm<N>{{{old, state}, target}, constants(last.duration).phase_field.viscosity});
+    grid.add_to_owners(target);
+    zero_at(grid.supported, forces.view());
+  }
+
+  double inelastic_potential(const Grid& grid, const Step& step, const State& state,
+                             const State& old) const override {
+    const Array<double> energy("nodal energy", grid.nodes);
+    sweep_all("quadratic energy", grid,
+              QuadraticEnergyTerm<N>{{{state, old}, field_of(energy, grid.owned_nodes, 1)},
+                                     constants(step.duration).phase_field});
+    const double sum = total(energy) + penalty_energy<N>(model_.penalty, grid.volume, state) +
+                       contact_energy(grid.surface, model_.indenter(step.depth), state);
+    return reduced(grid.comm, sum, MPI_SUM);
+  }
+
+  void penalty_weights(const Grid& grid, const State& state, Vec weights) const override {
+    set_penalty_weights<N>(model_.penalty, grid.volume, state, grid.field(Writing(weights).view(), {}));
+  }
+
+  void cell_matrices(const Grid& grid, double step, bool full_quadrature, const State& state, int first,
+                     int count, const Array<double>& matrices) const override {
+    bain::cell_matrices<N>(grid.patches, cell_model<double, N>(model_, step, full_quadrature), state, first,
+                           count, matrices);
+  }
+
+  void add_stress(const Grid& grid, const State& state, const Field<double>& sums) const override {
+    sweep_all("stress", grid, StressTerm<N>{{{state}, sums}, constants(1).elastic});
+  }
+
+  void extrapolate(const Grid& grid, Extrapolation factor, Vec before, Vec last, Vec guess) const override {
+    bain::extrapolate<N>(factor, grid.field(Reading(before).view(), {}), grid.field(Reading(last).view(), {}),
+                         grid.field(Writing(guess).view(), {}));
+  }
+
+  Census census(const Grid& grid, const State& state) const override {
+    std::vector<double> sums(N + 1);
+    std::vector<double> maxima(N + 1);
+    for (int i = 0; i < N; ++i) sums[i] = integrate_eta(i, grid.volume, state);
+    sums[N] = total(Kokkos::subview(grid.volume, std::pair(0, grid.owned_nodes)));
+    for (int i = 0; i <= N; ++i) maxima[i] = largest<N>(i, state);
+    reduce_in_place<double>(grid.comm, sums, MPI_SUM);
+    reduce_in_place<double>(grid.comm, maxima, MPI_MAX);
+    for (int i = 0; i < N; ++i) sums[i] /= sums[N];
+    return {{sums.begin(), sums.end() - 1}, {maxima.begin(), maxima.end() - 1}, maxima[N]};
+  }
+
+  std::unique_ptr<Tangent> tangent(const Grid& grid, bool exact) const override {
+    return exact ? make_tangent<double, N>(model_, grid) : make_tangent<float, N>(model_, grid);
+  }
+
+ private:
+  CellModel<double, N> constants(double step) const {
+    return cell_model<double, N>(model_, step, model_.full_quadrature);
+  }
+
+  template <class Term>
+  static void sweep_all(const char* label, const Grid& grid, const Term& term) {
+    for (const Sweep* sweep : {&grid.interior, &grid.border})
+      for_each_cell(label, grid.patches, *sweep, any_kind, term);
+  }
+
+  const Model& model_;
+};
+
+template <int N>
+std::unique_ptr<Physics> make_physics(const Model& model) {
+  return std::make_unique<PhysicsOf<N>>(model);
+}
+
+}  // namespace bain

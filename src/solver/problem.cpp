@@ -1,0 +1,46 @@
+#include "solver/problem.hpp"
+
+#include <cmath>
+
+namespace bain {
+
+Problem::Problem(MPI_Comm comm, const Case& c, Profile& profile)
+    : model_(c),
+      physics_(with_variant_count(model_, [&]<int N>() { return make_physics<N>(model_); })),
+      hierarchy_(comm, make_box(c.mesh.size_nm, c.mesh.cells), c.mesh.refinements, 3 + c.material.variants,
+                 profile),
+      ghosts_(grid().make_ghosts()),
+      old_ghosts_(grid().make_ghosts()) {}
+
+void Problem::begin(const Step& step, Vec old) {
+  step_ = step;
+  old_ = old;
+  grid().fetch(Reading(old).view(), old_ghosts_);
+}
+
+void Problem::first_residual(const Step& last, Vec before, Vec result) {
+  if (last.duration == 0) return residual(old_, result);
+  const Array<double>& ghosts = ghosts_of(before);
+  physics_->residual_jump(grid(), last, step_.depth, grid().field(Reading(old_).view(), old_ghosts_),
+                          grid().field(Reading(before).view(), ghosts), result);
+}
+
+void Problem::residual(Vec state, Vec result, bool rough) {
+  reaction_ = physics_->residual(grid(), step_, state, ghosts_,
+                                 grid().field(Reading(old_).view(), old_ghosts_), rough, result);
+  if (!std::isfinite(reaction_.elastic_energy)) check(VecSet(result, std::nan("")));
+}
+
+double Problem::potential(Vec state, Vec scratch) {
+  residual(state, scratch);
+  return reaction_.elastic_energy +
+         physics_->inelastic_potential(grid(), step_, grid().field(Reading(state).view(), ghosts_),
+                                       grid().field(Reading(old_).view(), old_ghosts_));
+}
+
+const Array<double>& Problem::ghosts_of(Vec state) {
+  grid().fetch(Reading(state).view(), ghosts_);
+  return ghosts_;
+}
+
+}  // namespace bain

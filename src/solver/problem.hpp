@@ -1,0 +1,49 @@
+// The discrete problem of a case: its levels, its physics, and the residual of the current time step.
+#pragma once
+
+#include "solver/physics.hpp"
+
+namespace bain {
+
+class Problem {
+ public:
+  Problem(MPI_Comm comm, const Case& c, Profile& profile);
+
+  const Model& model() const { return model_; }
+  const Physics& physics() const { return *physics_; }
+  const Hierarchy& hierarchy() const { return hierarchy_; }
+  const Grid& grid() const { return hierarchy_.finest(); }
+  std::int64_t unknowns() const { return grid().global_nodes * grid().slots; }
+
+  /// The step starts from `old`, which must not change while it lasts.
+  void begin(const Step& step, Vec old);
+  const Step& step() const { return step_; }
+  Vec old_state() const { return old_; }
+
+  /// The residual of the step at its start, where the step `last` has led from `before`. As that one is
+  /// solved, only what has changed since is evaluated.
+  void first_residual(const Step& last, Vec before, Vec result);
+
+  /// All NaN if a cell is inverted. See Physics::residual for `rough`.
+  void residual(Vec state, Vec result, bool rough = false);
+
+  /// Of the state that `residual` saw last.
+  const Reaction& reaction() const { return reaction_; }
+
+  /// The penalised incremental potential, but for a constant. It uses `scratch`.
+  double potential(Vec state, Vec scratch);
+
+  /// Fetches the ghosts of `state`. They hold until the next call that takes a state.
+  const Array<double>& ghosts_of(Vec state);
+
+ private:
+  Model model_;
+  std::unique_ptr<Physics> physics_;
+  Hierarchy hierarchy_;
+  Step step_{};
+  Vec old_ = nullptr;
+  Array<double> ghosts_, old_ghosts_;
+  Reaction reaction_{};
+};
+
+}  // namespace bain

@@ -1,0 +1,36 @@
+// What the solver tells of a run.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace bain {
+
+/// The sums and maxima of a state over all ranks.
+struct Census {
+  std::vector<double> fraction;
+  std::vector<double> max_eta;
+  double max_violation;
+};
+
+/// With the last two states, all that the next step depends on, and the running sums.
+struct Progress {
+  std::int64_t step = 0;
+  double time = 0;
+  double previous_time = 0;
+  double step_size = 0;
+  double largest_residual = 0;
+  std::int64_t newton_its = 0;  ///< Rejected steps count too.
+  std::int64_t linear_its = 0;
+  std::int64_t rejected_steps = 0;
+};
+
+/// One accepted step. Its iterations include those of the attempts that were rejected before it.
+struct StepRecord {
+  std::int64_t step;
+  double time_s, depth_nm, load_uN, elastic_energy_aJ;
+  Census census;
+  int newton_its, linear_its;
+};
+
+}  // namespace bain

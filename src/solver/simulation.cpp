@@ -1,0 +1,88 @@
+#include "solver/simulation.hpp"
+
+#include <fmt/core.h>
+
+namespace bain {
+
+Simulation::Simulation(MPI_Comm comm, const Case& c, Profile& profile, std::function<bool()> stop)
+    : programme_(c.programme()),
+      control_(c),
+      adaptive_(c.time.adaptive),
+      problem_(comm, c, profile),
+      newton_(c, problem_, std::move(stop)),
+      before_(problem_.grid().make_vector()),
+      last_(problem_.grid().make_vector()),
+      trial_(problem_.grid().make_vector()) {
+  check(VecZeroEntries(before_));
+  check(VecZeroEntries(last_));
+  progress_.step_size = control_.first_size();
+}
+
+// The displacement follows the tip, so it turns back when the tip does. η is viscous, and carries on.
+Extrapolation Simulation::extrapolation(double end) const {
+  constexpr double farthest = 10;
+  if (progress_.step == 0) return {0, 0};
+  const double depth = programme_.depth(progress_.time);
+  const double moved = depth - programme_.depth(progress_.previous_time);
+  const double moving = programme_.depth(end) - depth;
+  const double in_time = (end - progress_.time) / (progress_.time - progress_.previous_time);
+  const double in_depth = moved != 0 ? moving / moved : moving == 0 ? in_time : 0;
+  return {std::clamp(in_depth, -farthest, farthest), std::min(in_time, farthest)};
+}
+
+std::optional<StepRecord> Simulation::advance() {
+  const Grid& grid = problem_.grid();
+  Progress next = progress_;
+  while (true) {
+    const double end = control_.end_of_step(progress_.time, next.step_size);
+    const Step step{end - progress_.time, programme_.depth(end)};
+    problem_.begin(step, last_);
+    problem_.first_residual({progress_.time - progress_.previous_time, programme_.depth(progress_.time)},
+                            before_, trial_);
+    const double first_residual = norm(trial_);
+    problem_.physics().extrapolate(grid, extrapolation(end), before_, last_, trial_);
+    const Newton::Result result = newton_.solve(trial_, first_residual, progress_.largest_residual);
+    next.newton_its += result.newton_its;
+    next.linear_its += result.linear_its;
+    if (result.outcome == Newton::Outcome::stopped) return {};
+    if (result.outcome == Newton::Outcome::converged) {
+      next.step_size = control_.after_success(next.step_size, step.duration, result.newton_its);
+      next.largest_residual = std::max(next.largest_residual, first_residual);
+      next.previous_time = std::exchange(next.time, end);
+      ++next.step;
+      break;
+    }
+    const std::optional<double> smaller = control_.after_failure(step.duration);
+    if (!smaller) fail(result, end);
+    next.step_size = *smaller;
+    ++next.rejected_steps;
+  }
+
+  const Progress old = std::exchange(progress_, next);
+  std::swap(before_, last_);
+  std::swap(last_, trial_);
+  constexpr double micronewtons = 1e-3;  // In 1 GPa·nm².
+  return StepRecord{next.step,
+                    next.time,
+                    problem_.step().depth,
+                    micronewtons * problem_.reaction().load,
+                    problem_.reaction().elastic_energy,
+                    problem_.physics().census(grid, grid.field(Reading(last_).view(), {})),
+                    static_cast<int>(next.newton_its - old.newton_its),
+                    static_cast<int>(next.linear_its - old.linear_its)};
+}
+
+void Simulation::fail(const Newton::Result& result, double end) const {
+  std::string cause = "every trial point inverted a cell or was not a number";
+  if (result.outcome == Newton::Outcome::linear_failure) cause = "the linear solver did not converge";
+  if (result.outcome == Newton::Outcome::too_many_iterations) {
+    cause = fmt::format("Newton did not converge in {} iterations", result.newton_its);
+  }
+  const char* cure =
+      adaptive_ ? "Lower time.min_step_s, indenter.max_depth_nm or the penalties, or raise model.ell_nm"
+                : "Lower time.step_s, or set time.adaptive = true";
+  throw Failure(fmt::format("step {} failed on its way to {:.6g} s and a depth of {:.6g} nm: {}. {}.",
+                            progress_.step + 1, end, programme_.depth(end), cause, cure));
+}
+
+}  // namespace bain

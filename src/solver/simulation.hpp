@@ -1,0 +1,43 @@
+// Steps a case through its loading programme.
+#pragma once
+
+#include "solver/newton.hpp"
+#include "solver/step_control.hpp"
+
+namespace bain {
+
+class Simulation {
+ public:
+  /// `stop` is asked before each Newton iteration, and must give all ranks one answer.
+  Simulation(
+      MPI_Comm comm, const Case& c, Profile& profile, std::function<bool()> stop = [] { return false; });
+
+  bool finished() const { return progress_.time >= programme_.end(); }
+
+  /// Takes one step, or returns nothing if told to stop. It throws if the step fails for good. In both cases
+  /// the last accepted step stays as it was.
+  std::optional<StepRecord> advance();
+
+  /// A restart fills these.
+  Progress& progress() { return progress_; }
+  Vec state() const { return last_; }
+  Vec previous_state() const { return before_; }
+
+  const Programme& programme() const { return programme_; }
+  Problem& problem() { return problem_; }
+  Newton& newton() { return newton_; }
+
+ private:
+  Extrapolation extrapolation(double end) const;
+  [[noreturn]] void fail(const Newton::Result& result, double end) const;
+
+  Programme programme_;
+  StepControl control_;
+  bool adaptive_;
+  Problem problem_;
+  Newton newton_;
+  Progress progress_;
+  OwnedVec before_, last_, trial_;
+};
+
+}  // namespace bain

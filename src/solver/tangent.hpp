@@ -1,0 +1,57 @@
+// The matrix-free tangent of one level.
+#pragma once
+
+#include "mesh/grid.hpp"
+#include "solver/model.hpp"
+
+namespace bain {
+
+/// Which operator to apply. With `solver.tangent = "exact"` they differ only in the quadrature rule.
+enum class Fidelity : std::uint8_t {
+  smoother,  ///< Centroid elasticity, and austenite as cheaply as its strain allows. The blocks are its
+             ///< diagonal.
+  rough,     ///< The case's rule wherever η can move; austenite as in the smoother.
+  newton,    ///< The same, but austenite keeps its coupling to η, at the centroid.
+};
+
+/// It damps the eigenvalues of (nodal blocks)⁻¹ × tangent between `low` and `high`.
+struct Chebyshev {
+  int degree;
+  double low;
+  double high;
+};
+
+class Tangent {
+ public:
+  Tangent() = default;
+  virtual ~Tangent() = default;
+  Tangent(const Tangent&) = delete;
+  Tangent& operator=(const Tangent&) = delete;
+
+  /// `weights` is the penalty's stiffness as `set_penalty_weights` lays it out. The grid's surface must hold
+  /// the contact stiffness.
+  virtual void linearise(double step, const Field<const double>& state, Vec weights) = 0;
+
+  /// Rows of supported components are the identity's, and `x` is expected to be zero there.
+  virtual void apply(Fidelity fidelity, Vec x, Vec y) const = 0;
+
+  virtual void build_blocks() = 0;
+
+  /// Improves `x` for the smoother's operator and the right-hand side `b`, by point-block Jacobi with a
+  /// Chebyshev polynomial. It does what PETSc's Chebyshev does with `apply_inverse_blocks`, in a third of the
+  /// memory traffic.
+  virtual void smooth(const Chebyshev& polynomial, Vec b, Vec x, bool from_zero) const = 0;
+
+  virtual void apply_inverse_blocks(Vec x, Vec y) const = 0;
+  virtual void diagonal(Vec y) const = 0;
+
+  /// The flags of `mark_nodes`, ghosts too.
+  virtual Array<const int> node_flags() const = 0;
+};
+
+/// Defined for each supported variant count. `Scalar` is the precision of the cell arithmetic; with `double`,
+/// no cell takes a short cut.
+template <class Scalar, int N>
+std::unique_ptr<Tangent> make_tangent(const Model& model, const Grid& grid);
+
+}  // namespace bain

@@ -1,0 +1,160 @@
+// Tangent for one precision and variant count. Only the files in instances/ include it.
+#pragma once
+
+#include "kernels/loop/nodes.hpp"
+#include "kernels/loop/smoother.hpp"
+#include "solver/tangent.hpp"
+
+namespace bain {
+
+template <class Scalar, int N>
+class TangentOf final : public Tangent {
+  static constexpr bool exact = std::is_same_v<Scalar, double>;
+  static constexpr int n = 3 + N;
+
+ public:
+  TangentOf(const Model& model, const Grid& grid)
+      : model_(model),
+        grid_(grid),
+        state_("state", size(grid.nodes)),
+        x_("direction", size(grid.nodes)),
+        product_("product", size(grid.nodes)),
+        right_side_("right side", size(grid.owned_nodes)),
+        last_change_("last change", size(grid.owned_nodes)),
+        flags_("node flags", grid.nodes),
+        work_{{grid.owned_nodes, grid.nodes, grid.fixed}, {x_}, {product_}, {right_side_}, {last_change_}} {}
+
+  void linearise(double step, const Field<const double>& state, Vec weights) override {
+    convert<Scalar>(state.owned, split(state_).owned);
+    convert<Scalar>(state.ghost, split(state_).ghost);
+    centroid_ = cell_model<Scalar, N>(model_, step, false);
+    rule_ = cell_model<Scalar, N>(model_, step, model_.full_quadrature).elastic.rule;
+    mark_nodes<Scalar, N>(model_.holding(step), grid_.volume, grid_.node_size, state,
+                          grid_.field(Reading(weights).view(), {}), work_.blocks.weights, flags_);
+    grid_.halo.fetch(field_of(flags_, grid_.owned_nodes, 1));
+    if constexpr (exact) {
+      Kokkos::deep_copy(grid_.patches.kind, mixed);
+    } else {
+      constexpr double small_strain = 0.05;  // Twice as much begins to cost GMRES iterations.
+      mark_patches(grid_.patches, flags_, state, small_strain);
+    }
+  }
+
+  void apply(Fidelity fidelity, Vec x, Vec y) const override {
+    const auto timer =
+        grid_.profile.time(fidelity == Fidelity::smoother ? Phase::smoother_tangent : Phase::tangent);
+    const Reading direction(x);
+    const Writing result(y);
+    convert<Scalar>(direction.view(), split(x_).owned);
+    add_product(fidelity);
+    finish_product(work_, {direction.view()}, {result.view()});
+    copy_at(grid_.supported, direction.view(), result.view());
+  }
+
+  void build_blocks() override {
+    const auto timer = grid_.profile.time(Phase::build_blocks);
+    const Nodal<const Scalar, n> state{state_};
+    const Nodal<Scalar, packed_size(n)> sums{work_.blocks.sums};
+    Kokkos::deep_copy(Space(), work_.blocks.sums, Scalar(0));
+    for (const Sweep* sweep : {&grid_.interior, &grid_.border}) {
+      for_each_cell("blocks", grid_.patches, *sweep, mixed, BlockTerm<Scalar, N>{{{state}, sums}, centroid_});
+      if constexpr (!exact) {
+        for_each_cell("strained blocks", grid_.patches, *sweep, strained,
+                      AusteniteBlockTerm<Scalar, N, strained>{{{state}, sums}, austenite()});
+        for_each_cell("unstrained blocks", grid_.patches, *sweep, unstrained,
+                      AusteniteBlockTerm<Scalar, N, unstrained>{{{state}, sums}, austenite()});
+      }
+    }
+    add_contact_blocks(grid_.surface, sums);
+    grid_.add_to_owners(field_of(work_.blocks.sums, grid_.owned_nodes, packed_size(n)));
+    invert_blocks(work_.blocks);
+  }
+
+  // The three-term recurrence of Saad, Iterative Methods for Sparse Linear Systems, algorithm 12.1.
+  void smooth(const Chebyshev& polynomial, Vec b, Vec x, bool from_zero) const override {
+    const auto timer = grid_.profile.time(Phase::apply_blocks);
+    const Updating solution(x);
+    convert<Scalar>(Reading(b).view(), Borrowed<Scalar>(right_side_));
+    if (from_zero) {
+      Kokkos::deep_copy(Space(), x_, Scalar(0));
+    } else {
+      convert<Scalar, double>(solution.view(), split(x_).owned);
+    }
+    Kokkos::deep_copy(Space(), last_change_, Scalar(0));  // It may hold NaN from a failed step.
+    solve_held_eta(work_);
+
+    const double centre = (polynomial.high + polynomial.low) / 2;
+    const double radius = (polynomial.high - polynomial.low) / 2;
+    double rho = radius / centre;
+    for (int k = 0; k < polynomial.degree; ++k) {
+      if (k > 0 || !from_zero) {
+        const auto product_timer = grid_.profile.time(Phase::smoother_tangent);
+        add_product(Fidelity::smoother);
+      }
+      const double last_rho = rho;
+      if (k > 0) rho = 1 / (2 * centre / radius - last_rho);
+      relax(work_, k == 0 ? 0 : rho * last_rho, k == 0 ? 1 / centre : 2 * rho / radius);
+    }
+    convert<double, Scalar>(split(x_).owned, solution.view());
+  }
+
+  void apply_inverse_blocks(Vec x, Vec y) const override {
+    const auto timer = grid_.profile.time(Phase::apply_blocks);
+    bain::apply_inverse_blocks(work_.blocks, {Reading(x).view()}, {Writing(y).view()});
+  }
+
+  void diagonal(Vec y) const override { block_diagonal(work_.blocks, {Writing(y).view()}); }
+
+  Array<const int> node_flags() const override { return flags_; }
+
+ private:
+  static std::size_t size(int nodes) { return static_cast<std::size_t>(nodes) * n; }
+  Field<Scalar> split(const Array<Scalar>& values) const { return field_of(values, grid_.owned_nodes, n); }
+  const Austenite<Scalar>& austenite() const { return centroid_.elastic.law.austenite; }
+
+  /// Adds the cell and contact terms of tangent × `x_` to `product_`.
+  void add_product(Fidelity fidelity) const {
+    const Field<Scalar> x = split(x_);
+    grid_.overlap<Scalar>(x.owned, x.ghost, [&](const Sweep& sweep) { add_cells(fidelity, sweep); });
+    add_contact_tangent<Scalar, n>(grid_.surface, {x_}, {product_});
+    grid_.add_to_owners(split(product_));
+    Kokkos::deep_copy(Space(), split(product_).ghost, Scalar(0));
+  }
+
+  void add_cells(Fidelity fidelity, const Sweep& sweep) const {
+    const Patches& patches = grid_.patches;
+    const Nodal<const Scalar, n> state{state_};
+    const Nodal<const Scalar, n> direction{x_};
+    TangentTerm<Scalar, N> whole{
+        {{state, direction}, work_.product},
+        {centroid_.elastic.law, fidelity == Fidelity::smoother ? centroid_.elastic.rule : rule_},
+        local_stiffness(centroid_.phase_field),
+        centroid_.phase_field.gradient};
+    for_each_cell("tangent", patches, sweep, mixed, whole);
+    if constexpr (!exact) {
+      if (fidelity == Fidelity::newton) {
+        whole.elastic.rule = centroid_.elastic.rule;
+        return for_each_cell("tangent", patches, sweep, strained | unstrained, whole);
+      }
+      for_each_cell("strained tangent", patches, sweep, strained,
+                    StrainedTangentTerm<Scalar, N>{{{state, direction}, work_.product}, austenite()});
+      for_each_cell("unstrained tangent", patches, sweep, unstrained,
+                    UnstrainedTangentTerm<Scalar, N>{{{direction}, work_.product}, austenite()});
+    }
+  }
+
+  const Model& model_;
+  const Grid& grid_;
+  Array<Scalar> state_, x_, product_, right_side_, last_change_;
+  Array<int> flags_;
+  Workspace<Scalar, N> work_;
+  CellModel<Scalar, N> centroid_{};
+  Rule<Scalar> rule_{};
+};
+
+template <class Scalar, int N>
+std::unique_ptr<Tangent> make_tangent(const Model& model, const Grid& grid) {
+  return std::make_unique<TangentOf<Scalar, N>>(model, grid);
+}
+
+}  // namespace bain
