@@ -1,0 +1,36 @@
+# The flags of all our C++, in the target bain_flags. -ffast-math is not among them: NaN marks an inverted cell.
+include(CheckCXXCompilerFlag)
+
+add_library(bain_flags INTERFACE)
+target_compile_options(bain_flags INTERFACE -Wall -Wextra -Wshadow -Wno-psabi -fno-math-errno -ffp-contract=fast)
+if(BAIN_WERROR)
+  target_compile_options(bain_flags INTERFACE -Werror)
+endif()
+
+if(BAIN_ARCH STREQUAL "native" OR BAIN_ARCH STREQUAL "scalar")
+  check_cxx_compiler_flag(-march=native BAIN_HAS_MARCH_NATIVE)
+  target_compile_options(bain_flags INTERFACE $<IF:$<BOOL:${BAIN_HAS_MARCH_NATIVE}>,-march=native,-mcpu=native>)
+elseif(NOT BAIN_ARCH STREQUAL "portable")
+  target_compile_options(bain_flags INTERFACE -march=${BAIN_ARCH})
+endif()
+if(BAIN_ARCH STREQUAL "scalar")
+  target_compile_definitions(bain_flags INTERFACE BAIN_SCALAR)
+endif()
+
+# A cell needs far more values than there are registers. These passes of GCC's lengthen their lives, and so add
+# spills: without them the tangent is about a quarter faster.
+set(BAIN_KERNEL_FLAGS -O3)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  list(APPEND BAIN_KERNEL_FLAGS -fno-tree-pre -fno-tree-loop-im -fno-move-loop-invariants -fno-tree-ter)
+endif()
+
+if(BAIN_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  target_compile_options(bain_flags INTERFACE ${sanitizers})
+  target_link_options(bain_flags INTERFACE ${sanitizers})
+endif()
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()

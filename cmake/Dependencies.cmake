@@ -1,0 +1,46 @@
+# Finds what is installed, and gathers it in the target bain_dependencies. Nothing is downloaded or built.
+set(MPI_CXX_SKIP_MPICXX ON CACHE BOOL "")
+find_package(MPI REQUIRED COMPONENTS C CXX)
+find_package(PkgConfig REQUIRED)
+find_package(fmt REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(ZLIB REQUIRED)
+
+set(HDF5_PREFER_PARALLEL ON)
+find_package(HDF5 REQUIRED COMPONENTS C)
+if(NOT HDF5_IS_PARALLEL)
+  message(FATAL_ERROR "The HDF5 in ${HDF5_INCLUDE_DIRS} is serial. Point HDF5_ROOT at one built with MPI.")
+endif()
+
+if(DEFINED ENV{PETSC_DIR})
+  list(APPEND CMAKE_PREFIX_PATH "$ENV{PETSC_DIR}/$ENV{PETSC_ARCH}" "$ENV{PETSC_DIR}")
+endif()
+pkg_search_module(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18 petsc>=3.18)
+
+add_library(bain_dependencies INTERFACE)
+target_include_directories(bain_dependencies SYSTEM INTERFACE ${PETSC_INCLUDE_DIRS} ${HDF5_INCLUDE_DIRS})
+target_link_libraries(bain_dependencies INTERFACE
+  ${PETSC_LINK_LIBRARIES} ${HDF5_C_LIBRARIES} MPI::MPI_CXX ZLIB::ZLIB fmt::fmt CLI11::CLI11 tomlplusplus::tomlplusplus
+  nlohmann_json::nlohmann_json Eigen3::Eigen)
+
+# Debian ships Kokkos inside Trilinos, with a KokkosConfig.cmake that names a folder that does not exist.
+find_package(Kokkos 4 QUIET)
+if(NOT Kokkos_FOUND)
+  find_package(Kokkos 5 QUIET)
+endif()
+if(Kokkos_FOUND)
+  find_package(KokkosKernels REQUIRED)
+  target_link_libraries(bain_dependencies INTERFACE Kokkos::kokkos Kokkos::kokkoskernels)
+else()
+  find_path(KOKKOS_INCLUDE_DIR KokkosBatched_LU_Decl.hpp PATH_SUFFIXES trilinos)
+  find_library(KOKKOS_CORE_LIBRARY NAMES trilinos_kokkoscore kokkoscore)
+  if(NOT KOKKOS_INCLUDE_DIR OR NOT KOKKOS_CORE_LIBRARY)
+    message(FATAL_ERROR "Kokkos and Kokkos Kernels were not found. Add their prefix to CMAKE_PREFIX_PATH.")
+  endif()
+  target_include_directories(bain_dependencies SYSTEM INTERFACE ${KOKKOS_INCLUDE_DIR})
+  target_link_libraries(bain_dependencies INTERFACE ${KOKKOS_CORE_LIBRARY} ${CMAKE_DL_LIBS})
+  set(Kokkos_DEVICES SERIAL)
+endif()

@@ -1,0 +1,19 @@
+// Times the kernels and the solver on one state of a case. docs/performance.md explains the figures.
+#pragma once
+
+#include "output/summary.hpp"
+#include "solver/simulation.hpp"
+
+namespace bain {
+
+/// Makes the state martensite, all variants in equal parts so that it is nearly free of stress, up to
+/// `radius` from the apex of the tip.
+void plant_martensite(Simulation& simulation, double radius);
+
+/// Benchmarks the step after the simulation's state, which it then overwrites. The assembled peer is left out
+/// unless it fits in `spare_bytes`. Collective.
+Json run_benchmark(const Case& c, Simulation& simulation, double spare_bytes);
+
+std::string benchmark_table(const Json& report);
+
+}  // namespace bain

@@ -1,0 +1,78 @@
+#include "bench/flops.hpp"
+
+namespace bain {
+namespace {
+
+/// It carries no value: the cell code never branches on one.
+struct Counted {
+  using value_type = double;
+
+  Counted() = default;
+  BAIN_FUNCTION Counted(double /*constant*/) {
+  }  // NOLINT(google-explicit-constructor): constants mix in freely.
+
+  static std::int64_t& count() {
+    static std::int64_t operations = 0;
+    return operations;
+  }
+
+  BAIN_FUNCTION static Counted operation() {
+    BAIN_ON_HOST(++count());
+    return {};
+  }
+
+  BAIN_FUNCTION friend Counted operator+(Counted /*a*/, Counted /*b*/) { return operation(); }
+  BAIN_FUNCTION friend Counted operator-(Counted /*a*/, Counted /*b*/) { return operation(); }
+  BAIN_FUNCTION friend Counted operator*(Counted /*a*/, Counted /*b*/) { return operation(); }
+  BAIN_FUNCTION friend Counted operator/(Counted /*a*/, Counted /*b*/) { return operation(); }
+  BAIN_FUNCTION friend Counted sqrt(Counted /*a*/) { return operation(); }
+  BAIN_FUNCTION Counted operator-() const { return {}; }
+  BAIN_FUNCTION Counted operator+=(Counted /*b*/) const { return operation(); }
+  BAIN_FUNCTION Counted operator-=(Counted /*b*/) const { return operation(); }
+};
+
+/// The arithmetic of `run_pack`, for one lane.
+template <class Term>
+double patch_flops(const Term& term, const PatchLayout& layout) {
+  const auto operations_in = [](const auto& work) {
+    const std::int64_t before = Counted::count();
+    work();
+    return static_cast<double>(Counted::count() - before);
+  };
+  const double at_node = Term::outputs + operations_in([&] {
+                           if constexpr (Term::derived > 0) {
+                             for (int k = 0; k < Term::derived; ++k)
+                               term.derive(k, [](int) { return Counted{}; });
+                           }
+                         });
+  const double in_cell = operations_in([&] {
+    term.cell(
+        Shape<Counted>{}, [](int, int) { return Counted{}; },
+        [](int, int, Counted) { Counted::operation(); });
+  });
+  return layout.nodes * at_node + layout.cells * in_cell;
+}
+
+template <int N>
+PatchFlops count(const Model& model, const PatchLayout& layout) {
+  const auto ruled = cell_model<double, N>(model, 1, model.full_quadrature);
+  const auto centroid = cell_model<double, N>(model, 1, false);
+  const auto& austenite = centroid.elastic.law.austenite;
+  const auto flops = [&](const auto& term) { return patch_flops(term, layout); };
+  return {flops(ResidualTerm<N>{{}, {}, ruled}),
+          flops(TangentTerm<double, N>{{}, ruled.elastic, {}, {}}),
+          {flops(UnstrainedTangentTerm<double, N>{{}, austenite}),
+           flops(StrainedTangentTerm<double, N>{{}, austenite}),
+           flops(TangentTerm<double, N>{{}, centroid.elastic, {}, {}})},
+          {flops(AusteniteBlockTerm<double, N, unstrained>{{}, austenite}),
+           flops(AusteniteBlockTerm<double, N, strained>{{}, austenite}),
+           flops(BlockTerm<double, N>{{}, centroid})}};
+}
+
+}  // namespace
+
+PatchFlops count_flops(const Model& model, const PatchLayout& layout) {
+  return with_variant_count(model, [&]<int N>() { return count<N>(model, layout); });
+}
+
+}  // namespace bain

@@ -1,0 +1,40 @@
+#include <fmt/core.h>
+
+#include "base/runtime.hpp"
+#include "bench/benchmark.hpp"
+#include "cli/commands.hpp"
+#include "output/checkpoint.hpp"
+#include "output/progress_display.hpp"
+#include "solver/footprint.hpp"
+
+namespace bain {
+
+Status bench_command(const Arguments& arguments) {
+  MPI_Comm comm = MPI_COMM_WORLD;
+  const Case c = admit_case(arguments);
+  const SolverRuntime runtime(arguments.petsc_options);
+  std::optional<Ledger> ledger;
+  if (arguments.checkpoint) {
+    ledger = read_ledger(comm, *arguments.checkpoint);
+    if (!ledger) throw InputError(fmt::format("{} is not a whole checkpoint", *arguments.checkpoint));
+    refuse_changes(parse_case(ledger->resolved_case, *arguments.checkpoint), c, ledger->progress.time);
+  }
+
+  Profile profile;
+  Simulation simulation(comm, c, profile);
+  if (ledger) {
+    const Hierarchy& hierarchy = simulation.problem().hierarchy();
+    const NodeOrder order(comm, hierarchy.node_ids, hierarchy.finest().global_nodes);
+    read_states(*arguments.checkpoint, order, simulation.state(), simulation.previous_state());
+    simulation.progress() = ledger->progress;
+  } else {
+    // Martensite reaches about twice as far as the contact does.
+    plant_martensite(simulation, 2 * std::sqrt(c.indenter.radius_nm * c.indenter.max_depth_nm));
+  }
+  const Json report =
+      run_benchmark(c, simulation, job_memory_bytes(arguments) - footprint(c, size_of(comm)).bytes);
+  if (rank_of(comm) == 0) say(arguments.json ? report.dump(2) + "\n" : benchmark_table(report));
+  return Status::finished;
+}
+
+}  // namespace bain

@@ -1,0 +1,41 @@
+// The subcommands. Each is collective over MPI_COMM_WORLD.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/error.hpp"
+#include "case/case.hpp"
+#include "cli/stop.hpp"
+
+namespace bain {
+
+struct Arguments {
+  std::string case_file;
+  std::vector<std::string> overrides;
+  std::vector<std::string> petsc_options;
+  std::optional<double> memory_gb;
+  std::optional<std::string> out;
+  std::optional<std::string> wall_time;
+  std::optional<std::string> checkpoint;
+  bool restart = false;
+  bool overwrite = false;
+  bool json = false;
+};
+
+/// Reads the case, and refuses it if it cannot run in this job.
+Case admit_case(const Arguments& arguments);
+void print_warnings(const Case& c);
+
+/// The memory of all the machines that this job runs on.
+double job_memory_bytes(const Arguments& arguments);
+
+Status bench_command(const Arguments& arguments);
+Status check_command(const Arguments& arguments);
+Status run_command(const Arguments& arguments, StopRequest& stop);
+
+/// Parses the command line and runs it.
+Status dispatch(std::vector<std::string> words, StopRequest& stop);
+
+}  // namespace bain

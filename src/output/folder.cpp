@@ -1,0 +1,62 @@
+#include "output/folder.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdlib>
+#include <fstream>
+
+#include "base/error.hpp"
+
+namespace bain {
+
+Folder::Folder(MPI_Comm comm, Path path) : path_(std::move(path)) {
+  on_first_rank(comm, [&] {
+    make_folder(path_);
+    lock_.emplace(path_ / ".lock", O_RDWR | O_CREAT);
+    if (flock(lock_->descriptor(), LOCK_EX | LOCK_NB) == 0) return;
+    if (errno == EWOULDBLOCK) {
+      throw InputError(
+          fmt::format("another run is using {}; wait for it, or choose another --out", path_.string()));
+    }
+    fmt::print(stderr, "bain: warning: the file system of {} has no locks; start no other run there\n",
+               path_.string());
+  });
+}
+
+Path Folder::frame(std::int64_t step) { return fmt::format("fields/frame_{:06}.h5", step); }
+
+bool Folder::has_results() const {
+  std::ifstream rows(history());
+  std::string line;
+  const bool has_rows = std::getline(rows, line) && (!line.starts_with("step,") || std::getline(rows, line));
+  return has_rows || file_exists(series()) || file_exists(checkpoint()) || file_exists(previous_checkpoint());
+}
+
+void Folder::clear() const {
+  // The older checkpoint goes first, so that a kill on the way never leaves it to pass for the newest.
+  for (const Path& file : {previous_checkpoint(), checkpoint(), damaged_checkpoint(), series(), history(),
+                           summary(), path_ / mesh()}) {
+    remove_file(file);
+  }
+  remove_frames_except({});
+}
+
+void Folder::remove_frames_except(const std::vector<std::int64_t>& kept) const {
+  std::error_code no_folder;
+  std::vector<Path> stale{partial_name(checkpoint()), partial_name(path_ / mesh())};
+  for (const auto& entry : std::filesystem::directory_iterator(path_ / mesh().parent_path(), no_folder)) {
+    const std::string name = entry.path().filename();
+    const std::int64_t step = std::strtoll(name.substr(name.find('_') + 1).c_str(), nullptr, 10);
+    const bool whole = name == frame(step).filename();
+    if (whole ? !std::ranges::binary_search(kept, step) : name == partial_name(frame(step)).filename()) {
+      stale.push_back(entry.path());
+    }
+  }
+  for (const Path& file : stale) remove_file(file);
+}
+
+}  // namespace bain

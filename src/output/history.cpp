@@ -1,0 +1,46 @@
+#include "output/history.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include "base/error.hpp"
+
+namespace bain {
+namespace {
+
+std::string header(int variants) {
+  const auto for_each_variant = [&](const char* name) {
+    std::string columns;
+    for (int i = 1; i <= variants; ++i) columns += fmt::format("{}_{},", name, i);
+    return columns;
+  };
+  return "step,time_s,depth_nm,load_uN,elastic_energy_aJ," + for_each_variant("fraction") +
+         "newton_its,linear_its," + for_each_variant("max_eta") + "max_violation\n";
+}
+
+const Path& written(const Path& path, const std::string& text) {
+  write_atomically(path, text);
+  return path;
+}
+
+}  // namespace
+
+History::History(const Path& path, int variants, std::string text)
+    : text_(text.empty() ? header(variants) : std::move(text)), file_(written(path, text_), O_WRONLY) {}
+
+void History::append(const StepRecord& r) {
+  const std::string row =
+      fmt::format("{},{:.12g},{:.12g},{:.12g},{:.12g},{:.12g},{},{},{:.12g},{:.12g}\n", r.step, r.time_s,
+                  r.depth_nm, r.load_uN, r.elastic_energy_aJ, fmt::join(r.census.fraction, ","), r.newton_its,
+                  r.linear_its, fmt::join(r.census.max_eta, ","), r.census.max_violation);
+  try {
+    file_.write_at(std::ssize(text_), row);
+  } catch (const Error&) {
+    [[maybe_unused]] const int ignored = ftruncate(file_.descriptor(), std::ssize(text_));
+    throw;
+  }
+  text_ += row;
+}
+
+}  // namespace bain

@@ -1,0 +1,24 @@
+// history.csv: one row for each accepted step. Only the first rank has one.
+#pragma once
+
+#include "output/files.hpp"
+#include "solver/records.hpp"
+
+namespace bain {
+
+class History {
+ public:
+  /// Replaces the file with `text`, or with a header if that is empty.
+  History(const Path& path, int variants, std::string text);
+
+  /// Writes a whole row or none.
+  void append(const StepRecord& record);
+
+  const std::string& text() const { return text_; }
+
+ private:
+  std::string text_;
+  File file_;
+};
+
+}  // namespace bain

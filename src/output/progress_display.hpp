@@ -1,0 +1,38 @@
+// What a run shows as it goes: a bar on a terminal, one line for each step in a log.
+#pragma once
+
+#include <deque>
+#include <string>
+
+#include "solver/records.hpp"
+
+namespace bain {
+
+class ProgressDisplay {
+ public:
+  /// The run goes from `start` to `end` seconds of the experiment.
+  ProgressDisplay(double start, double end);
+  ~ProgressDisplay();
+  ProgressDisplay(const ProgressDisplay&) = delete;
+  ProgressDisplay& operator=(const ProgressDisplay&) = delete;
+
+  void show(const StepRecord& record);
+
+ private:
+  struct Mark {
+    double wall, time;
+  };
+
+  double end_;
+  bool terminal_;
+  bool bar_shown_ = false;
+  std::deque<Mark> recent_;  // The cost of a step grows with the martensite, so only these predict the rest.
+};
+
+/// As 12s, 3m05s or 2h40m.
+std::string duration_text(double seconds);
+
+/// To standard output, at once. A closed pipe or a full log is no reason to lose a run.
+void say(const std::string& text);
+
+}  // namespace bain

@@ -1,0 +1,73 @@
+#include "output/series.hpp"
+
+#include <fmt/core.h>
+
+#include "output/folder.hpp"
+
+namespace bain {
+namespace {
+
+std::string escaped(std::string_view text) {
+  std::string xml;
+  for (const char c : text)
+    xml += c == '&' ? "&amp;" : c == '<' ? "&lt;" : c == '>' ? "&gt;" : std::string(1, c);
+  return xml;
+}
+
+std::string data_item(const Path& file, const std::string& name, std::int64_t rows, int columns,
+                      const char* type, int bytes) {
+  return fmt::format(
+      R"(<DataItem Format="HDF" NumberType="{}" Precision="{}" Dimensions="{}{}">{}:/{}</DataItem>)", type,
+      bytes, rows, columns == 1 ? "" : fmt::format(" {}", columns), file.string(), name);
+}
+
+std::string grid_xml(const SeriesShape& shape, const FrameEntry& frame) {
+  std::string xml = fmt::format(
+      R"(   <Grid Name="step {}" GridType="Uniform">
+    <Time Value="{:.12g}"/>
+    <Topology TopologyType="Tetrahedron" NumberOfElements="{}">{}</Topology>
+    <Geometry GeometryType="XYZ">{}</Geometry>
+)",
+      frame.step, frame.time, shape.cells,
+      data_item(Folder::mesh(), "cells", shape.cells, 4, "Int", shape.id_bytes()),
+      data_item(Folder::mesh(), "coordinates_nm", shape.nodes, 3, "Float", 8));
+  const auto add = [&](const std::string& name, int columns, bool whole = false) {
+    const int bytes = !whole && (frame.contents & in_double) != 0 ? 8 : 4;
+    xml += fmt::format(
+        "    <Attribute Name=\"{}\" AttributeType=\"{}\" Center=\"Node\">{}</Attribute>\n", name,
+        columns == 1   ? "Scalar"
+        : columns == 3 ? "Vector"
+                       : "Tensor6",
+        data_item(Folder::frame(frame.step), name, shape.nodes, columns, whole ? "Int" : "Float", bytes));
+  };
+  add("dominant_variant", 1, true);
+  add("displacement_nm", 3);
+  for (int i = 1; i <= shape.variants; ++i) add(fmt::format("eta_{}", i), 1);
+  add("diffuseness", 1);
+  add("violation", 1);
+  if ((frame.contents & with_stress) != 0) add("cauchy_stress_GPa", 6);
+  if ((frame.contents & with_pressure) != 0) add("contact_pressure_GPa", 1);
+  return xml + "   </Grid>\n";
+}
+
+}  // namespace
+
+std::string series_xml(const SeriesShape& shape, const std::vector<FrameEntry>& frames,
+                       const std::string& resolved_case) {
+  std::string grids;
+  for (const FrameEntry& frame : frames) grids += grid_xml(shape, frame);
+  return fmt::format(R"(<?xml version="1.0" encoding="UTF-8"?>
+<Xdmf Version="3.0">
+ <Domain>
+  <Grid Name="bain" GridType="Collection" CollectionType="Temporal">
+{}  </Grid>
+  <Information Name="format_version" Value="{}"/>
+  <Information Name="units" Value="nm, GPa, s"/>
+  <Information Name="case">{}</Information>
+ </Domain>
+</Xdmf>
+)",
+                     grids, fields_format_version, escaped(resolved_case));
+}
+
+}  // namespace bain

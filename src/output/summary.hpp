@@ -1,0 +1,27 @@
+// summary.json: what a run cost, and what it ran on.
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include "base/profile.hpp"
+#include "solver/records.hpp"
+
+namespace bain {
+
+using Json = nlohmann::ordered_json;
+
+struct RunFacts {
+  const char* status;  ///< "finished", "stopped" or "failed".
+  std::int64_t unknowns;
+  int levels;
+  Progress progress;
+  double wall_s;
+};
+
+/// Collective.
+Json summarise(MPI_Comm comm, const RunFacts& facts, Profile& profile);
+
+/// Adds the versions, the back end, the processor, and the ranks and threads.
+void describe_build(MPI_Comm comm, Json& json);
+
+}  // namespace bain
