@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.22)
+cmake_minimum_required(VERSION 3.25)
 project(bain VERSION 0.1.0 LANGUAGES C CXX
   DESCRIPTION "Matrix-free phase-field solver for martensitic transformation under an indenter")
 
@@ -17,8 +17,8 @@ option(BAIN_WERROR "Treat compiler warnings as errors" OFF)
 option(BAIN_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
 include(GNUInstallDirs)
-include(cmake/Dependencies.cmake)
-include(cmake/CompilerFlags.cmake)
+include(scripts/cmake/Dependencies.cmake)
+include(scripts/cmake/CompilerFlags.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/src/main\\.cpp$")
@@ -40,3 +40,17 @@ target_compile_definitions(bain_core PRIVATE BAIN_VERSION="${PROJECT_VERSION}"
 
 add_executable(bain src/main.cpp)
 target_link_libraries(bain PRIVATE bain_core)
+
+# bain-plot is one zip archive of Python, so it runs wherever it is copied.
+file(GLOB plot_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} src/plot/*.py)
+add_custom_command(OUTPUT bain-plot DEPENDS ${plot_sources} VERBATIM
+  COMMAND ${BAIN_PYTHON} -m zipapp ${PROJECT_SOURCE_DIR}/src/plot --python ${BAIN_PYTHON} --output bain-plot)
+add_custom_target(bain_plot ALL DEPENDS bain-plot)
+add_dependencies(bain bain_plot)
+
+include(scripts/cmake/Install.cmake)
+
+if(BAIN_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

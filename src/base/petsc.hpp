@@ -88,4 +88,11 @@ Context& shell_context(Mat shell) {
   return *context;
 }
 
+template <class Context>
+Context& shell_context(PC shell) {
+  Context* context = nullptr;
+  check(PCShellGetContext(shell, static_cast<void*>(&context)));
+  return *context;
+}
+
 }  // namespace bain

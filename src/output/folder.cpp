@@ -36,6 +36,16 @@ bool Folder::has_results() const {
   return has_rows || file_exists(series()) || file_exists(checkpoint()) || file_exists(previous_checkpoint());
 }
 
+void Folder::write_case(const std::string& resolved) const {
+  const std::string mark = "# The case of this run, with every key resolved by bain.\n";
+  if (file_exists(resolved_case()) && File(resolved_case(), O_RDONLY).read_at(0, mark.size()) != mark) {
+    Path kept = path_ / "case.original.toml";
+    for (int n = 2; file_exists(kept); ++n) kept = path_ / fmt::format("case.original-{}.toml", n);
+    rename_file(resolved_case(), kept);
+  }
+  write_atomically(resolved_case(), mark + resolved);
+}
+
 void Folder::clear() const {
   // The older checkpoint goes first, so that a kill on the way never leaves it to pass for the newest.
   for (const Path& file : {previous_checkpoint(), checkpoint(), damaged_checkpoint(), series(), history(),

@@ -33,6 +33,9 @@ class Folder {
   /// Whether a run has left a step, a frame or a checkpoint here.
   bool has_results() const;
 
+  /// A case.toml that no run wrote is the user's own, and is kept under another name.
+  void write_case(const std::string& resolved) const;
+
   /// Removes what a run writes, and nothing else.
   void clear() const;
 

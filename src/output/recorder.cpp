@@ -43,7 +43,7 @@ Recorder::Recorder(const Case& c, const Folder& folder, Simulation& simulation,
   on_first_rank(grid_.comm, [&] {
     if (!checkpoint) folder.clear();
     remove_file(folder.summary());
-    write_atomically(folder.resolved_case(), c.resolved());
+    folder.write_case(c.resolved());
     history_.emplace(folder.history(), c.material.variants, std::move(ledger.history));
   });
   fields_.emplace(c, folder, order_, simulation, std::move(ledger.frames));

@@ -24,8 +24,6 @@ class LineSearch {
   /// Returns the length chosen, at which `probe` was called last, or nothing if no valid point was found.
   std::optional<double> search(const Probe& start, const std::function<Probe(double)>& probe);
 
-  bool cautious() const { return cautious_; }
-
  private:
   double scale_;
   std::optional<double> least_norm_;

@@ -17,8 +17,6 @@ struct LinearSolver::Level {
 
 namespace {
 
-using bain::shell_context;
-
 PetscErrorCode apply_tangent(Mat shell, Vec x, Vec y) {
   return callback([&] {
     const auto& action = shell_context<TangentAction>(shell);
@@ -28,13 +26,6 @@ PetscErrorCode apply_tangent(Mat shell, Vec x, Vec y) {
 
 PetscErrorCode tangent_diagonal(Mat shell, Vec y) {
   return callback([&] { shell_context<TangentAction>(shell).tangent->diagonal(y); });
-}
-
-template <class Context>
-Context& shell_context(PC shell) {
-  Context* context = nullptr;
-  check(PCShellGetContext(shell, static_cast<void*>(&context)));
-  return *context;
 }
 
 OwnedMat tangent_shell(TangentAction& action, Vec like) {
@@ -132,7 +123,7 @@ void LinearSolver::configure(KSP ksp) {
   // memory of a large run.
   const bool large = hierarchy_.finest().global_nodes > 100'000;
   check(KSPSetType(ksp, KSPFGMRES));
-  check(KSPGMRESSetRestart(ksp, large ? 8 : 30));
+  check(KSPGMRESSetRestart(ksp, large ? 6 : 30));
   check(KSPSetTolerances(ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 200));
 
   PC cycle = preconditioner(ksp);

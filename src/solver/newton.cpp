@@ -21,7 +21,7 @@ Newton::Newton(const Case& c, Problem& problem, std::function<bool()> stop)
       stop_(std::move(stop)),
       residual_(problem.grid().make_vector()),
       linear_rtol_(c.solver.linear_rtol),
-      adapt_linear_rtol_(!linear_.direct() && !has_option("-ksp_rtol") && !has_option("-snes_ksp_ew")) {
+      adapt_linear_rtol_(!linear_.direct() && !has_option("-ksp_rtol") && !has_option("-snes_ksp_ew") && !has_option("-snes_mf_operator")) {
   const auto evaluate = [](SNES, Vec state, Vec result, void* context) {
     return callback([&] { self(context).evaluate(state, result); });
   };
@@ -54,6 +54,11 @@ Newton::Newton(const Case& c, Problem& problem, std::function<bool()> stop)
   check(SNESGetLineSearch(snes_, &line));
   check(SNESLineSearchSetType(line, SNESLINESEARCHSHELL));
   check(set_line_search(line, search, this));
+  // The search moves the state in place, so it needs no vectors of its own. PETSc's own searches do.
+  if (!has_option("-snes_linesearch_type")) {
+    for (int k = 0; k < 2; ++k) check(PetscObjectReference(reinterpret_cast<PetscObject>(linear_.scratch())));
+    check(SNESLineSearchSetVecs(line, nullptr, nullptr, nullptr, linear_.scratch(), linear_.scratch()));
+  }
   linear_.configure(ksp());
   check(SNESSetFromOptions(snes_));
 }
@@ -106,9 +111,11 @@ void Newton::evaluate(Vec state, Vec result) {
 SNESConvergedReason Newton::judge(PetscInt iteration, double norm) {
   iteration_ = static_cast<int>(iteration);
   norm_ = norm;
-  if (norm <= target_) return SNES_CONVERGED_FNORM_RELATIVE;
-  stopped_ = stop_();
-  return stopped_ ? SNES_DIVERGED_INNER : SNES_CONVERGED_ITERATING;
+  // A step that needs no iteration must listen too, or a specimen at rest could not be stopped.
+  const bool converged = norm <= target_;
+  stopped_ = (!converged || iteration == 0) && stop_();
+  if (stopped_) return SNES_DIVERGED_INNER;
+  return converged ? SNES_CONVERGED_FNORM_RELATIVE : SNES_CONVERGED_ITERATING;
 }
 
 void Newton::linearise(Vec state) {

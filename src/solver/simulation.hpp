@@ -12,7 +12,7 @@ class Simulation {
   Simulation(
       MPI_Comm comm, const Case& c, Profile& profile, std::function<bool()> stop = [] { return false; });
 
-  bool finished() const { return progress_.time >= programme_.end(); }
+  bool finished() const { return just_after(progress_.time) >= programme_.end(); }
 
   /// Takes one step, or returns nothing if told to stop. It throws if the step fails for good. In both cases
   /// the last accepted step stays as it was.

@@ -20,7 +20,7 @@ double StepControl::first_size() const {
 
 double StepControl::end_of_step(double time, double size) const {
   size = time_.adaptive ? std::min(size, time_.max_step_s) : time_.step_s;
-  const double landing = *std::ranges::upper_bound(landings_, time);
+  const double landing = *std::ranges::upper_bound(landings_, just_after(time));
   const double left = landing - time;
   if (left <= size * (1 + 1e-6)) return landing;
   // Two even steps rather than a whole one and a sliver.

@@ -5,6 +5,9 @@
 
 namespace bain {
 
+/// Times that differ by round-off alone count as the same.
+inline double just_after(double time) { return time * (1 + 1e-12); }
+
 /// Fixed steps, or the paper's rule: grow below 7 Newton iterations, shrink above, and halve after a failure.
 /// It has no state of its own: the `size` that it hands out is what a checkpoint keeps.
 class StepControl {

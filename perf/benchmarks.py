@@ -1,0 +1,97 @@
+"""The measurements. Each returns what docs/performance.md needs, and takes its ratios within one call."""
+
+import subprocess
+from collections.abc import Callable
+from pathlib import Path
+
+from running import (
+    LOADING,
+    MEDIUM,
+    PAPER,
+    ROOT,
+    WORK,
+    Json,
+    bench,
+    command,
+    disagreement,
+    output_of,
+    reference_iteration_seconds,
+    rows,
+    run,
+)
+
+ANSWER = ROOT / "perf" / "medium-full.csv"
+FINE = "mesh.refinements=4"
+
+
+def reference() -> Json:
+    """medium.toml against the reference solver, with its variations and on two ranks."""
+    output_of(
+        [
+            "bash",
+            "-c",
+            'source "$0" && build avx2 bain python3-dolfinx python3-scipy',
+            ROOT / "scripts" / "common.sh",
+        ]
+    )
+    return {
+        "iteration_s": reference_iteration_seconds(),
+        "newton_its": sum(row["newton_its"] for row in rows(ANSWER)),
+        "medium": run("medium", MEDIUM),
+        "disagreement": disagreement(WORK / "medium" / "history.csv", ANSWER),
+        "two_ranks": run("two-ranks", MEDIUM, ranks=2),
+        "coarser": run("coarser", MEDIUM, ["mesh.refinements=2"]),
+        "avx2": run("avx2", MEDIUM, program=ROOT / "build-avx2" / "bain"),
+        "orientation": run("orientation", MEDIUM, ["crystal.x=[1,-1,0]", "crystal.z=[1,1,1]"]),
+        "penalties": run("penalties", MEDIUM, ["model.penalty_GPa=1e5", "indenter.penalty_GPa_nm=1e4"]),
+    }
+
+
+def peak_without_output(sets: list[str]) -> int:
+    """The peak memory of one rank after two steps. It is killed before it can write its last checkpoint."""
+    words = command(
+        ["run", MEDIUM, "--out", WORK / "no-output", "--overwrite"], [*sets, "output.fields=false"]
+    )
+    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout is not None
+        any(line.split()[:2] == ["step", "2"] for line in process.stdout)
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        process.kill()
+    return 1024 * int(status.split("VmHWM:")[1].split()[0])
+
+
+def memory() -> Json:
+    """medium.toml with four refinements to 4 nm, and what its default output costs."""
+    return {
+        "run": run("memory", MEDIUM, [FINE, "indenter.max_depth_nm=4"], ranks=2),
+        "with_output": run("output", MEDIUM, [FINE, "indenter.max_depth_nm=0.2"])["peak_memory_bytes"],
+        "without_output": peak_without_output([FINE]),
+    }
+
+
+def kernels() -> Json:
+    """The kernels at 2.4 million unknowns, beside the assembled product."""
+    return bench(MEDIUM, [FINE])
+
+
+def sizes() -> Json:
+    """The first two steps of the paper's case, from 45,000 to 19 million unknowns."""
+    meshes = [("[5,5,3]", 2), ("[5,5,3]", 3), ("[5,5,3]", 4), ("[20,20,12]", 3)]
+    common = [*LOADING, "indenter.max_depth_nm=0.2", "output.fields=false"]
+    return {
+        "runs": [
+            run("sizes", PAPER, [*common, f"mesh.cells={cells}", f"mesh.refinements={n}"], ranks=2)
+            for cells, n in meshes
+        ]
+    }
+
+
+def paper() -> Json:
+    """The paper's loading branch at 2.5 million unknowns. If stopped, it goes on where it was."""
+    summary = run("paper", PAPER, LOADING, ranks=2, start="--restart")
+    history = rows(WORK / "paper" / "history.csv")
+    nucleus = next(row for row in history if row["max_eta_6"] >= 0.5)
+    return {"run": summary, "nucleation_nm": nucleus["depth_nm"], "load_uN": history[-1]["load_uN"]}
+
+
+ALL: dict[str, Callable[[], Json]] = {f.__name__: f for f in (reference, kernels, memory, sizes, paper)}

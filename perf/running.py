@@ -1,0 +1,76 @@
+"""Runs bain and the reference solver for the benchmarks."""
+
+import csv
+import json
+import os
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+WORK = ROOT / "results" / "perf"
+BAIN = ROOT / "build" / "bain"
+MEDIUM = ROOT / "perf" / "medium.toml"
+PAPER = ROOT / "config" / "paper-2.5M.toml"
+LOADING = ["indenter.unload=false", "indenter.rest_s=0"]
+
+Json = dict[str, Any]
+
+
+def command(
+    words: Sequence[object], sets: Sequence[str] = (), ranks: int = 1, program: Path = BAIN
+) -> list[str]:
+    launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+    return [*launcher, str(program), *map(str, words), *(word for s in sets for word in ("--set", s))]
+
+
+def output_of(words: Sequence[object]) -> str:
+    print(" ", *words, flush=True)
+    environment = {**os.environ, "OMP_NUM_THREADS": "1"}
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, env=environment, check=False)
+    if done.returncode != 0:
+        raise SystemExit(f"{done.stdout[-1000:]}{done.stderr[-3000:]}It ended with status {done.returncode}.")
+    return done.stdout
+
+
+def run(
+    name: str,
+    case: Path,
+    sets: Sequence[str] = (),
+    ranks: int = 1,
+    program: Path = BAIN,
+    start: str = "--overwrite",
+) -> Json:
+    """The run's summary."""
+    output_of(command(["run", case, "--out", WORK / name, start], sets, ranks, program))
+    summary: Json = json.loads((WORK / name / "summary.json").read_text())
+    return summary
+
+
+def bench(case: Path, sets: Sequence[str] = (), words: Sequence[object] = (), program: Path = BAIN) -> Json:
+    report: Json = json.loads(output_of(command(["bench", case, "--json", *words], sets, program=program)))
+    return report
+
+
+def rows(path: Path) -> list[dict[str, float]]:
+    with path.open() as file:
+        return [{name: float(value) for name, value in row.items()} for row in csv.DictReader(file)]
+
+
+def disagreement(found: Path, expected: Path) -> float:
+    """The largest difference in load, energy or a fraction, against the largest value of its kind."""
+    pairs = list(zip(rows(found), rows(expected), strict=True))
+    return max(
+        max(abs(a[name] - b[name]) for a, b in pairs for name in names)
+        / max(abs(b[name]) for _, b in pairs for name in names)
+        for names in (["load_uN"], ["elastic_energy_aJ"], [f"fraction_{i}" for i in range(1, 7)])
+    )
+
+
+def reference_iteration_seconds() -> float:
+    """Its first step leaves out its compiling, its set-up and the costlier solves that come later."""
+    out = WORK / "reference.csv"
+    output_of(["/usr/bin/python3", ROOT / "perf" / "reference.py", MEDIUM, "--steps", "1", "--out", out])
+    (step,) = rows(out)
+    return (step["assembly_s"] + step["solve_s"]) / step["newton_its"]

@@ -1,0 +1,35 @@
+find_package(GTest REQUIRED)
+
+file(GLOB kernel_tests CONFIGURE_DEPENDS kernels/*.cpp)
+file(GLOB solver_tests CONFIGURE_DEPENDS solver/*.cpp support/*.cpp)
+add_executable(bain_tests ${kernel_tests} ${solver_tests})
+target_link_libraries(bain_tests PRIVATE bain_core GTest::gtest)
+target_compile_options(bain_tests PRIVATE -O1)
+set_target_properties(bain_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${kernel_tests} PROPERTIES UNITY_GROUP kernels)
+set_source_files_properties(${solver_tests} PROPERTIES UNITY_GROUP solver)
+
+# Open MPI and HDF5 keep memory to the end, so leaks are not reported.
+set(environment
+  BAIN=$<TARGET_FILE:bain> BAIN_PLOT=${PROJECT_BINARY_DIR}/bain-plot BAIN_BUILD=${PROJECT_BINARY_DIR}
+  MPIEXEC=${MPIEXEC_EXECUTABLE} PYTHONDONTWRITEBYTECODE=1 ASAN_OPTIONS=detect_leaks=0
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+  OMPI_MCA_mpi_yield_when_idle=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
+
+function(bain_test name processors)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" PROCESSORS ${processors} TIMEOUT 1500)
+endfunction()
+
+bain_test(unit 1 bain_tests)
+foreach(ranks 2 3)
+  bain_test(unit_on_${ranks}_ranks 2
+    ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:bain_tests> --gtest_filter=Parallel*)
+endforeach()
+
+file(GLOB program_tests CONFIGURE_DEPENDS program/test_*.py)
+foreach(file IN LISTS program_tests)
+  cmake_path(GET file STEM name)
+  string(REPLACE test_ program_ name ${name})
+  bain_test(${name} 1 ${BAIN_PYTHON} -m pytest -q -p no:cacheprovider ${file})
+endforeach()

@@ -1,0 +1,60 @@
+#include "mesh/grid.hpp"
+#include "solver/model.hpp"
+#include "tests/support/fixtures.hpp"
+
+namespace bain {
+namespace {
+
+/// The packed loop of a CPU against the loop of a GPU, which takes one cell at a time, on patches of each
+/// depth.
+class Loop : public testing::TestWithParam<int> {
+ protected:
+  Loop() : hierarchy_(MPI_COMM_SELF, make_box({31, 17, 13}, {3, 1, 1}), GetParam(), 9, profile_) {
+    std::vector<std::uint8_t> kinds(grid().patches.kind.size());
+    for (auto& kind : kinds) kind = random_.below(4) == 0 ? strained : mixed;
+    Kokkos::deep_copy(grid().patches.kind, to_array("kinds", kinds));
+  }
+
+  const Grid& grid() const { return hierarchy_.finest(); }
+
+  Array<float> noise() {
+    std::vector<float> values(9UL * grid().nodes);
+    for (float& value : values) value = static_cast<float>(random_(-0.1, 0.1));
+    return to_array("noise", values);
+  }
+
+  template <class Term>
+  void expect_same(Term term) {
+    const Array<float> packed("packed", 9UL * grid().nodes);
+    const Array<float> plain("plain", 9UL * grid().nodes);
+    term.output = {packed};
+    for_each_cell("packed", grid().patches, grid().interior, mixed, term);
+    term.output = {plain};
+    sweep_in_threads("plain", grid().patches, grid().interior, mixed, term);
+    const std::vector<float> found = to_vector(packed);
+    const std::vector<float> expected = to_vector(plain);
+    const float largest = std::ranges::max(expected);
+    ASSERT_GT(largest, 1);
+    for (std::size_t k = 0; k < found.size(); ++k) ASSERT_NEAR(found[k], expected[k], 1e-5 * largest) << k;
+  }
+
+  Profile profile_;
+  Hierarchy hierarchy_;
+  Random random_{7};
+  CellModel<float, 6> model_ = cell_model<float, 6>(Model(odd_case()), 0.1, true);
+};
+
+TEST_P(Loop, PackedEqualsScalar) {
+  const Array<float> state = noise();
+  const Array<float> direction = noise();
+  expect_same(TangentTerm<float, 6>{{{{state}, {direction}}, {}},
+                                    model_.elastic,
+                                    local_stiffness(model_.phase_field),
+                                    model_.phase_field.gradient});
+  expect_same(StrainedTangentTerm<float, 6>{{{{state}, {direction}}, {}}, model_.elastic.law.austenite});
+}
+
+INSTANTIATE_TEST_SUITE_P(AllDepths, Loop, testing::Values(0, 1, 2, 3));
+
+}  // namespace
+}  // namespace bain

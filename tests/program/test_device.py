@@ -1,0 +1,16 @@
+"""The device check catches what it is there for."""
+
+import shutil
+
+import pytest
+from running import ROOT, execute
+
+
+@pytest.mark.skipif(not shutil.which("nvcc"), reason="nvcc is not installed")
+def test_a_host_only_call_fails_the_device_check(tmp_path):
+    for part in ("kernels", "scripts", "tests/device"):
+        shutil.copytree(ROOT / part, tmp_path / part)
+    header = tmp_path / "kernels" / "point" / "hencky.hpp"
+    text = header.read_text().replace("namespace bain {", "namespace bain {\ninline void host_only() {}", 1)
+    header.write_text(text.replace("    strain_ = ", "    host_only();\n    strain_ = ", 1))
+    assert "host_only" in execute([tmp_path / "scripts" / "check-device"], status=1).stderr

@@ -1,0 +1,152 @@
+#include <petscdmplex.h>
+
+#include <Eigen/Geometry>
+#include <map>
+#include <numeric>
+#include <set>
+
+#include "mesh/chunks.hpp"
+#include "mesh/grid.hpp"
+#include "output/host_values.hpp"
+#include "tests/support/fixtures.hpp"
+
+namespace bain {
+namespace {
+
+CoarseMesh odd_box() { return make_box({32, 16, 8}, {4, 2, 1}); }
+
+/// The position of each node id, gathered from the owners of any number of ranks.
+std::map<std::int64_t, Point> nodes_by_id(int ranks, int level) {
+  const Topology topology(odd_box(), ranks);
+  std::map<std::int64_t, Point> nodes;
+  for (int rank = 0; rank < ranks; ++rank) {
+    const LevelMesh mesh = refine_locally(topology, rank, level).back();
+    const std::vector<Point> positions = owned_positions(topology, rank, level);
+    for (int node = 0; node < mesh.owned_nodes; ++node) {
+      EXPECT_TRUE(nodes.emplace(mesh.node_id[node], positions[node]).second) << "a node has two owners";
+    }
+  }
+  return nodes;
+}
+
+TEST(Mesh, ThePapersBoxHasThePapersUnknowns) {
+  const MeshCounts counts = box_counts({20, 20, 12});
+  const Topology topology(make_box({350, 350, 200}, {20, 20, 12}), 1);
+  const std::array unknowns{51'597, 335'025, 2'461'401, 19'000'233};
+  EXPECT_EQ(counts.cells(0), 24'000);
+  for (int level = 0; level < 4; ++level) {
+    EXPECT_EQ(9 * counts.nodes(level), unknowns.at(level));
+    EXPECT_EQ(9 * topology.node_count(level), unknowns.at(level));
+  }
+}
+
+TEST(Mesh, IdsAreTheSameOnAnyPartition) {
+  const auto alone = nodes_by_id(1, 3);
+  EXPECT_EQ(alone.begin()->first, 0);
+  EXPECT_EQ(alone.rbegin()->first + 1, std::ssize(alone));
+  for (const int ranks : {2, 3, 7, 50})
+    EXPECT_TRUE(nodes_by_id(ranks, 3) == alone) << ranks;  // 50 leaves ten empty.
+}
+
+TEST(Mesh, CellsArePositiveAndFillTheBox) {
+  const auto nodes = nodes_by_id(1, 2);
+  const Topology topology(odd_box(), 1);
+  double total = 0;
+  for (int coarse = 0; coarse < std::ssize(topology.mesh().cells); ++coarse) {
+    for (const auto& cell : cells_within(topology, coarse, 2)) {
+      const auto edge = [&](int a) -> Point { return nodes.at(cell.at(a)) - nodes.at(cell[0]); };
+      const double volume = edge(1).cross(edge(2)).dot(edge(3)) / 6;
+      ASSERT_GT(volume, 0);
+      total += volume;
+    }
+  }
+  EXPECT_NEAR(total, 32 * 16 * 8, 1e-8);
+}
+
+TEST(Mesh, RefinementIsDmplexs) {
+  constexpr int level = 3;
+  const Topology topology(odd_box(), 1);
+  const CoarseMesh& mesh = topology.mesh();
+  std::vector<PetscInt> cells;
+  for (const auto& cell : mesh.cells) cells.insert(cells.end(), cell.begin(), cell.end());
+  Handle<DM, DMDestroy> plex;
+  check(DMPlexCreateFromCellListPetsc(MPI_COMM_SELF, 3, std::ssize(mesh.cells), std::ssize(mesh.points), 4,
+                                      PETSC_TRUE, cells.data(), 3, mesh.points.front().data(), plex.fresh()));
+  for (int l = 0; l < level; ++l) {
+    Handle<DM, DMDestroy> finer;
+    check(DMPlexSetRefinementUniform(plex, PETSC_TRUE));
+    check(DMRefine(plex, MPI_COMM_SELF, finer.fresh()));
+    plex = std::move(finer);
+  }
+  PetscInt index = 0;
+  for (int coarse = 0; coarse < std::ssize(mesh.cells); ++coarse) {
+    for (const Tetrahedron& cell : refined_cells(level, level)) {
+      Point centroid;
+      check(DMPlexComputeCellGeometryFVM(plex, index++, nullptr, centroid.data(), nullptr));
+      ASSERT_LT((centroid - topology.position(coarse, cell[0] + cell[1] + cell[2] + cell[3])).norm(), 1e-10)
+          << index;
+    }
+  }
+}
+
+TEST(Mesh, RanksDifferByOneCellAtMost) {
+  const Topology topology(make_box({87.5, 87.5, 50}, {5, 5, 3}), 36);
+  for (int rank = 0; rank < 36; ++rank) EXPECT_NEAR(topology.cells_of(rank).size(), 375.0 / 36, 0.99);
+}
+
+TEST(Mesh, ChunksOfARoundShareNoNode) {
+  const LevelMesh mesh = refine_locally(Topology(odd_box(), 1), 0, 4).back();
+  std::vector<int> patches(mesh.frames.size());
+  std::iota(patches.begin(), patches.end(), 0);
+  for (const int threads : {1, 2, 7}) {
+    const Rounds rounds = make_rounds(patches, mesh.patch_nodes, mesh.layout.nodes, threads);
+    EXPECT_GE(std::ssize(rounds.front()), threads);
+    std::multiset<int> seen;
+    for (const auto& chunks : rounds) {
+      std::map<int, const Chunk*> user;
+      for (const Chunk& chunk : chunks) {
+        seen.insert(chunk.begin(), chunk.end());
+        for (std::size_t k = 0; k < chunk.size() * mesh.layout.nodes; ++k) {
+          const int node = mesh.patch_nodes[1UL * chunk[k / mesh.layout.nodes] * mesh.layout.nodes +
+                                            k % mesh.layout.nodes];
+          ASSERT_EQ(user.try_emplace(node, &chunk).first->second, &chunk);
+        }
+      }
+    }
+    EXPECT_TRUE(std::ranges::equal(seen, patches));
+  }
+}
+
+TEST(ParallelMesh, InteriorPatchesTouchNoGhost) {
+  Profile profile;
+  const Hierarchy hierarchy(MPI_COMM_WORLD, odd_box(), 3, 9, profile);
+  const Grid& grid = hierarchy.finest();
+  const std::vector<int> nodes = to_vector(grid.patches.nodes);
+  ASSERT_FALSE(grid.interior.rounds.empty());
+  const auto end = nodes.begin() + 35L * grid.interior.rounds.back().end_patch;
+  EXPECT_LT(*std::max_element(nodes.begin(), end), grid.owned_nodes);
+  EXPECT_EQ(end == nodes.end(), grid.owned_nodes == grid.nodes);
+}
+
+TEST(ParallelMesh, ProlongationIsExactForLinearFields) {
+  Profile profile;
+  const Hierarchy hierarchy(MPI_COMM_WORLD, odd_box(), 3, 9, profile);
+  const auto linear_field = [&](int level) {
+    OwnedVec field = hierarchy.grids[level]->make_vector();
+    const HostValues values(field);
+    double* next = values.data();
+    for (const Point& x : owned_positions(hierarchy.topology, rank_of(MPI_COMM_WORLD), level)) {
+      for (int k = 0; k < 9; ++k) *next++ = k + x.dot(Point(1, k - 3, 7 - 2 * k));
+    }
+    return field;
+  };
+  for (int level = 0; level < 3; ++level) {
+    const OwnedVec fine = hierarchy.grids[level + 1]->make_vector();
+    check(MatMult(hierarchy.transfers[level].prolongation, linear_field(level), fine));
+    check(VecAXPY(fine, -1, linear_field(level + 1)));
+    EXPECT_LT(norm(fine), 1e-11);
+  }
+}
+
+}  // namespace
+}  // namespace bain

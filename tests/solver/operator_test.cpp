@@ -1,0 +1,203 @@
+#include "output/host_values.hpp"
+#include "solver/simulation.hpp"
+#include "tests/support/fixtures.hpp"
+
+namespace bain {
+namespace {
+
+/// A three-level problem in contact, with martensite in one end and held austenite in the other.
+class Operators {
+ public:
+  explicit Operators(const std::string& tangent)
+      : simulation_(MPI_COMM_WORLD, odd_case({"mesh.refinements=2", "solver.tangent=" + tangent}), profile_),
+        state_(noise(1,
+                     [](const Point& x, int slot, double r) {
+                       if (slot < 3) return 0.002 * r;
+                       return x[0] < 10 ? 0.13 + 0.1 * r : -3e-4 + 1e-5 * r;
+                     })),
+        old_(noise(2, [](const Point&, int, double r) { return 0.01 * r; })) {
+    problem().begin({0.1, 1.0}, old_);
+    linear().linearise(problem().step(), state_, problem().ghosts_of(state_), true);
+  }
+
+  Problem& problem() { return simulation_.problem(); }
+  LinearSolver& linear() { return simulation_.newton().linear_solver(); }
+  Tangent& tangent() { return linear().finest_tangent(); }
+  Vec state() const { return state_; }
+  OwnedVec blank() { return problem().grid().make_vector(); }
+
+  /// `value(position, slot, r)` with r in [-1, 1], the same on any partition, and zero at the supports.
+  OwnedVec noise(
+      int seed, const std::function<double(const Point&, int, double)>& value = [](const Point&, int,
+                                                                                   double r) { return r; }) {
+    const Hierarchy& hierarchy = problem().hierarchy();
+    const std::vector<Point> positions = owned_positions(hierarchy.topology, rank_of(MPI_COMM_WORLD), 2);
+    OwnedVec vector = blank();
+    {
+      const HostValues values(vector);
+      for (std::size_t node = 0; node < positions.size(); ++node) {
+        Random random(hierarchy.node_ids[node] * 100 + seed);
+        for (int k = 0; k < 9; ++k) values.data()[9 * node + k] = value(positions[node], k, random(-1, 1));
+      }
+    }
+    zero_at(problem().grid().supported, Updating(vector).view());
+    return vector;
+  }
+
+  OwnedVec moved(double distance, Vec direction) {
+    OwnedVec result = blank();
+    check(VecWAXPY(result, distance, direction, state_));
+    return result;
+  }
+
+  OwnedVec residual(Vec at, bool rough = false) {
+    OwnedVec result = blank();
+    problem().residual(at, result, rough);
+    return result;
+  }
+
+  OwnedVec times(Fidelity fidelity, Vec x) {
+    OwnedVec result = blank();
+    tangent().apply(fidelity, x, result);
+    return result;
+  }
+
+ private:
+  Profile profile_;
+  Simulation simulation_;
+  OwnedVec state_, old_;
+};
+
+/// ‖a − b‖ / ‖b‖. It overwrites `a`.
+double difference(Vec a, Vec b) {
+  check(VecAXPY(a, -1, b));
+  return norm(a) / norm(b);
+}
+
+TEST(ParallelOperator, ResidualIsTheGradientOfThePotential) {
+  Operators o("exact");
+  const OwnedVec direction = o.noise(3);
+  const double slope = inner(o.residual(o.state()), direction);
+  ASSERT_GT(o.problem().reaction().load, 0);
+  const auto potential = [&](double distance) {
+    return o.problem().potential(o.moved(distance, direction), o.blank());
+  };
+  EXPECT_NEAR((potential(1e-5) - potential(-1e-5)) / 2e-5, slope, 1e-7 * std::abs(slope));
+}
+
+TEST(ParallelOperator, TangentIsTheDerivativeOfTheResidual) {
+  Operators o("exact");
+  const OwnedVec direction = o.noise(3);
+  const OwnedVec quotient = o.residual(o.moved(1e-6, direction));
+  check(VecAXPBY(quotient, -1 / 2e-6, 1 / 2e-6, o.residual(o.moved(-1e-6, direction))));
+  EXPECT_LT(difference(quotient, o.times(Fidelity::newton, direction)), 1e-8);
+}
+
+TEST(ParallelOperator, EveryTangentIsSymmetric) {
+  for (const auto& [kind, tolerance] : {std::pair{"exact", 1e-14}, {"fast", 1e-7}}) {
+    Operators o(kind);
+    const OwnedVec x = o.noise(3);
+    const OwnedVec y = o.noise(4);
+    for (const Fidelity fidelity : {Fidelity::smoother, Fidelity::rough, Fidelity::newton}) {
+      EXPECT_NEAR(inner(o.times(fidelity, x), y), inner(o.times(fidelity, y), x),
+                  tolerance * inner(o.times(fidelity, x), x));
+    }
+  }
+}
+
+TEST(ParallelOperator, AssembledEqualsMatrixFree) {
+  Operators o("exact");
+  const Grid& grid = o.problem().grid();
+  const OwnedVec x = o.noise(3);
+  const OwnedVec weights = o.blank();
+  const OwnedVec product = o.blank();
+  const Array<double>& ghosts = o.problem().ghosts_of(o.state());
+  for (const char* type : {MATAIJ, MATBAIJ}) {
+    AssembledTangent assembled(o.problem().physics(), grid, true, type);
+    o.problem().physics().penalty_weights(grid, grid.field(Reading(o.state()).view(), ghosts), weights);
+    assembled.assemble(0.1, grid.field(Reading(o.state()).view(), ghosts), weights);
+    check(MatMult(assembled.matrix(), x, product));
+    EXPECT_LT(difference(product, o.times(Fidelity::newton, x)), 1e-14) << type;
+  }
+}
+
+// For x at one node, the blocks undo the tangent at that node.
+TEST(ParallelOperator, BlocksAreTheDiagonalOfTheSmoothersOperator) {
+  for (const auto& [kind, tolerance] : {std::pair{"exact", 1e-12}, {"fast", 1e-4}}) {
+    Operators o(kind);
+    for (const Point& at :
+         {Point(15.5, 8.5, 13), Point(0, 0, 0), Point(31.0 / 6, 8.5, 13), Point(31, 8.5, 6.5)}) {
+      const auto here = [&](const Point& x, int, double) { return (x - at).norm() < 1e-9 ? 1.0 : 0.0; };
+      const OwnedVec x = o.noise(3, [&](const Point& p, int k, double r) { return here(p, k, r) * r; });
+      const OwnedVec found = o.blank();
+      ASSERT_GT(norm(x), 0);
+      o.tangent().apply_inverse_blocks(o.times(Fidelity::smoother, x), found);
+      check(VecPointwiseMult(found, found, o.noise(0, here)));
+      EXPECT_LT(difference(found, x), tolerance) << kind << " at " << at.transpose();
+    }
+  }
+}
+
+TEST(ParallelOperator, ShortCutsStayCloseToTheExactOperators) {
+  Operators exact("exact");
+  Operators fast("fast");
+  const std::vector<std::uint8_t> kinds = to_vector(fast.problem().grid().patches.kind);
+  ASSERT_TRUE(on_any_rank(MPI_COMM_WORLD, std::ranges::count(kinds, unstrained) > 0));
+  const OwnedVec x = exact.noise(3);
+  EXPECT_LT(difference(fast.times(Fidelity::newton, x), exact.times(Fidelity::newton, x)), 1e-3);
+  EXPECT_LT(difference(fast.residual(fast.state(), true), exact.residual(exact.state())), 1e-6);
+  EXPECT_EQ(difference(fast.residual(fast.state()), exact.residual(exact.state())), 0);
+}
+
+TEST(ParallelOperator, TheFusedSmootherIsPetscsChebyshev) {
+  Operators o("exact");
+  const Chebyshev polynomial = smoothing_polynomial();
+  Handle<KSP, KSPDestroy> ksp;
+  PC blocks = nullptr;
+  check(KSPCreate(MPI_COMM_WORLD, ksp.fresh()));
+  check(KSPSetOperators(ksp, o.linear().smoother_operator(), o.linear().smoother_operator()));
+  check(KSPSetType(ksp, KSPCHEBYSHEV));
+  check(KSPChebyshevSetEigenvalues(ksp, polynomial.high, polynomial.low));
+  check(KSPSetTolerances(ksp, 0, 0, PETSC_DEFAULT, polynomial.degree));
+  check(KSPSetNormType(ksp, KSP_NORM_NONE));
+  check(KSPSetInitialGuessNonzero(ksp, PETSC_TRUE));
+  check(KSPGetPC(ksp, &blocks));
+  check(PCSetType(blocks, PCSHELL));
+  check(PCShellSetContext(blocks, &o.tangent()));
+  check(PCShellSetApply(blocks, [](PC shell, Vec x, Vec y) {
+    return callback([&] { shell_context<Tangent>(shell).apply_inverse_blocks(x, y); });
+  }));
+  const OwnedVec b = o.times(Fidelity::smoother, o.noise(3));
+  const OwnedVec expected = o.noise(4);
+  const OwnedVec found = o.noise(4);
+  check(KSPSolve(ksp, b, expected));
+  o.tangent().smooth(polynomial, b, found, false);
+  EXPECT_LT(difference(found, expected), 1e-11);
+}
+
+TEST(ParallelOperator, AnInvertedCellOnOneRankSpoilsTheResidualOnAll) {
+  Operators o("fast");
+  const OwnedVec dent = o.noise(0, [](const Point& x, int k, double) {
+    return k == 2 && (x - Point(0, 0, 13)).norm() < 1e-9 ? -9 : 0;
+  });
+  EXPECT_TRUE(std::isnan(norm(o.residual(o.moved(1, dent)))));
+}
+
+TEST(ParallelOperator, TheFirstResidualOfAStepFollowsFromTheLastStep) {
+  Profile profile;
+  Simulation simulation(MPI_COMM_WORLD,
+                        odd_case({"mesh.refinements=1", "solver.newton_rtol=1e-10", "time.step_s=0.5"}),
+                        profile);
+  for (int step = 0; step < 3; ++step) simulation.advance();
+  Problem& problem = simulation.problem();
+  const Step last = problem.step();
+  const OwnedVec found = problem.grid().make_vector();
+  const OwnedVec expected = problem.grid().make_vector();
+  problem.begin({0.3, last.depth + 1e-4}, simulation.state());
+  problem.first_residual(last, simulation.previous_state(), found);
+  problem.residual(simulation.state(), expected);
+  EXPECT_LT(difference(found, expected), 1e-5);
+}
+
+}  // namespace
+}  // namespace bain

@@ -1,0 +1,118 @@
+#include "solver/line_search.hpp"
+#include "solver/simulation.hpp"
+#include "tests/support/fixtures.hpp"
+
+namespace bain {
+namespace {
+
+/// The ends of all steps, if each takes `its` Newton iterations.
+std::vector<double> step_ends(const Case& c, int its) {
+  const StepControl control(c);
+  std::vector<double> ends;
+  for (double time = 0, size = control.first_size(); time < c.programme().end(); time = ends.back()) {
+    ends.push_back(control.end_of_step(time, size));
+    size = control.after_success(size, ends.back() - time, its);
+  }
+  return ends;
+}
+
+TEST(Steps, FixedStepsLandOnTheTurningPointAndRecover) {
+  const std::vector<double> ends =
+      step_ends(odd_case({"time.adaptive=false", "time.step_s=0.75", "indenter.rest_s=0.5"}), 50);
+  EXPECT_EQ(ends, (std::vector{0.75, 1.5, 2.0, 2.75, 3.5, 4.0, 4.5}));
+}
+
+TEST(Steps, RoundOffLeavesNoSliver) {
+  EXPECT_EQ(step_ends(odd_case({"time.adaptive=false", "time.step_s=0.1"}), 3).size(), 40);
+}
+
+TEST(Steps, ARestartAHairBeforeAKnotGoesPastIt) {
+  EXPECT_NEAR(StepControl(odd_case()).end_of_step(std::nextafter(2.0, 0), 0.1), 2.1, 1e-12);
+}
+
+TEST(Steps, AdaptiveStepsGrowToTheCapLandAndRecover) {
+  const std::vector<double> ends = step_ends(odd_case({"time.step_s=0.01", "time.max_step_s=0.3"}), 3);
+  const auto turn = std::ranges::find(ends, 2.0);
+  ASSERT_NE(turn, ends.end());
+  EXPECT_DOUBLE_EQ(ends.front(), 0.01);
+  EXPECT_NEAR(*(turn + 1), 2.3, 1e-12);
+  EXPECT_EQ(ends.back(), 4.0);
+  for (std::size_t k = 1; k < ends.size(); ++k) EXPECT_LE(ends[k] - ends[k - 1], 0.3 + 1e-12);
+}
+
+TEST(Steps, TheRuleIsThePapers) {
+  const StepControl control(odd_case({"time.max_step_s=1"}));
+  EXPECT_GT(control.after_success(0.1, 0.1, 6), 0.1);
+  EXPECT_EQ(control.after_success(0.1, 0.1, 7), 0.1);
+  EXPECT_LT(control.after_success(0.1, 0.1, 8), 0.1);
+  EXPECT_EQ(control.after_failure(0.1), 0.05);
+  EXPECT_FALSE(control.after_failure(1e-5));
+  EXPECT_FALSE(StepControl(odd_case({"time.adaptive=false"})).after_failure(0.1));
+}
+
+TEST(Steps, OnlyAdaptiveStepsLandOnListedFrames) {
+  EXPECT_EQ(std::ranges::count(step_ends(odd_case({"output.fields_at_s=[0.777, 2]"}), 3), 0.777), 1);
+  EXPECT_EQ(step_ends(odd_case({"output.fields_at_s=[0.777]", "time.adaptive=false"}), 3),
+            step_ends(odd_case({"time.adaptive=false"}), 3));
+  EXPECT_EQ(step_ends(odd_case({"output.fields_every_s=0.777"}), 3),
+            step_ends(odd_case({"output.fields=false"}), 3));
+}
+
+/// Along a parabola with its bottom at `best`, which is invalid beyond `edge`.
+auto parabola(double best, double stiffness = 1, double edge = 1e9) {
+  return [=](double length) {
+    const double slope = length > edge ? std::nan("") : stiffness * (length - best);
+    return Probe{std::abs(slope), slope};
+  };
+}
+
+TEST(LineSearch, TakesAFullStepEvenIfTheResidualRises) {
+  EXPECT_EQ(LineSearch(1).search(parabola(0.1)(0), parabola(0.1)), 1);
+}
+
+TEST(LineSearch, AnInvalidPointOnlyShortensThatStep) {
+  LineSearch search(1);
+  EXPECT_EQ(search.search({1, -1}, parabola(1, 1, 0.3)), 0.25);
+  EXPECT_EQ(search.search({1, -1}, parabola(0.4)), 1);
+  EXPECT_FALSE(search.search({1, -1}, parabola(1, 1, 0)));
+}
+
+TEST(LineSearch, SearchesOnceFullStepsDiverge) {
+  const auto line = parabola(1e-3, 1e3);
+  EXPECT_NEAR(LineSearch(1).search(line(0), line).value(), 1e-3, 3e-4);
+}
+
+TEST(LineSearch, SearchesOnceFullStepsCycleAndGoesDownhill) {
+  LineSearch search(1);
+  for (int k = 0; k < 10; ++k) search.search(parabola(0.5)(0), parabola(0.5));
+  EXPECT_NEAR(search.search(parabola(0.5)(0), parabola(0.5)).value(), 0.5, 0.15);
+  EXPECT_NEAR(search.search(parabola(-0.5)(0), parabola(-0.5)).value(), -0.5, 0.15);
+}
+
+TEST(ParallelSteps, AStopLeavesTheLastStepAsItWas) {
+  Profile profile;
+  int calls_left = 1000;
+  Simulation simulation(MPI_COMM_WORLD, odd_case({"mesh.refinements=1", "time.step_s=0.5"}), profile,
+                        [&] { return --calls_left < 0; });
+  ASSERT_TRUE(simulation.advance());
+  const double before = norm(simulation.state());
+  calls_left = 1;
+  EXPECT_FALSE(simulation.advance());
+  EXPECT_EQ(simulation.progress().step, 1);
+  EXPECT_EQ(norm(simulation.state()), before);
+}
+
+TEST(ParallelErrors, AnErrorOnTheLastRankReachesAll) {
+  try {
+    together(MPI_COMM_WORLD, [] {
+      if (rank_of(MPI_COMM_WORLD) + 1 == size_of(MPI_COMM_WORLD)) throw InputError("alone");
+    });
+    ADD_FAILURE();
+  } catch (const Error& error) {
+    EXPECT_STREQ(error.what(), "alone");
+    EXPECT_EQ(error.status(), Status::bad_input);
+  }
+}
+
+}  // namespace
+}  // namespace bain
