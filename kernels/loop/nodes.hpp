@@ -50,10 +50,11 @@ inline double total(const Array<const double>& values) {
   return result;
 }
 
-/// How far to carry on the change of the last step.
+/// How far to carry on the change from one state to another.
 struct Extrapolation {
   double displacement;
   double eta;
+  bool in_time = true;  ///< The states are consecutive steps.
 };
 
 /// A phase that would vanish within the step stops just past its bound, where the penalty already holds it,
@@ -75,7 +76,7 @@ void extrapolate(Extrapolation factor, const Field<const double>& before, const 
         double absent = 0;
         for (int i = 0; i <= N; ++i) {
           // A phase that has only just vanished tells nothing of its rate.
-          const double rate = eta[i] < 0 && old_eta[i] > 0 ? 0 : eta[i] - old_eta[i];
+          const double rate = factor.in_time && eta[i] < 0 && old_eta[i] > 0 ? 0 : eta[i] - old_eta[i];
           const double value = eta[i] + factor.eta * rate;
           eta[i] = eta[i] > 0 && value < just_past ? just_past : value;
           (eta[i] > 0 ? present : absent) += eta[i];

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <type_traits>
 
 #include "kernels/point/annotation.hpp"
 
@@ -70,7 +71,7 @@ struct Symmetric {
 };
 
 template <class Tensor>
-inline constexpr int entries = sizeof(Tensor::entry) / sizeof(Tensor::entry[0]);
+inline constexpr int entries = std::extent_v<decltype(Tensor::entry)>;
 
 /// y += a x, for two tensors of one shape.
 template <class Y, class A, class X>

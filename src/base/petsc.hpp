@@ -44,9 +44,8 @@ class Handle {
   Handle& operator=(const Handle&) = delete;
   ~Handle() { static_cast<void>(destroy(&object_)); }
 
-  operator Object() const {
-    return object_;
-  }  // NOLINT(google-explicit-constructor): it stands for the object.
+  // NOLINTNEXTLINE(google-explicit-constructor): it stands for the object.
+  operator Object() const { return object_; }
 
   /// For the call that creates the object.
   Object* fresh() {

@@ -10,26 +10,26 @@ struct Names {
   const char* event;
 };
 
-constexpr std::array<Names, phase_count> names{{{"other", "BainOther"},
-                                                {"setup", "BainSetup"},
-                                                {"residual", "BainResidual"},
-                                                {"linearise", "BainLinearise"},
-                                                {"tangent", "BainTangent"},
-                                                {"smoother_tangent", "BainSmoothTangent"},
-                                                {"build_blocks", "BainBuildBlocks"},
-                                                {"apply_blocks", "BainApplyBlocks"},
-                                                {"halo", "BainHalo"},
-                                                {"coarse_assembly", "BainCoarseMatrix"},
-                                                {"petsc", "BainNewton"},
-                                                {"output", "BainOutput"}}};
+constexpr std::array<Names, phase_count> phase_names{{{"other", "BainOther"},
+                                                      {"setup", "BainSetup"},
+                                                      {"residual", "BainResidual"},
+                                                      {"linearise", "BainLinearise"},
+                                                      {"tangent", "BainTangent"},
+                                                      {"smoother_tangent", "BainSmoothTangent"},
+                                                      {"build_blocks", "BainBuildBlocks"},
+                                                      {"apply_blocks", "BainApplyBlocks"},
+                                                      {"halo", "BainHalo"},
+                                                      {"coarse_assembly", "BainCoarseMatrix"},
+                                                      {"petsc", "BainNewton"},
+                                                      {"output", "BainOutput"}}};
 
 }  // namespace
 
-const char* phase_name(int phase) { return names.at(phase).summary; }
+const char* phase_name(int phase) { return phase_names.at(phase).summary; }
 
 Profile::Profile() : since_(MPI_Wtime()) {
   for (int phase = 0; phase < phase_count; ++phase) {
-    check(PetscLogEventRegister(names.at(phase).event, MAT_CLASSID, &events_.at(phase)));
+    check(PetscLogEventRegister(phase_names.at(phase).event, MAT_CLASSID, &events_.at(phase)));
   }
 }
 

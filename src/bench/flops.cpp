@@ -8,8 +8,8 @@ struct Counted {
   using value_type = double;
 
   Counted() = default;
-  BAIN_FUNCTION Counted(double /*constant*/) {
-  }  // NOLINT(google-explicit-constructor): constants mix in freely.
+  // NOLINTNEXTLINE(google-explicit-constructor): constants mix in freely.
+  BAIN_FUNCTION Counted(double /*constant*/) {}
 
   static std::int64_t& count() {
     static std::int64_t operations = 0;

@@ -149,7 +149,8 @@ class Settings::Document {
       const std::string key(name.str());
       if (std::ranges::find(keys, key) != keys.end()) continue;
       std::string cure = suggestion(key, keys);
-      if (const auto home = home_of(key)) cure = nearest(key, keys) ? *home + ", or " + cure : *home;
+      if (const auto home = home_of(key))
+        cure = nearest(key, keys) ? fmt::format("{}, or {}", *home, cure) : *home;
       throw InputError(fmt::format("{}: unknown key {} in [{}]; {}",
                                    input_.origin(fmt::format("{}.{}", table, key), node), in_quotes(key),
                                    table, cure));

@@ -73,7 +73,7 @@ class Halo {
   }
 
  private:
-  static PetscMemType memory() { return on_device ? PETSC_MEMTYPE_KOKKOS : PETSC_MEMTYPE_HOST; }
+  static PetscMemType memory() { return on_device ? PETSC_MEMTYPE_DEVICE : PETSC_MEMTYPE_HOST; }
 
   bool alone_;
   int owned_nodes_;

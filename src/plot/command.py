@@ -32,7 +32,9 @@ def parse() -> argparse.Namespace:
     parser.add_argument(
         "--only", action="append", choices=[*CURVES, *FRAMES], help="draw this figure; may be repeated"
     )
-    parser.add_argument("--at", type=float, nargs=3, metavar=("X", "Y", "Z"), help="cut through this point, in nm")
+    parser.add_argument(
+        "--at", type=float, nargs=3, metavar=("X", "Y", "Z"), help="cut through this point, in nm"
+    )
     parser.add_argument("--format", choices=["png", "pdf", "svg"], default="png")
     arguments = parser.parse_args()
     if not np.isfinite([arguments.time or 0, *(arguments.at or [])]).all():

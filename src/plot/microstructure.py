@@ -34,7 +34,9 @@ def default_cut(frame: Frame) -> Array:
 def section(frame: Frame, values: Array, axis: int, cut: Array) -> Array:
     heights = frame.points[:, axis]
     margin = 1e-9 * np.ptp(heights)
-    return level_surface(frame.cells, values, heights - np.clip(cut[axis], heights.min() + margin, heights.max() - margin))
+    return level_surface(
+        frame.cells, values, heights - np.clip(cut[axis], heights.min() + margin, heights.max() - margin)
+    )
 
 
 def where_dominant(surface: Array, variant: int) -> Array:
@@ -42,7 +44,9 @@ def where_dominant(surface: Array, variant: int) -> Array:
     for other in range(surface.shape[2] - ETA):
         if other != variant:
             # Where two variants tie, the first wins.
-            surface = clip(surface, surface[..., ETA + variant] - surface[..., ETA + other] + 1e-9 * (other - variant))
+            surface = clip(
+                surface, surface[..., ETA + variant] - surface[..., ETA + other] + 1e-9 * (other - variant)
+            )
     return surface
 
 
@@ -70,7 +74,9 @@ def sections(frame: Frame, cut: Array) -> Figure:
         parts = {v: where_dominant(surface, v) for v in range(frame.eta.shape[1])}
         seen |= {v for v, part in parts.items() if len(part)}
         for part, colour in [(surface, AUSTENITE), *((part, variant_colour(v)) for v, part in parts.items())]:
-            axes.add_collection(PolyCollection(part[..., shown], color=colour, linewidth=0.4, rasterized=True))
+            axes.add_collection(
+                PolyCollection(part[..., shown], color=colour, linewidth=0.4, rasterized=True)
+            )
         axes.autoscale_view()
         axes.set(aspect="equal", title=f"{'xyz'[axis]} = {cut[axis]:.4g} nm")
         axes.set(xlabel=f"{'xyz'[shown[0]]} (nm)", ylabel=f"{'xyz'[shown[1]]} (nm)")

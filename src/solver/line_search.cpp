@@ -9,7 +9,10 @@ namespace {
 constexpr int patience = 6;      // Full steps in a row that set no record.
 constexpr double blow_up = 100;  // Times the scale.
 constexpr double flat = 0.3;     // Of the starting slope.
+constexpr double short_step = 0.2;
+constexpr double most_damping = 1e3;
 constexpr int most_probes = 30;
+constexpr int most_halvings = 4;  // Of a bent step.
 
 /// Closes in on where the potential stops falling, between 0 and `high`, by safeguarded regula falsi.
 std::optional<double> find_flat(double start_slope, double high, Probe at,
@@ -32,30 +35,46 @@ std::optional<double> find_flat(double start_slope, double high, Probe at,
   return std::isfinite(at.norm) ? std::optional(length) : std::nullopt;
 }
 
+/// Halves `length` until the state is valid.
+Probe first_valid(double& length, const Line& line) {
+  Probe at = line.straight(length);
+  for (int k = 0; k < most_probes && !std::isfinite(at.norm); ++k) at = line.straight(length /= 2);
+  return at;
+}
+
+std::optional<double> careful_step(const Line& line) {
+  // If the tangent points uphill, the way down is backwards.
+  double length = line.start.slope > 0 ? -1 : 1;
+  for (int halvings = 0; halvings <= most_halvings; ++halvings) {
+    if (line.bent(std::ldexp(length, -halvings))) return std::ldexp(length, -halvings);
+  }
+  const Probe at = first_valid(length, line);
+  if (!std::isfinite(at.norm)) return {};
+  return find_flat(line.start.slope, length, at, line.straight);
+}
+
 }  // namespace
 
-std::optional<double> LineSearch::search(const Probe& start, const std::function<Probe(double)>& probe) {
-  scale_ = std::max(scale_, least_norm_ ? 0 : start.norm);
-  double length = 0;
-  Probe at{};
-  const auto go_while_valid = [&](double first) {
-    at = probe(length = first);
-    for (int k = 0; k < most_probes && !std::isfinite(at.norm); ++k) at = probe(length /= 2);
-    return std::isfinite(at.norm);
-  };
+std::optional<double> LineSearch::full_step(const Line& line) {
+  if (!least_norm_) scale_ = std::max(scale_, line.start.norm);
+  double length = 1;
+  const Probe at = first_valid(length, line);
+  if (!std::isfinite(at.norm)) return {};
+  const bool record = !least_norm_ || at.norm < 0.9 * *least_norm_;
+  if (record) least_norm_ = at.norm;
+  steps_without_gain_ = record ? 0 : steps_without_gain_ + 1;
+  cautious_ = steps_without_gain_ >= patience || at.norm > blow_up * scale_;
+  return length;
+}
 
-  if (!cautious_) {
-    if (!go_while_valid(1)) return {};
-    const bool record = !least_norm_ || at.norm < 0.9 * *least_norm_;
-    if (record) least_norm_ = at.norm;
-    steps_without_gain_ = record ? 0 : steps_without_gain_ + 1;
-    cautious_ = steps_without_gain_ >= patience || at.norm > blow_up * scale_;
-    if (!cautious_) return length;
-  }
-  // An indefinite tangent can point uphill; the way down is then backwards.
-  const double downhill = start.slope > 0 ? -1 : 1;
-  if (length * downhill <= 0 && !go_while_valid(downhill)) return {};
-  return find_flat(start.slope, length, at, probe);
+std::optional<double> LineSearch::search(const Line& line) {
+  cautious_ = cautious_ || line.start.slope > 0;
+  std::optional<double> length = cautious_ ? std::nullopt : full_step(line);
+  if (!cautious_) return length;
+  length = careful_step(line);
+  if (length == 1) damping_ = std::max(damping_ / 2, 1.0);
+  if (length < short_step) damping_ = std::min(3 * damping_, most_damping);
+  return length;
 }
 
 }  // namespace bain

@@ -12,23 +12,40 @@ struct Probe {
   double slope;  ///< Of the potential along the line: R·d.
 };
 
+/// Both calls move the state to a multiple of the Newton step.
+struct Line {
+  Probe start;
+  std::function<Probe(double)> straight;
+
+  /// With each vanishing phase stopped at its bound. Returns whether that clearly lowers the potential.
+  std::function<bool(double)> bent;
+};
+
 /// Full steps settle the penalties' active sets fastest, even where the energy or ‖R‖ rises on the way, so
-/// they are taken while they work. They can cycle between active sets, or diverge under a stiff contact; from
-/// then on the line is searched on its slope, as energy differences drown in round-off and ‖R‖ stalls at the
-/// kinks.
+/// they are taken while they work. They can cycle between active sets, diverge under a stiff contact, or
+/// point uphill. From then on the line is searched. The bent line comes first, since on the straight one a
+/// single node that meets its bound stops all others. Near convergence energy differences drown in round-off,
+/// and the straight line is searched on its slope.
 class LineSearch {
  public:
   /// For one nonlinear solve, whose residual is of size `scale` before any iteration.
   explicit LineSearch(double scale) : scale_(scale) {}
 
-  /// Returns the length chosen, at which `probe` was called last, or nothing if no valid point was found.
-  std::optional<double> search(const Probe& start, const std::function<Probe(double)>& probe);
+  /// Returns the length chosen, where the state was moved last, or nothing if no valid point was found.
+  std::optional<double> search(const Line& line);
+
+  /// How many times the true viscosity the next tangent should have. A long time step makes the potential
+  /// concave in η, where Newton's direction is of no use; more viscosity makes the tangent convex again.
+  double damping() const { return damping_; }
 
  private:
+  std::optional<double> full_step(const Line& line);
+
   double scale_;
   std::optional<double> least_norm_;
   int steps_without_gain_ = 0;
   bool cautious_ = false;
+  double damping_ = 1;
 };
 
 }  // namespace bain

@@ -21,7 +21,8 @@ Newton::Newton(const Case& c, Problem& problem, std::function<bool()> stop)
       stop_(std::move(stop)),
       residual_(problem.grid().make_vector()),
       linear_rtol_(c.solver.linear_rtol),
-      adapt_linear_rtol_(!linear_.direct() && !has_option("-ksp_rtol") && !has_option("-snes_ksp_ew") && !has_option("-snes_mf_operator")) {
+      adapt_linear_rtol_(!linear_.direct() && !has_option("-ksp_rtol") && !has_option("-snes_ksp_ew") &&
+                         !has_option("-snes_mf_operator")) {
   const auto evaluate = [](SNES, Vec state, Vec result, void* context) {
     return callback([&] { self(context).evaluate(state, result); });
   };
@@ -54,7 +55,7 @@ Newton::Newton(const Case& c, Problem& problem, std::function<bool()> stop)
   check(SNESGetLineSearch(snes_, &line));
   check(SNESLineSearchSetType(line, SNESLINESEARCHSHELL));
   check(set_line_search(line, search, this));
-  // The search moves the state in place, so it needs no vectors of its own. PETSc's own searches do.
+  // Our search borrows a vector, so PETSc need not make two for it.
   if (!has_option("-snes_linesearch_type")) {
     for (int k = 0; k < 2; ++k) check(PetscObjectReference(reinterpret_cast<PetscObject>(linear_.scratch())));
     check(SNESLineSearchSetVecs(line, nullptr, nullptr, nullptr, linear_.scratch(), linear_.scratch()));
@@ -122,8 +123,8 @@ void Newton::linearise(Vec state) {
   constexpr PetscInt slow_solve = 10;
   PetscInt last_its = 0;
   check(KSPGetIterationNumber(ksp(), &last_its));
-  linear_.linearise(problem_.step(), state, problem_.ghosts_of(state),
-                    iteration_ == 0 || last_its > slow_solve);
+  const Step damped{problem_.step().duration / search_.damping(), problem_.step().depth};
+  linear_.linearise(damped, state, problem_.ghosts_of(state), iteration_ == 0 || last_its > slow_solve);
   if (!adapt_linear_rtol_) return;
   least_norm_ = iteration_ == 0 ? norm_ : std::min(least_norm_, norm_);
   const double aim = linear_aim();
@@ -145,16 +146,25 @@ void Newton::move(SNESLineSearch line) {
   Vec residual = nullptr;
   Vec update = nullptr;  // PETSc's convention: the step is minus this.
   check(SNESLineSearchGetVecs(line, &state, &residual, &update, nullptr, nullptr));
-  double travelled = 0;
+  Vec start = linear_.scratch();
+  check(VecCopy(state, start));
   Probe at{norm_, -inner(residual, update)};
-  const auto probe = [&](double length) {
-    check(VecAXPY(state, travelled - length, update));
-    travelled = length;
+  const auto straight = [&](double length) {
+    check(VecWAXPY(state, -length, update, start));
     check(SNESComputeFunction(snes_, state, residual));
     return at = Probe{norm(residual), -inner(residual, update)};
   };
+  std::optional<double> start_potential;
+  const auto bent = [&](double length) {
+    if (!start_potential) start_potential = problem_.potential(start, residual);
+    check(VecWAXPY(residual, 1, update, start));  // The state from which the step leads to the start.
+    problem_.physics().extrapolate(problem_.grid(), {length, length, false}, residual, start, state);
+    const double fall = *start_potential - problem_.potential(state, residual);
+    at.norm = norm(residual);
+    return fall > 1e-11 * std::abs(*start_potential);
+  };
   const std::optional<double> length =
-      std::isfinite(at.slope) ? search_.search(Probe(at), probe) : std::nullopt;
+      std::isfinite(at.slope) ? search_.search({at, straight, bent}) : std::nullopt;
   check(SNESLineSearchSetLambda(line, length.value_or(0)));
   check(SNESLineSearchSetNorms(line, 0, at.norm, 1));
   check(SNESLineSearchSetReason(line, length ? SNES_LINESEARCH_SUCCEEDED : SNES_LINESEARCH_FAILED_REDUCT));

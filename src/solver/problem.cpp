@@ -31,8 +31,8 @@ void Problem::residual(Vec state, Vec result, bool rough) {
   if (!std::isfinite(reaction_.elastic_energy)) check(VecSet(result, std::nan("")));
 }
 
-double Problem::potential(Vec state, Vec scratch) {
-  residual(state, scratch);
+double Problem::potential(Vec state, Vec result) {
+  residual(state, result);
   return reaction_.elastic_energy +
          physics_->inelastic_potential(grid(), step_, grid().field(Reading(state).view(), ghosts_),
                                        grid().field(Reading(old_).view(), old_ghosts_));

@@ -30,8 +30,8 @@ class Problem {
   /// Of the state that `residual` saw last.
   const Reaction& reaction() const { return reaction_; }
 
-  /// The penalised incremental potential, but for a constant. It uses `scratch`.
-  double potential(Vec state, Vec scratch);
+  /// The penalised incremental potential, but for a constant. It also sets the exact residual.
+  double potential(Vec state, Vec result);
 
   /// Fetches the ghosts of `state`. They hold until the next call that takes a state.
   const Array<double>& ghosts_of(Vec state);

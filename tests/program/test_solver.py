@@ -52,7 +52,9 @@ def test_an_empty_rank_changes_nothing(tmp_path, refinements):
 
 
 def test_adaptive_steps_land_and_martensite_reverts_at_rest(tmp_path):
-    run(tmp_path, sets=["time.adaptive=true", "time.step_s=0.05", "time.max_step_s=0.7", "indenter.rest_s=30"])
+    run(
+        tmp_path, sets=["time.adaptive=true", "time.step_s=0.05", "time.max_step_s=0.7", "indenter.rest_s=30"]
+    )
     rows = history(tmp_path)
     assert rows["depth_nm"].max() == 3
     assert {6, 12, 42} <= set(rows["time_s"])
@@ -63,6 +65,12 @@ def test_adaptive_steps_land_and_martensite_reverts_at_rest(tmp_path):
     assert rows["load_uN"][-1] == 0
     # At rest the penalty holds each variant against the threshold: the chemical energy plus 4γ/(πℓ).
     assert rows["max_violation"][-1] == pytest.approx(6 * (0.005 + 0.8 / (2 * np.pi)) / 1000, rel=2e-3)
+
+
+def test_fixed_steps_so_long_that_the_potential_is_concave_converge(tmp_path):
+    run(tmp_path, sets=["mesh.refinements=2", "time.step_s=2"])
+    assert history(tmp_path)["time_s"].tolist() == [2, 4, 6, 8, 10, 12]
+    assert history(tmp_path)["newton_its"].max() <= 30
 
 
 def test_a_failed_adaptive_step_is_halved(tmp_path):

@@ -58,35 +58,43 @@ TEST(Steps, OnlyAdaptiveStepsLandOnListedFrames) {
             step_ends(odd_case({"output.fields=false"}), 3));
 }
 
-/// Along a parabola with its bottom at `best`, which is invalid beyond `edge`.
-auto parabola(double best, double stiffness = 1, double edge = 1e9) {
-  return [=](double length) {
+/// Along a parabola with its bottom at `best`, which is invalid beyond `edge`. Bending does not help.
+Line parabola(double best, double stiffness = 1, double edge = 1e9) {
+  const auto straight = [=](double length) {
     const double slope = length > edge ? std::nan("") : stiffness * (length - best);
     return Probe{std::abs(slope), slope};
   };
+  return {straight(0), straight, [](double) { return false; }};
 }
 
-TEST(LineSearch, TakesAFullStepEvenIfTheResidualRises) {
-  EXPECT_EQ(LineSearch(1).search(parabola(0.1)(0), parabola(0.1)), 1);
-}
+TEST(LineSearch, TakesAFullStepEvenIfTheResidualRises) { EXPECT_EQ(LineSearch(1).search(parabola(0.1)), 1); }
 
 TEST(LineSearch, AnInvalidPointOnlyShortensThatStep) {
   LineSearch search(1);
-  EXPECT_EQ(search.search({1, -1}, parabola(1, 1, 0.3)), 0.25);
-  EXPECT_EQ(search.search({1, -1}, parabola(0.4)), 1);
-  EXPECT_FALSE(search.search({1, -1}, parabola(1, 1, 0)));
+  EXPECT_EQ(search.search(parabola(1, 1, 0.3)), 0.25);
+  EXPECT_EQ(search.search(parabola(0.4)), 1);
+  EXPECT_FALSE(search.search(parabola(1, 1, 0)));
 }
 
-TEST(LineSearch, SearchesOnceFullStepsDiverge) {
-  const auto line = parabola(1e-3, 1e3);
-  EXPECT_NEAR(LineSearch(1).search(line(0), line).value(), 1e-3, 3e-4);
+TEST(LineSearch, SearchesOnceFullStepsDivergeAndPrefersTheBentLine) {
+  Line line = parabola(1e-3, 1e3);
+  EXPECT_NEAR(LineSearch(1).search(line).value(), 1e-3, 3e-4);
+  line.bent = [](double length) { return length < 0.6; };
+  EXPECT_EQ(LineSearch(1).search(line), 0.5);
 }
 
-TEST(LineSearch, SearchesOnceFullStepsCycleAndGoesDownhill) {
+TEST(LineSearch, SearchesOnceFullStepsCycle) {
   LineSearch search(1);
-  for (int k = 0; k < 10; ++k) search.search(parabola(0.5)(0), parabola(0.5));
-  EXPECT_NEAR(search.search(parabola(0.5)(0), parabola(0.5)).value(), 0.5, 0.15);
-  EXPECT_NEAR(search.search(parabola(-0.5)(0), parabola(-0.5)).value(), -0.5, 0.15);
+  for (int k = 0; k < 10; ++k) search.search(parabola(0.5));
+  EXPECT_NEAR(search.search(parabola(0.5)).value(), 0.5, 0.15);
+}
+
+TEST(LineSearch, AnUphillStepIsReversedAndDampsTheTangentForAWhile) {
+  LineSearch search(1);
+  EXPECT_NEAR(search.search(parabola(-0.5)).value(), -0.5, 0.15);
+  EXPECT_GT(search.damping(), 1);
+  for (int k = 0; k < 2; ++k) search.search(parabola(1));
+  EXPECT_EQ(search.damping(), 1);
 }
 
 TEST(ParallelSteps, AStopLeavesTheLastStepAsItWas) {
