@@ -40,7 +40,7 @@ template <class Real>
 inline constexpr bool has_quads = width<Real> % 4 == 0 && sizeof(Lane<Real>) == 4;
 
 /// Transposes the 4×4 blocks that four packs of floats form in each 16 bytes of their width.
-#if BAIN_ON_DEVICE || defined(BAIN_SCALAR)
+#if BAIN_ON_DEVICE
 template <class Real>
 void transpose_quads(Real* packs);
 void add_quad(float* to, const void* from);

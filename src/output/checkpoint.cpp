@@ -38,7 +38,7 @@ template <class T>
 void write_list(MPI_Comm comm, const Hdf5File& file, const std::string& name, std::span<const T> values,
                 int columns) {
   const auto rows = reduced<std::int64_t>(comm, std::ssize(values) / columns, MPI_MAX);
-  const Dataset dataset = file.create(name, hdf5_type<T>(), rows, columns, "see the manual");
+  const Dataset dataset = file.create(name, hdf5_type<T>(), rows, columns, "mixed");
   on_first_rank(comm, [&] { dataset.write(0, values); });
 }
 

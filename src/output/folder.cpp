@@ -33,7 +33,8 @@ bool Folder::has_results() const {
   std::ifstream rows(history());
   std::string line;
   const bool has_rows = std::getline(rows, line) && (!line.starts_with("step,") || std::getline(rows, line));
-  return has_rows || file_exists(series()) || file_exists(checkpoint()) || file_exists(previous_checkpoint());
+  return has_rows || file_exists(summary()) || file_exists(series()) || file_exists(checkpoint()) ||
+         file_exists(previous_checkpoint());
 }
 
 void Folder::write_case(const std::string& resolved) const {

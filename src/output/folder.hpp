@@ -30,7 +30,7 @@ class Folder {
 
   // The rest is for the first rank alone.
 
-  /// Whether a run has left a step, a frame or a checkpoint here.
+  /// Whether a run has left a step, a summary, a frame or a checkpoint here.
   bool has_results() const;
 
   /// A case.toml that no run wrote is the user's own, and is kept under another name.

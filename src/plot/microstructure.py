@@ -59,7 +59,7 @@ def label(figure: Figure, frame: Frame, variants: list[int], extra: list[Patch])
     figure.suptitle(f"Time {frame.time:.4g} s, depth {frame.depth:.4g} nm{remark}")
     handles = extra + [Patch(color=variant_colour(v), label=f"variant {v + 1}") for v in variants]
     if handles:
-        figure.legend(handles=handles, loc="lower center", ncol=min(len(handles), 7), frameon=False)
+        figure.legend(handles=handles, loc="lower center", ncol=min(len(handles), 7), columnspacing=1, frameon=False)
 
 
 def sections(frame: Frame, cut: Array) -> Figure:

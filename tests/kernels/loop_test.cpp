@@ -1,3 +1,5 @@
+#include <numeric>
+
 #include "mesh/grid.hpp"
 #include "solver/model.hpp"
 #include "tests/support/fixtures.hpp"
@@ -55,6 +57,34 @@ TEST_P(Loop, PackedEqualsScalar) {
 }
 
 INSTANTIATE_TEST_SUITE_P(AllDepths, Loop, testing::Values(0, 1, 2, 3));
+
+/// Stands for the packs of NEON, AVX2 and AVX-512 on any processor.
+template <int lanes>
+struct alignas(4 * lanes) Floats {
+  using value_type = float;
+  float lane[lanes];
+};
+
+template <int lanes>
+void expect_values_to_cross_lanes() {
+  using Nine = Crossing<Floats<lanes>, 9>;
+  std::array<float, 9UL * lanes> nodes{};
+  std::iota(nodes.begin(), nodes.end(), 0.0F);
+  Floats<lanes> packs[Nine::room];
+  for (int lane = 0; lane < lanes; ++lane) Nine::load(packs, lane, &nodes.at(9 * lane));
+  Nine::turn(packs);
+  for (int k = 0; k < 9 * lanes; ++k) EXPECT_EQ(get_lane(packs[k % 9], k / 9), k);
+  Nine::turn(packs);
+  for (int lane = 0; lane < lanes; ++lane)
+    Nine::add(packs, lane, [&](int k) -> float& { return nodes.at(9 * lane + k); });
+  for (int k = 0; k < 9 * lanes; ++k) EXPECT_EQ(nodes.at(k), 2 * k);
+}
+
+TEST(Packs, ValuesCrossLanesAtEveryWidth) {
+  expect_values_to_cross_lanes<4>();
+  expect_values_to_cross_lanes<8>();
+  expect_values_to_cross_lanes<16>();
+}
 
 }  // namespace
 }  // namespace bain

@@ -153,9 +153,8 @@ def test_a_users_own_case_in_the_folder_is_kept(tmp_path):
 
 
 def test_a_run_whose_steps_need_no_iteration_can_be_stopped(tmp_path):
-    sets = ["indenter.max_depth_nm=0.01", "indenter.rest_s=1e9", "time.step_s=1000"]
-    run(tmp_path, "--wall-time", "5", sets=sets, status=3)
-    assert history(tmp_path)["newton_its"][-1] == 0
+    run(tmp_path, "--wall-time", "3", "--", "-snes_atol", "1e30", sets=["indenter.rest_s=1e6"], status=3)
+    assert summary(tmp_path)["newton_its"] == 0
 
 
 def test_two_runs_cannot_share_a_folder_and_the_lock_dies_with_its_run(tmp_path):
