@@ -12,41 +12,56 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 set(BAIN_ARCH native CACHE STRING "native, portable, scalar, or a value for -march")
+set(BAIN_BACKEND "" CACHE STRING "OpenMP, CUDA or HIP, to insist on that back end of Kokkos")
+set(BAIN_PETSC "PETSc;petsc" CACHE STRING "The names under which pkg-config knows PETSc")
+set(BAIN_VARIANTS "3;4;6;12" CACHE STRING "The variant counts to compile kernels for, in ascending order")
 option(BAIN_TESTS "Build the tests" ON)
 option(BAIN_WERROR "Treat compiler warnings as errors" OFF)
 option(BAIN_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
 include(GNUInstallDirs)
 include(scripts/cmake/Dependencies.cmake)
+include(scripts/cmake/Backend.cmake)
 include(scripts/cmake/CompilerFlags.cmake)
+include(scripts/cmake/Presets.cmake)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
-list(FILTER sources EXCLUDE REGEX "/src/main\\.cpp$")
-add_library(bain_core STATIC ${sources})
-target_include_directories(bain_core PUBLIC . src)
+file(GLOB sources CONFIGURE_DEPENDS src/*/*.cpp)
+add_library(bain_core STATIC ${sources} ${BAIN_PRESETS_SOURCE})
+target_include_directories(bain_flags INTERFACE . src)
 target_link_libraries(bain_core PUBLIC bain_dependencies bain_flags)
 
 # Parsing Kokkos, PETSc and Eigen is most of the cost of a file, so each folder compiles as one.
 set_target_properties(bain_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 foreach(source IN LISTS sources)
-  if(source MATCHES "/src/([a-z]+)/[a-z_0-9]+\\.cpp$")
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1})
-  elseif(CMAKE_BUILD_TYPE STREQUAL "Release")
-    set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS "${BAIN_KERNEL_FLAGS}")  # The kernels' instances.
-  endif()
+  string(REGEX MATCH "/src/([a-z]+)/[a-z_0-9]+\\.cpp$" found ${source})
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1})
 endforeach()
 target_compile_definitions(bain_core PRIVATE BAIN_VERSION="${PROJECT_VERSION}"
   BAIN_COMPILER="${CMAKE_CXX_COMPILER_ID}-${CMAKE_CXX_COMPILER_VERSION}")
 
+# The kernels, once for each variant count.
+list(JOIN BAIN_VARIANTS , counts)
+target_compile_definitions(bain_flags INTERFACE BAIN_KERNEL_COUNTS=${counts})
+file(GLOB instances CONFIGURE_DEPENDS src/solver/instances/*.cpp)
+foreach(variants IN LISTS BAIN_VARIANTS)
+  add_library(bain_kernels_${variants} OBJECT ${instances})
+  target_link_libraries(bain_kernels_${variants} PRIVATE bain_dependencies bain_flags)
+  target_compile_definitions(bain_kernels_${variants} PRIVATE BAIN_VARIANTS=${variants})
+  target_compile_options(bain_kernels_${variants} PRIVATE "$<$<CONFIG:Release>:${BAIN_KERNEL_FLAGS}>")
+  target_sources(bain_core PRIVATE $<TARGET_OBJECTS:bain_kernels_${variants}>)
+endforeach()
+
 add_executable(bain src/main.cpp)
 target_link_libraries(bain PRIVATE bain_core)
 
-# bain-plot is one zip archive of Python, so it runs wherever it is copied.
-file(GLOB plot_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} src/plot/*.py)
-add_custom_command(OUTPUT bain-plot DEPENDS ${plot_sources} VERBATIM
-  COMMAND ${BAIN_PYTHON} -m zipapp ${PROJECT_SOURCE_DIR}/src/plot --python ${BAIN_PYTHON} --output bain-plot)
-add_custom_target(bain_plot ALL DEPENDS bain-plot)
-add_dependencies(bain bain_plot)
+# bain-plot and bain-campaign are each one zip archive of Python, so they run wherever they are copied.
+foreach(tool plot campaign)
+  file(GLOB tool_sources CONFIGURE_DEPENDS src/${tool}/*.*)
+  add_custom_command(OUTPUT bain-${tool} DEPENDS ${tool_sources} VERBATIM
+    COMMAND ${BAIN_PYTHON} -m zipapp ${PROJECT_SOURCE_DIR}/src/${tool} --python ${BAIN_PYTHON} --output bain-${tool})
+  add_custom_target(bain_${tool} ALL DEPENDS bain-${tool})
+  add_dependencies(bain bain_${tool})
+endforeach()
 
 include(scripts/cmake/Install.cmake)
 

@@ -1,10 +1,10 @@
 """The measurements. Each returns what docs/performance.md needs, and takes its ratios within one call."""
 
 import subprocess
-from collections.abc import Callable
 from pathlib import Path
 
 from running import (
+    ANSWER,
     LOADING,
     MEDIUM,
     PAPER,
@@ -20,7 +20,6 @@ from running import (
     run,
 )
 
-ANSWER = ROOT / "perf" / "medium-full.csv"
 FINE = "mesh.refinements=4"
 
 
@@ -86,12 +85,15 @@ def sizes() -> Json:
     }
 
 
+def alloys() -> Json:
+    """config/niti.toml, and the same with CuAlNi."""
+    case = ROOT / "config" / "niti.toml"
+    return {name: run(name, case, [f"material.preset={name}"]) for name in ("NiTi", "CuAlNi")}
+
+
 def paper() -> Json:
     """The paper's loading branch at 2.5 million unknowns. If stopped, it goes on where it was."""
     summary = run("paper", PAPER, LOADING, ranks=2, start="--restart")
     history = rows(WORK / "paper" / "history.csv")
     nucleus = next(row for row in history if row["max_eta_6"] >= 0.5)
     return {"run": summary, "nucleation_nm": nucleus["depth_nm"], "load_uN": history[-1]["load_uN"]}
-
-
-ALL: dict[str, Callable[[], Json]] = {f.__name__: f for f in (reference, kernels, memory, sizes, paper)}

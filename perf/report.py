@@ -1,4 +1,4 @@
-"""Runs benchmarks, keeps their results in results/perf, and makes docs/performance.md of them."""
+"""Runs benchmarks, keeps their figures in perf/results, and makes docs/performance.md of them."""
 
 import argparse
 import json
@@ -6,61 +6,14 @@ from string import Template
 
 import benchmarks
 import figures
-from running import ROOT, WORK, Json
+from running import ROOT, WORK, Json, per_newton, table
 
+KEPT = ROOT / "perf" / "results" / "performance.json"
 PAPER_CORE_HOURS = 216  # 36 cores for 21,600 s, in the paper's table of weak scaling.
-
-
-def table(header: list[str], lines: list[list[str]]) -> str:
-    return "\n".join("| " + " | ".join(cells) + " |" for cells in [header, ["---"] * len(header), *lines])
-
-
-def per_newton(run: Json) -> float:
-    return float(run["linear_its"] / run["newton_its"])
 
 
 def core_hours(run: Json) -> float:
     return float(run["wall_s"] * run["ranks"] / 3600)
-
-
-def headline(results: Json) -> str:
-    reference, kernels, memory = results["reference"], results["kernels"]["kernels"], results["memory"]
-    alone, baij = reference["medium"]["wall_s"], kernels["baij_product"]["seconds"]
-    transformed = kernels["smoother_operator_transformed"]
-    costs = [figures.microseconds(run) for run in results["sizes"]["runs"]]
-    output = memory["run"]["phases_s"]["output"]["max"] / memory["run"]["wall_s"]
-    lines = [
-        [
-            "`perf/medium.toml` on one core, against the reference solver",
-            f"{reference['iteration_s'] * reference['newton_its'] / alone:.0f}× faster",
-        ],
-        ["Its largest difference from the reference solver's history", f"{reference['disagreement']:.0e}"],
-        ["Two ranks against one, on that case", f"{alone / reference['two_ranks']['wall_s']:.2f}× faster"],
-        [
-            "The smoother's operator against PETSc's BAIJ product",
-            f"{baij / kernels['smoother_operator']['seconds']:.1f}× faster",
-        ],
-        ["The same, with every cell transformed", f"{baij / transformed['seconds']:.1f}× faster"],
-        ["Its share of the FMA peak, with every cell transformed", f"{transformed['share_of_peak']:.0%}"],
-        [
-            "Peak memory with four refinements to 4 nm, on two ranks",
-            f"{memory['run']['peak_memory_bytes'] / memory['run']['unknowns']:.0f} bytes an unknown",
-        ],
-        ["The default output in that run", f"{output:.1%} of the time"],
-        [
-            "The default output at that size, on one rank",
-            f"{memory['with_output'] / memory['without_output'] - 1:.1%} more memory",
-        ],
-        [
-            "The paper's loading branch at 2.5 million unknowns",
-            f"{core_hours(results['paper']['run']):.2f} core-hours",
-        ],
-        [
-            "Cost of an unknown and Newton iteration, 19 against 0.3 million unknowns",
-            f"{costs[3] / costs[1]:.2f}×",
-        ],
-    ]
-    return table(["Measure", "Result"], lines)
 
 
 def variations(reference: Json) -> str:
@@ -120,63 +73,91 @@ def phase_table(run: Json) -> str:
     )
 
 
-def page(results: Json) -> str:
-    reference, kernels, paper = results["reference"], results["kernels"], results["paper"]
-    return Template((ROOT / "perf" / "page.template").read_text()).substitute(
-        machine=f"{kernels['processor']} ({kernels['instruction_set']})",
-        libraries=", ".join(
-            f"{name} {kernels['versions'][name.lower()]}" for name in ("compiler", "PETSc", "Kokkos")
+def reference(found: Json) -> dict[str, str]:
+    alone = found["medium"]["wall_s"]
+    return {
+        "speed_up": f"{found['iteration_s'] * found['newton_its'] / alone:.0f}",
+        "difference": f"{found['disagreement']:.0e}",
+        "two_ranks": f"{alone / found['two_ranks']['wall_s']:.2f}",
+        "iteration": f"{found['iteration_s']:.1f}",
+        "reference_newton": f"{found['newton_its']:.0f}",
+        "variations": variations(found),
+        "coarser": f"{per_newton(found['coarser']):.2f}",
+        "phases": phase_table(found["medium"]),
+    }
+
+
+def kernels(found: Json) -> dict[str, str]:
+    figures.roofline(found).savefig(ROOT / "docs" / "roofline.png", dpi=110)
+    baij, transformed = found["kernels"]["baij_product"], found["kernels"]["smoother_operator_transformed"]
+    return {
+        "machine": f"{found['processor']} ({found['instruction_set']})",
+        "libraries": ", ".join(
+            f"{name} {found['versions'][name.lower()]}" for name in ("compiler", "PETSc", "Kokkos")
         ),
-        single=f"{kernels['peak_single_flops'] / 1e9:.0f}",
-        double=f"{kernels['peak_double_flops'] / 1e9:.0f}",
-        bandwidth=f"{kernels['bandwidth_bytes_s'] / 1e9:.1f}",
-        headline=headline(results),
-        iteration=f"{reference['iteration_s']:.1f}",
-        reference_newton=f"{reference['newton_its']:.0f}",
-        variations=variations(reference),
-        coarser=f"{per_newton(reference['coarser']):.2f}",
-        phases=phase_table(reference["medium"]),
-        unknowns=f"{kernels['unknowns']:,}",
-        mixed=f"{kernels['patch_shares']['mixed']:.0%}",
-        kernels=kernel_table(kernels),
-        sizes=size_table(results["sizes"]["runs"]),
-        paper=table(
-            ["", "Steps", "Newton", "GMRES", "Core-hours"],
-            [
-                ["The paper", "282", "1490", "8800", str(PAPER_CORE_HOURS)],
-                [
-                    "bain",
-                    *(str(paper["run"][key]) for key in ("steps", "newton_its", "linear_its")),
-                    f"{core_hours(paper['run']):.2f}",
-                ],
-            ],
-        ),
-        nucleation=f"{paper['nucleation_nm']:.1f}",
-        load=f"{paper['load_uN']:.0f}",
-    )
+        "single": f"{found['peak_single_flops'] / 1e9:.0f}",
+        "double": f"{found['peak_double_flops'] / 1e9:.0f}",
+        "bandwidth": f"{found['bandwidth_bytes_s'] / 1e9:.1f}",
+        "baij": f"{baij['seconds'] / found['kernels']['smoother_operator']['seconds']:.1f}",
+        "baij_transformed": f"{baij['seconds'] / transformed['seconds']:.1f}",
+        "peak_share": f"{transformed['share_of_peak']:.0%}",
+        "unknowns": f"{found['unknowns']:,}",
+        "mixed": f"{found['patch_shares']['mixed']:.0%}",
+        "kernels": kernel_table(found),
+    }
+
+
+def memory(found: Json) -> dict[str, str]:
+    run = found["run"]
+    return {
+        "bytes": f"{run['peak_memory_bytes'] / run['unknowns']:.0f}",
+        "output_time": f"{run['phases_s']['output']['max'] / run['wall_s']:.1%}",
+        "output_memory": f"{found['with_output'] / found['without_output'] - 1:.1%}",
+    }
+
+
+def sizes(found: Json) -> dict[str, str]:
+    figures.cost(found["runs"]).savefig(ROOT / "docs" / "cost.png", dpi=110)
+    costs = [figures.microseconds(run) for run in found["runs"]]
+    return {"growth": f"{costs[3] / costs[1]:.2f}", "sizes": size_table(found["runs"])}
+
+
+def alloys(found: Json) -> dict[str, str]:
+    niti, cualni = (run["wall_s"] / run["newton_its"] for run in (found["NiTi"], found["CuAlNi"]))
+    return {"niti_cost": f"{niti / cualni:.2f}", "niti_its": f"{per_newton(found['NiTi']):.1f}"}
+
+
+def paper(found: Json) -> dict[str, str]:
+    hours = f"{core_hours(found['run']):.2f}"
+    ours = ["bain", *(str(found["run"][key]) for key in ("steps", "newton_its", "linear_its")), hours]
+    theirs = ["The paper", "282", "1490", "8800", str(PAPER_CORE_HOURS)]
+    return {
+        "core_hours": hours,
+        "paper": table(["", "Steps", "Newton", "GMRES", "Core-hours"], [theirs, ours]),
+        "nucleation": f"{found['nucleation_nm']:.1f}",
+        "load": f"{found['load_uN']:.0f}",
+    }
 
 
 def main() -> None:
+    sections = {f.__name__: f for f in (reference, kernels, memory, sizes, alloys, paper)}
     parser = argparse.ArgumentParser(prog="perf/run", description=__doc__)
     parser.add_argument(
-        "names", nargs="*", metavar="NAME", help=f"any of {', '.join(benchmarks.ALL)}; or 'page' for none"
+        "names", nargs="*", metavar="NAME", help=f"any of {', '.join(sections)}; or 'page' for none"
     )
-    names = parser.parse_args().names or list(benchmarks.ALL)
-    if unknown := set(names) - {*benchmarks.ALL, "page"}:
+    names = parser.parse_args().names or list(sections)
+    if unknown := set(names) - {*sections, "page"}:
         parser.error(f"there is no benchmark {min(unknown)}")
     WORK.mkdir(parents=True, exist_ok=True)
-    paths = {name: WORK / f"{name}.json" for name in benchmarks.ALL}
-    for name in filter(paths.__contains__, names):
+    kept = json.loads(KEPT.read_text())
+    for name in filter(sections.__contains__, names):
         print(name, flush=True)
-        paths[name].write_text(json.dumps(benchmarks.ALL[name](), indent=1))
-    if missing := [name for name, path in paths.items() if not path.exists()]:
-        print(f"The results are in {WORK}. docs/performance.md is remade once these have run too:", *missing)
-        return
-    results = {name: json.loads(path.read_text()) for name, path in paths.items()}
-    (ROOT / "docs" / "performance.md").write_text(page(results))
-    figures.roofline(results["kernels"]).savefig(ROOT / "docs" / "roofline.png", dpi=110)
-    figures.cost(results["sizes"]["runs"]).savefig(ROOT / "docs" / "cost.png", dpi=110)
-    print(headline(results))
+        kept[name] = sections[name](getattr(benchmarks, name)())
+        KEPT.write_text(json.dumps(kept, indent=1, ensure_ascii=False) + "\n")
+        print(*(f"{key}: {value}" for key, value in kept[name].items()), sep="\n")
+    fields = {key: value for section in kept.values() for key, value in section.items()}
+    template = Template((ROOT / "perf" / "page.template").read_text())
+    (ROOT / "docs" / "performance.md").write_text(template.substitute(fields))
 
 
 if __name__ == "__main__":

@@ -15,19 +15,22 @@ MEDIUM = ROOT / "perf" / "medium.toml"
 PAPER = ROOT / "config" / "paper-2.5M.toml"
 LOADING = ["indenter.unload=false", "indenter.rest_s=0"]
 
+ANSWER = ROOT / "perf" / "medium-full.csv"
+CORES = len(os.sched_getaffinity(0))
+
 Json = dict[str, Any]
 
 
 def command(
     words: Sequence[object], sets: Sequence[str] = (), ranks: int = 1, program: Path = BAIN
 ) -> list[str]:
-    launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+    launcher = ["mpirun", *(["--oversubscribe"] * (ranks > CORES)), "-n", str(ranks)] if ranks > 1 else []
     return [*launcher, str(program), *map(str, words), *(word for s in sets for word in ("--set", s))]
 
 
-def output_of(words: Sequence[object]) -> str:
+def output_of(words: Sequence[object], threads: int = 1) -> str:
     print(" ", *words, flush=True)
-    environment = {**os.environ, "OMP_NUM_THREADS": "1"}
+    environment = {**os.environ, "OMP_NUM_THREADS": str(threads)}
     done = subprocess.run(list(map(str, words)), capture_output=True, text=True, env=environment, check=False)
     if done.returncode != 0:
         raise SystemExit(f"{done.stdout[-1000:]}{done.stderr[-3000:]}It ended with status {done.returncode}.")
@@ -41,16 +44,25 @@ def run(
     ranks: int = 1,
     program: Path = BAIN,
     start: str = "--overwrite",
+    threads: int = 1,
 ) -> Json:
     """The run's summary."""
-    output_of(command(["run", case, "--out", WORK / name, start], sets, ranks, program))
+    output_of(command(["run", case, "--out", WORK / name, start], sets, ranks, program), threads)
     summary: Json = json.loads((WORK / name / "summary.json").read_text())
     return summary
 
 
-def bench(case: Path, sets: Sequence[str] = (), words: Sequence[object] = (), program: Path = BAIN) -> Json:
-    report: Json = json.loads(output_of(command(["bench", case, "--json", *words], sets, program=program)))
+def bench(case: Path, sets: Sequence[str] = (), program: Path = BAIN, threads: int = 1) -> Json:
+    report: Json = json.loads(output_of(command(["bench", case, "--json"], sets, program=program), threads))
     return report
+
+
+def table(header: list[str], lines: list[list[str]]) -> str:
+    return "\n".join("| " + " | ".join(cells) + " |" for cells in [header, ["---"] * len(header), *lines])
+
+
+def per_newton(run: Json) -> float:
+    return float(run["linear_its"] / run["newton_its"])
 
 
 def rows(path: Path) -> list[dict[str, float]]:

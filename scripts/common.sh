@@ -50,9 +50,14 @@ job_count() {
 }
 
 # build PRESET TARGET [PACKAGE...]
+# If BAIN_PREFIX names where PETSc and Kokkos are, the site has its own libraries, and nothing is installed.
 build() {
-  need_packages "${build_packages[@]}" "${@:3}"
+  local extra=("${@:3}")
+  [[ $1 != int64 ]] || extra+=(libpetsc64-real-dev)
+  [[ $1 != clang ]] || extra+=(clang)
+  [[ -n ${BAIN_PREFIX:-} ]] || need_packages "${build_packages[@]}" "${extra[@]}"
   need_commands cmake ninja pkg-config mpirun python3
-  cmake --preset "$1" --log-level=WARNING ${BAIN_WERROR:+"-DBAIN_WERROR=$BAIN_WERROR"}
+  cmake --preset "$1" --log-level=WARNING ${BAIN_WERROR:+"-DBAIN_WERROR=$BAIN_WERROR"} \
+    ${BAIN_PREFIX:+"-DCMAKE_PREFIX_PATH=${BAIN_PREFIX//:/;}"}
   cmake --build --preset "$1" --target "$2" --parallel "$(job_count)"
 }

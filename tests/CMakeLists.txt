@@ -3,7 +3,7 @@ find_package(GTest REQUIRED)
 file(GLOB kernel_tests CONFIGURE_DEPENDS kernels/*.cpp)
 file(GLOB solver_tests CONFIGURE_DEPENDS solver/*.cpp support/*.cpp)
 add_executable(bain_tests ${kernel_tests} ${solver_tests})
-target_link_libraries(bain_tests PRIVATE bain_core GTest::gtest)
+target_link_libraries(bain_tests PRIVATE bain_core GTest::gtest ${CMAKE_DL_LIBS})
 target_compile_options(bain_tests PRIVATE -O1)
 set_target_properties(bain_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${kernel_tests} PROPERTIES UNITY_GROUP kernels)
@@ -11,10 +11,18 @@ set_source_files_properties(${solver_tests} PROPERTIES UNITY_GROUP solver)
 
 # Open MPI and HDF5 keep memory to the end, so leaks are not reported.
 set(environment
-  BAIN=$<TARGET_FILE:bain> BAIN_PLOT=${PROJECT_BINARY_DIR}/bain-plot BAIN_BUILD=${PROJECT_BINARY_DIR}
+  BAIN=$<TARGET_FILE:bain> BAIN_PLOT=${PROJECT_BINARY_DIR}/bain-plot BAIN_CAMPAIGN=${PROJECT_BINARY_DIR}/bain-campaign
+  BAIN_BUILD=${PROJECT_BINARY_DIR}
   MPIEXEC=${MPIEXEC_EXECUTABLE} PYTHONDONTWRITEBYTECODE=1 ASAN_OPTIONS=detect_leaks=0
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   OMPI_MCA_mpi_yield_when_idle=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
+
+if(BAIN_FOUND_BACKEND STREQUAL "OpenMP")
+  list(APPEND environment OMP_NUM_THREADS=2 OMP_WAIT_POLICY=passive)  # Under mpirun too.
+endif()
+
+list(JOIN CMAKE_PREFIX_PATH : prefixes)
+list(APPEND environment CMAKE_PREFIX_PATH=${prefixes}:$ENV{CMAKE_PREFIX_PATH})
 
 function(bain_test name processors)
   add_test(NAME ${name} COMMAND ${ARGN})

@@ -1,7 +1,7 @@
 // Penalty contact on one triangle of the reference surface, by the interior three-point rule.
 #pragma once
 
-#include "kernels/point/indenter.hpp"
+#include "kernels/tips/indenter.hpp"
 
 namespace bain {
 
@@ -30,6 +30,7 @@ BAIN_FUNCTION void each_contact(const Indenter& indenter, const Vector<Real, 3> 
     auto offset = converted<Vector<Real, 3>>(scaled(-1.0, indenter.apex));
     BAIN_UNROLL
     for (int a = 0; a < 3; ++a) add_scaled(offset, face_shape_value(a, q), position[a]);
+    if (offset[2] < 0.0) continue;  // Below the apex.
     const Gap<Real> gap = indenter.tip(offset);
     if (gap.value < 0) visit(q, gap);
   }
@@ -57,8 +58,7 @@ BAIN_FUNCTION FaceStiffness face_stiffness(const Indenter& indenter, const Vecto
   FaceStiffness stiffness{};
   each_contact(indenter, position, [&](int q, const Gap<double>& gap) {
     Symmetric<double> point = scaled(gap.value, gap.curvature);
-    BAIN_UNROLL
-    for (int k = 0; k < 6; ++k) point[k] += gap.normal[voigt_row(k)] * gap.normal[voigt_column(k)];
+    add_dyad(point, 1.0, gap.normal);
     BAIN_UNROLL
     for (int k = 0; k < 6; ++k) {
       const double overlap = face_shape_value(voigt_row(k), q) * face_shape_value(voigt_column(k), q);

@@ -6,6 +6,23 @@
 
 namespace bain {
 
+/// Calls `visit(b, i, piola)` with the change of stress that `displace` gives for a unit displacement of
+/// vertex b along axis i. A translation has none, which gives the last vertex for free.
+template <class Real, class Displace, class Visit>
+BAIN_FUNCTION void each_displacement(const Shape<Real>& shape, const Displace& displace, const Visit& visit) {
+  BAIN_ROLLED
+  for (int i = 0; i < 3; ++i) {
+    Matrix<Real> rest{};
+    BAIN_DEVICE_UNROLL
+    for (int b = 0; b < 3; ++b) {
+      const Matrix<Real> piola = displace(unit_displacement(shape.gradient[b], i));
+      visit(b, i, piola);
+      add_scaled(rest, Lane<Real>(-1), piola);
+    }
+    visit(3, i, rest);
+  }
+}
+
 template <class Scalar, int N>
 struct ElasticTerm {
   Elasticity<Scalar, N> law;
@@ -42,7 +59,7 @@ struct ElasticTerm {
     }
   }
 
-  /// Adds the residual and returns the energy. Where F or Ft is inverted the energy is NaN: the Hencky strain
+  /// Adds the residual and returns the energy. Where F or Ft is inverted the energy is NaN: the strain
   /// does not see a reflection, so nothing else would tell.
   template <class Real, class State, class Add>
   BAIN_FUNCTION Real residual(const Shape<Real>& shape, const State& state, const Add& add_to) const {
@@ -70,31 +87,29 @@ struct ElasticTerm {
   template <bool diagonal, class Real, class State, class AddEntry>
   BAIN_FUNCTION void entries(const Shape<Real>& shape, const State& state, const AddEntry& add_entry) const {
     each_point(shape, state, [&](int q, const ElasticPoint<Real, N>& point) {
-      const auto displace = [&](const Matrix<Real>& d_gradient) {
-        return point.template change<false>(d_gradient, {});
-      };
-      each_displacement(shape, displace, [&](int b, int column, const Response<Real, N>& change) {
+      const auto displace = [&](const Matrix<Real>& d_gradient) { return point.piola_change(d_gradient); };
+      each_displacement(shape, displace, [&](int b, int column, const Matrix<Real>& piola) {
         each_partner<diagonal>(b, [&](int a) {
-          const Vector<Real, 3> force = apply(change.piola, shape.gradient[a]);
+          const Vector<Real, 3> force = apply(piola, shape.gradient[a]);
           BAIN_UNROLL
           for (int row = 0; row < 3; ++row) add_entry(a, row, b, column, force[row]);
-          BAIN_UNROLL
-          for (int i = 0; i < N; ++i)
-            add_entry(a, eta_slot(i), b, column, rule.shape_value(a, q) * change.force[i]);
         });
       });
+      BAIN_ROLLED
       for (int j = 0; j < N; ++j) {
-        Vector<Real, N> d_eta;
-        BAIN_UNROLL
-        for (int i = 0; i < N; ++i) d_eta[i] = Scalar(i == j ? 1 : 0);
-        const Vector<Real, N> force = point.change({}, d_eta).force;
+        const Response<Real, N> change = point.change_with(j);
         BAIN_UNROLL
         for (int b = 0; b < 4; ++b) {
+          const Vector<Real, 3> force = apply(change.piola, shape.gradient[b]);
           each_partner<diagonal>(b, [&](int a) {
-            const Scalar weight = rule.shape_value(a, q) * rule.shape_value(b, q);
+            const Scalar value = rule.shape_value(a, q);
+            BAIN_UNROLL
+            for (int column = 0; column < 3; ++column)
+              add_entry(a, eta_slot(j), b, column, value * force[column]);
             BAIN_UNROLL
             for (int i = 0; i < N; ++i) {
-              if (i >= j) add_entry(a, eta_slot(i), b, eta_slot(j), weight * force[i]);
+              if (i <= j)
+                add_entry(a, eta_slot(j), b, eta_slot(i), value * rule.shape_value(b, q) * change.force[i]);
             }
           });
         }
@@ -121,24 +136,6 @@ struct ElasticTerm {
       for (int a = 0; a < 4; ++a) visit(a);
     }
   }
-
-  /// Calls `visit(b, i, change)` with the response to a unit displacement of vertex b along axis i. A
-  /// translation has none, which gives the last vertex for free.
-  template <class Real, class Displace, class Visit>
-  BAIN_FUNCTION static void each_displacement(const Shape<Real>& shape, const Displace& displace,
-                                              const Visit& visit) {
-    for (int i = 0; i < 3; ++i) {
-      Response<Real, N> rest{};
-      BAIN_DEVICE_UNROLL
-      for (int b = 0; b < 3; ++b) {
-        const Response<Real, N> change = displace(unit_displacement(shape.gradient[b], i));
-        visit(b, i, change);
-        add_scaled(rest.piola, Scalar(-1), change.piola);
-        add_scaled(rest.force, Scalar(-1), change.force);
-      }
-      visit(3, i, rest);
-    }
-  }
 };
 
 /// Adds the tangent's action for a point that responds to displacements alone.
@@ -151,23 +148,14 @@ BAIN_FUNCTION void austenite_tangent(const Point& point, const Shape<Real>& shap
 /// Adds the packed 3×3 nodal blocks of that tangent.
 template <class Point, class Real, class Add>
 BAIN_FUNCTION void austenite_blocks(const Point& point, const Shape<Real>& shape, const Add& add_to) {
-  for (int column = 0; column < 3; ++column) {
-    const auto add_column = [&](int b, const Matrix<Real>& piola) {
-      const Vector<Real, 3> force = apply(piola, shape.gradient[b]);
-      BAIN_UNROLL
-      for (int row = 0; row < 3; ++row) {
-        if (row >= column) add_to(b, packed(row, column), force[row]);
-      }
-    };
-    Matrix<Real> rest{};
-    BAIN_DEVICE_UNROLL
-    for (int b = 0; b < 3; ++b) {
-      const Matrix<Real> piola = point.change(unit_displacement(shape.gradient[b], column));
-      add_column(b, piola);
-      add_scaled(rest, Lane<Real>(-1), piola);
+  const auto displace = [&](const Matrix<Real>& d_gradient) { return point.change(d_gradient); };
+  each_displacement(shape, displace, [&](int b, int column, const Matrix<Real>& piola) {
+    const Vector<Real, 3> force = apply(piola, shape.gradient[b]);
+    BAIN_UNROLL
+    for (int row = 0; row < 3; ++row) {
+      if (row >= column) add_to(b, packed(row, column), force[row]);
     }
-    add_column(3, rest);
-  }
+  });
 }
 
 }  // namespace bain

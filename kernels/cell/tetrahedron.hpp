@@ -4,11 +4,16 @@
 // The loops decide what stands behind those calls. Slots 0 to 2 are the displacement; the variants follow.
 #pragma once
 
+#include <cstdint>
+
 #include "kernels/point/tensor.hpp"
 
 namespace bain {
 
 BAIN_FUNCTION constexpr int eta_slot(int variant) { return 3 + variant; }
+
+/// Bit k stands for slot k of a node.
+using SlotMask = std::uint16_t;
 
 template <class Real>
 struct Shape {

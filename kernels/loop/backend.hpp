@@ -122,6 +122,16 @@ inline void start_kokkos(int device, int threads) {
   Kokkos::initialize(settings);
 }
 
+inline std::string kokkos_device_name() {
+#if defined(KOKKOS_ENABLE_CUDA)
+  return Space().cuda_device_prop().name;
+#elif defined(KOKKOS_ENABLE_HIP)
+  return Space().hip_device_prop().name;
+#else
+  return "";
+#endif
+}
+
 /// How many GPUs this process sees. A build for the host counts as having one.
 inline int visible_devices() {
   int count = 1;

@@ -15,7 +15,7 @@ struct Blocks {
   static constexpr int n = 3 + N;
   using Weights = Vector<Scalar, N + 1>;
 
-  Blocks(int owned, int nodes, Array<const std::uint8_t> supports)
+  Blocks(int owned, int nodes, Array<const SlotMask> supports)
       : owned_nodes(owned),
         fixed(std::move(supports)),
         weights("penalty weights", owned),
@@ -24,7 +24,7 @@ struct Blocks {
         small_inverses(uninitialised<Vector<Scalar, 9>>("small inverses", owned)),
         whole_inverses(uninitialised<Vector<Scalar, n * n>>("whole inverses", owned)) {}
 
-  /// An entry of a node's block. A supported component has the identity's row and column.
+  /// An entry of a node's block. A fixed slot has the identity's row and column.
   KOKKOS_FORCEINLINE_FUNCTION Scalar entry(int node, int i, int j) const {
     if (is_fixed(node, i) || is_fixed(node, j)) return i == j ? 1 : 0;
     const Scalar sum = sums(static_cast<std::size_t>(node) * packed_size(n) + packed(i, j));
@@ -32,9 +32,7 @@ struct Blocks {
     return sum + weights(node)[0] + (i == j ? weights(node)[i - 2] : 0);
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION bool is_fixed(int node, int i) const {
-    return i < 3 && (fixed(node) >> i & 1) != 0;
-  }
+  KOKKOS_FORCEINLINE_FUNCTION bool is_fixed(int node, int i) const { return (fixed(node) >> i & 1) != 0; }
 
   BAIN_KERNEL KOKKOS_FUNCTION void invert(int node) const {
     const auto block = [&](int i, int j) { return entry(node, i, j); };
@@ -55,7 +53,7 @@ struct Blocks {
   }
 
   int owned_nodes;
-  Array<const std::uint8_t> fixed;
+  Array<const SlotMask> fixed;
   Array<Weights> weights;  ///< The penalty's stiffness against each phase.
   Array<Scalar> sums;      ///< The packed blocks of the cell and contact terms, which those loops add to.
   Array<bool> is_split;

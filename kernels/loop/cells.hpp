@@ -239,9 +239,11 @@ void sweep_in_threads(const char* label, const Patches& patches, const Sweep& sw
   if (sweep.rounds.empty()) return;
   using Cells = Kokkos::RangePolicy<Space, Kokkos::IndexType<std::int64_t>, Kokkos::LaunchBounds<128, 1>>;
   const std::int64_t cells = sweep.cells_per_patch;
-  Kokkos::parallel_for(label,
-                       Cells(cells * sweep.rounds.front().first_patch, cells * sweep.rounds.back().end_patch),
-                       CellThread<Term>{patches, term, kinds, sweep.cells_per_patch});
+  const Cells range(cells * sweep.rounds.front().first_patch, cells * sweep.rounds.back().end_patch);
+  // As a kernel argument the term needs no copy to constant memory, for which each launch would wait.
+  Kokkos::parallel_for(
+      label, Kokkos::Experimental::require(range, Kokkos::Experimental::WorkItemProperty::HintLightWeight),
+      CellThread<Term>{patches, term, kinds, sweep.cells_per_patch});
 }
 
 /// Adds the term of every cell in the sweep whose patch is of one of `kinds`.

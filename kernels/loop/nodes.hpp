@@ -20,6 +20,27 @@ inline void copy_at(const Array<const std::size_t>& places, const Borrowed<const
       KOKKOS_LAMBDA(int k) { y(places(k)) = x(places(k)); });
 }
 
+/// The places in a vector that a prescribed displacement moves, and how far for each unit of depth.
+struct Drive {
+  Array<const std::size_t> places;
+  Array<const double> rates;
+};
+
+inline void impose(const Drive& drive, double depth, const Borrowed<double>& state) {
+  Kokkos::parallel_for(
+      "impose displacement", Range(0, static_cast<int>(drive.places.size())),
+      KOKKOS_LAMBDA(int k) { state(drive.places(k)) = depth * drive.rates(k); });
+}
+
+/// This rank's part of the force that does work on the depth.
+inline double reaction_to(const Drive& drive, const Borrowed<const double>& residual) {
+  double result = 0;
+  Kokkos::parallel_reduce(
+      "reaction", Range(0, static_cast<int>(drive.places.size())),
+      KOKKOS_LAMBDA(int k, double& sum) { sum += drive.rates(k) * residual(drive.places(k)); }, result);
+  return result;
+}
+
 /// Copies to each coarse node, ghosts too, the values of the fine node in the same place.
 inline void inject(const Array<const int>& fine_node, const Field<const double>& fine,
                    const Field<double>& coarse) {

@@ -31,10 +31,10 @@ struct Workspace {
     }
     if constexpr (count == n) {
       add_penalty_tangent(blocks.weights(node), own + 3, force + 3);
-      hold_supports(node, force);
+      hold_supports<count>(node, force);
       apply_block<n>(blocks.whole_inverses(node).entry, force, correction);
     } else {
-      hold_supports(node, force);
+      hold_supports<count>(node, force);
       apply_block<3>(blocks.small_inverses(node).entry, force, correction);
     }
     BAIN_UNROLL
@@ -47,10 +47,11 @@ struct Workspace {
     for (int k = 0; k < count; ++k) product.at(node)[k] = 0;
   }
 
+  template <int count>
   KOKKOS_FORCEINLINE_FUNCTION void hold_supports(int node, Scalar* force) const {
     if (blocks.fixed(node) == 0) return;
     BAIN_UNROLL
-    for (int i = 0; i < 3; ++i) force[i] = blocks.is_fixed(node, i) ? 0 : force[i];
+    for (int i = 0; i < count; ++i) force[i] = blocks.is_fixed(node, i) ? 0 : force[i];
   }
 };
 

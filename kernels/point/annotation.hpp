@@ -23,22 +23,26 @@
 #endif
 
 // BAIN_UNROLL marks loops that must vanish everywhere. BAIN_DEVICE_UNROLL marks those that a GPU must unroll
-// to keep arrays in registers, and that a CPU keeps rolled to stay inside its instruction cache. BAIN_KERNEL
-// marks a function into which a CPU inlines all that it calls.
+// to keep arrays in registers, and that a CPU keeps rolled to stay inside its instruction cache. BAIN_ROLLED
+// marks those that stay everywhere. BAIN_KERNEL marks a function into which a CPU inlines all that it calls.
 #if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
 #define BAIN_UNROLL _Pragma("unroll")
 #define BAIN_DEVICE_UNROLL _Pragma("unroll")
+#define BAIN_ROLLED _Pragma("unroll 1")
 #define BAIN_KERNEL
 #elif defined(__CUDACC__) || defined(__SANITIZE_ADDRESS__) || !defined(__OPTIMIZE__)
 #define BAIN_UNROLL
 #define BAIN_DEVICE_UNROLL
+#define BAIN_ROLLED
 #define BAIN_KERNEL
 #elif defined(__clang__)
 #define BAIN_UNROLL _Pragma("unroll")
 #define BAIN_DEVICE_UNROLL _Pragma("nounroll")
+#define BAIN_ROLLED _Pragma("nounroll")
 #define BAIN_KERNEL __attribute__((flatten, noinline))
 #else
 #define BAIN_UNROLL _Pragma("GCC unroll 21")
 #define BAIN_DEVICE_UNROLL _Pragma("GCC unroll 1")
+#define BAIN_ROLLED _Pragma("GCC unroll 1")
 #define BAIN_KERNEL __attribute__((flatten, noinline))
 #endif

@@ -14,13 +14,13 @@ class AustenitePoint {
       : law_(law),
         twice_weight_(weight + weight),
         deformation_(plus_identity(displacement_gradient)),
-        hencky_(law.pade, cauchy_green_excess(displacement_gradient)),
-        second_piola_(hencky_.pull_back(twice_stress(hencky_.strain()))) {}
+        strain_(law.measure, cauchy_green_excess(displacement_gradient)),
+        second_piola_(strain_.pull_back(twice_stress(strain_.value()))) {}
 
   BAIN_FUNCTION Matrix<Real> change(const Matrix<Real>& d_gradient) const {
     const Symmetric<Real> d_excess = plus_transpose(product(transposed(deformation_), d_gradient));
     const Symmetric<Real> d_second_piola =
-        hencky_.pull_back_change(twice_stress(hencky_.derivative(d_excess)), d_excess);
+        strain_.pull_back_change(twice_stress(strain_.derivative(d_excess)), d_excess);
     return plus_product(product(deformation_, d_second_piola), d_gradient, second_piola_);
   }
 
@@ -32,7 +32,7 @@ class AustenitePoint {
   const Austenite<Lane<Real>>& law_;
   Real twice_weight_;
   Matrix<Real> deformation_;
-  Hencky<Real> hencky_;
+  Strain<Real> strain_;
   Symmetric<Real> second_piola_;
 };
 

@@ -1,15 +1,15 @@
 // The elastic energy of a mixture of phases at one point, with its two derivatives:
 //
-//   W = ½ (det Ft) H · L(η) H      H = ½ log(Feᵀ Fe)      Fe = F Ft⁻¹      Ft = Σ ηᵢ Uᵢ      L = Σ ηᵢ Lᵢ
+//   W = ½ (det Ft) H · L(η) H      H = H(Feᵀ Fe)      Fe = F Ft⁻¹      Ft = Σ ηᵢ Uᵢ      L = Σ ηᵢ Lᵢ
 #pragma once
 
-#include "kernels/point/hencky.hpp"
+#include "kernels/point/strain.hpp"
 
 namespace bain {
 
 template <class Scalar>
 struct Austenite {
-  Pade<Scalar> pade;
+  StrainMeasure<Scalar> measure;
   Stiffness<Scalar> stiffness;
 };
 
@@ -28,7 +28,8 @@ struct Response {
   Vector<Real, N> force;  ///< ∂W/∂ηᵢ
 };
 
-/// Every result is multiplied by `weight`, the volume that the point stands for.
+/// Every result is multiplied by `weight`, the volume that the point stands for. Nothing that it keeps grows
+/// with the number of variants.
 template <class Real, int N>
 class ElasticPoint {
   using Scalar = Lane<Real>;
@@ -36,19 +37,12 @@ class ElasticPoint {
  public:
   BAIN_FUNCTION ElasticPoint(const Elasticity<Scalar, N>& law, const Matrix<Real>& displacement_gradient,
                              const Vector<Real, N>& eta, const Real& weight)
-      : law_(law), eta_(eta), hencky_(law.austenite.pade, split(displacement_gradient, weight)) {
-    const Symmetric<Real> strain = engineering(hencky_.strain());
-    Symmetric<Real> mixed = stress_of(law.austenite.stiffness, strain);
-    const Real half_volume = Scalar(0.5) * volume_;
-    BAIN_DEVICE_UNROLL
-    for (int i = 0; i < N; ++i) {
-      variant_stress_[i] = stress_of(law.stiffness[i], strain);
-      add_scaled(mixed, eta[i], variant_stress_[i]);
-      variant_energy_[i] = half_volume * dot(variant_stress_[i], strain);
-    }
-    energy_ = half_volume * dot(mixed, strain);
-    twice_stress_ = scaled(volume_ + volume_, mixed);
-    second_piola_ = hencky_.pull_back(twice_stress_);
+      : law_(law), strain_(law.austenite.measure, split(displacement_gradient, eta, weight)) {
+    voigt_strain_ = engineering(strain_.value());
+    stiffness_ = mixed_stiffness(law.austenite.stiffness, eta);
+    twice_stress_ = scaled(volume_ + volume_, stress_of(stiffness_, voigt_strain_));
+    energy_ = Scalar(0.25) * dot(twice_stress_, voigt_strain_);
+    second_piola_ = strain_.pull_back(twice_stress_);
     piola_ = product(product(elastic_, second_piola_), inverse_stretch_);
   }
 
@@ -57,65 +51,88 @@ class ElasticPoint {
 
   /// ∂W/∂Ft = W Ft⁻¹ − Feᵀ P is the Eshelby stress, which drives the transformation.
   BAIN_FUNCTION Response<Real, N> response() const {
-    const Symmetric<Real> eshelby =
-        engineering(minus_product(full(scaled(energy_, inverse_stretch_)), transposed(elastic_), piola_));
-    Response<Real, N> response{piola_, variant_energy_};
-    BAIN_UNROLL
-    for (int i = 0; i < N; ++i) response.force[i] += dot(eshelby, law_.stretch[i]);
-    return response;
+    const Matrix<Real> eshelby =
+        minus_product(full(scaled(energy_, inverse_stretch_)), transposed(elastic_), piola_);
+    return {piola_, forces(eshelby, scaled(Scalar(0.5), voigt_strain_))};
   }
 
-  /// The change of `response()` along (dF, dη). `transforming = false` promises that dη is zero.
-  template <bool transforming = true>
+  /// The change of `response()` along (dF, dη).
   BAIN_FUNCTION Response<Real, N> change(const Matrix<Real>& d_gradient, const Vector<Real, N>& d_eta) const {
-    const Symmetric<Real>& inverse = inverse_stretch_;
-    Symmetric<Real> d_stretch{};
-    Real dilation{};
-    Matrix<Real> d_elastic = d_gradient;
-    if constexpr (transforming) {
-      d_stretch = mix(d_eta);
-      dilation = dot(engineering(inverse), d_stretch);
-      d_elastic = minus_product(d_elastic, elastic_, d_stretch);
-    }
-    d_elastic = product(d_elastic, inverse);
+    return change(d_gradient, mixed_stretch(d_eta),
+                  stress_of(mixed_stiffness(Stiffness<Scalar>{}, d_eta), voigt_strain_));
+  }
+
+  /// The same along one ηᵢ.
+  BAIN_FUNCTION Response<Real, N> change_with(int variant) const {
+    return change({}, converted<Symmetric<Real>>(law_.stretch[variant]),
+                  stress_of(law_.stiffness[variant], voigt_strain_));
+  }
+
+  /// The change of P along dF alone.
+  BAIN_FUNCTION Matrix<Real> piola_change(const Matrix<Real>& d_gradient) const {
+    const Matrix<Real> d_elastic = product(d_gradient, inverse_stretch_);
     const Symmetric<Real> d_excess = plus_transpose(product(transposed(elastic_), d_elastic));
-    const Symmetric<Real> d_strain = engineering(hencky_.derivative(d_excess));
-
-    Response<Real, N> change;
-    Symmetric<Real> d_mixed = stress_of(mixed_stiffness(), d_strain);
-    Real d_energy = Scalar(0.5) * dot(twice_stress_, d_strain);
-    BAIN_DEVICE_UNROLL
-    for (int i = 0; i < N; ++i) {
-      change.force[i] = volume_ * dot(variant_stress_[i], d_strain);
-      if constexpr (transforming) {
-        change.force[i] += dilation * variant_energy_[i];
-        add_scaled(d_mixed, d_eta[i], variant_stress_[i]);
-        d_energy += d_eta[i] * variant_energy_[i];
-      }
-    }
-    Symmetric<Real> d_twice_stress = scaled(volume_ + volume_, d_mixed);
-    if constexpr (transforming) {
-      add_scaled(d_twice_stress, dilation, twice_stress_);
-      d_energy += dilation * energy_;
-    }
-
-    const Symmetric<Real> d_second_piola = hencky_.pull_back_change(d_twice_stress, d_excess);
-    Matrix<Real> d_piola = plus_product(product(elastic_, d_second_piola), d_elastic, second_piola_);
-    Symmetric<Real> d_pressure = scaled(d_energy, inverse);
-    if constexpr (transforming) {
-      d_piola = minus_product(d_piola, piola_, d_stretch);
-      add_scaled(d_pressure, -energy_, sandwich(inverse, d_stretch));
-    }
-    change.piola = product(d_piola, inverse);
-    const Symmetric<Real> d_eshelby = engineering(minus_product(
-        minus_product(full(d_pressure), transposed(d_elastic), piola_), transposed(elastic_), change.piola));
-    BAIN_DEVICE_UNROLL
-    for (int i = 0; i < N; ++i) change.force[i] += dot(d_eshelby, law_.stretch[i]);
-    return change;
+    const Symmetric<Real> d_stress = stress_of(stiffness_, engineering(strain_.derivative(d_excess)));
+    return product(elastic_piola_change(scaled(volume_ + volume_, d_stress), d_excess, d_elastic),
+                   inverse_stretch_);
   }
 
  private:
-  BAIN_FUNCTION Symmetric<Real> mix(const Vector<Real, N>& eta) const {
+  /// `stiffening` is dL H.
+  BAIN_FUNCTION Response<Real, N> change(const Matrix<Real>& d_gradient, const Symmetric<Real>& d_stretch,
+                                         const Symmetric<Real>& stiffening) const {
+    const Symmetric<Real>& inverse = inverse_stretch_;
+    const Real dilation = dot(engineering(inverse), d_stretch);
+    const Matrix<Real> d_elastic = product(minus_product(d_gradient, elastic_, d_stretch), inverse);
+    const Symmetric<Real> d_excess = plus_transpose(product(transposed(elastic_), d_elastic));
+    Symmetric<Real> d_strain = engineering(strain_.derivative(d_excess));
+    const Real d_energy = dilation * energy_ + Scalar(0.5) * (dot(twice_stress_, d_strain) +
+                                                              volume_ * dot(stiffening, voigt_strain_));
+    Symmetric<Real> d_twice_stress = stress_of(stiffness_, d_strain);
+    add(d_twice_stress, stiffening);
+    d_twice_stress = scaled(volume_ + volume_, d_twice_stress);
+    add_scaled(d_twice_stress, dilation, twice_stress_);
+    add_scaled(d_strain, Scalar(0.5) * dilation, voigt_strain_);
+
+    const Matrix<Real> d_piola = product(
+        minus_product(elastic_piola_change(d_twice_stress, d_excess, d_elastic), piola_, d_stretch), inverse);
+    Symmetric<Real> d_pressure = scaled(d_energy, inverse);
+    add_scaled(d_pressure, -energy_, sandwich(inverse, d_stretch));
+    const Matrix<Real> d_eshelby = minus_product(
+        minus_product(full(d_pressure), transposed(d_elastic), piola_), transposed(elastic_), d_piola);
+    return {d_piola, forces(d_eshelby, d_strain)};
+  }
+
+  /// The change of Fe S.
+  BAIN_FUNCTION Matrix<Real> elastic_piola_change(const Symmetric<Real>& d_twice_stress,
+                                                  const Symmetric<Real>& d_excess,
+                                                  const Matrix<Real>& d_elastic) const {
+    return plus_product(product(elastic_, strain_.pull_back_change(d_twice_stress, d_excess)), d_elastic,
+                        second_piola_);
+  }
+
+  /// `eshelby` : (Uᵢ − I) + (det Ft) H · (Lᵢ − L₀) `strain`, for each variant.
+  BAIN_FUNCTION Vector<Real, N> forces(const Matrix<Real>& eshelby, const Symmetric<Real>& strain) const {
+    const Symmetric<Real> by_stretch = engineering(eshelby);
+    const Symmetric<Real> other = scaled(volume_, strain);
+    Vector<Real, N> force;
+    BAIN_UNROLL
+    for (int i = 0; i < N; ++i) force[i] = dot(by_stretch, law_.stretch[i]);
+    BAIN_UNROLL
+    for (int row = 0; row < 6; ++row) {
+      BAIN_UNROLL
+      for (int column = 0; column < 6; ++column) {
+        if (column > row) continue;
+        Real pair = voigt_strain_[row] * other[column];
+        if (column < row) pair += voigt_strain_[column] * other[row];
+        BAIN_UNROLL
+        for (int i = 0; i < N; ++i) force[i] += pair * law_.stiffness[i](row, column);
+      }
+    }
+    return force;
+  }
+
+  BAIN_FUNCTION Symmetric<Real> mixed_stretch(const Vector<Real, N>& eta) const {
     Symmetric<Real> sum;
     BAIN_UNROLL
     for (int k = 0; k < 6; ++k) sum[k] = eta[0] * law_.stretch[0][k];
@@ -124,18 +141,19 @@ class ElasticPoint {
     return sum;
   }
 
-  BAIN_FUNCTION Stiffness<Real> mixed_stiffness() const {
+  BAIN_FUNCTION Stiffness<Real> mixed_stiffness(const Stiffness<Scalar>& base,
+                                                const Vector<Real, N>& eta) const {
     constexpr int part = 7;  // As many sums as stay in registers.
     Stiffness<Real> sum;
     BAIN_DEVICE_UNROLL
     for (int first = 0; first < entries<Stiffness<Real>>; first += part) {
       Vector<Real, part> entry;
       BAIN_UNROLL
-      for (int k = 0; k < part; ++k) entry[k] = law_.austenite.stiffness[first + k];
+      for (int k = 0; k < part; ++k) entry[k] = base[first + k];
       BAIN_UNROLL
       for (int i = 0; i < N; ++i) {
         BAIN_UNROLL
-        for (int k = 0; k < part; ++k) entry[k] += eta_[i] * law_.stiffness[i][first + k];
+        for (int k = 0; k < part; ++k) entry[k] += eta[i] * law_.stiffness[i][first + k];
       }
       BAIN_UNROLL
       for (int k = 0; k < part; ++k) sum[first + k] = entry[k];
@@ -144,8 +162,8 @@ class ElasticPoint {
   }
 
   /// Splits F = Fe Ft and returns Feᵀ Fe − I, from Fe − I = (∇u − (Ft − I)) Ft⁻¹ so that nothing cancels.
-  BAIN_FUNCTION Symmetric<Real> split(Matrix<Real> gradient, const Real& weight) {
-    const Symmetric<Real> stretch = mix(eta_);
+  BAIN_FUNCTION Symmetric<Real> split(Matrix<Real> gradient, const Vector<Real, N>& eta, const Real& weight) {
+    const Symmetric<Real> stretch = mixed_stretch(eta);
     const Inverse<Real> inverse = invert(plus_identity(stretch));
     inverse_stretch_ = inverse.tensor;
     volume_ = weight * inverse.determinant;
@@ -157,15 +175,14 @@ class ElasticPoint {
   }
 
   const Elasticity<Scalar, N>& law_;
-  Vector<Real, N> eta_;
   Symmetric<Real> inverse_stretch_;  // Ft⁻¹
   Real volume_;                      // weight × det Ft
   Matrix<Real> elastic_;             // Fe
-  Hencky<Real> hencky_;
-  Symmetric<Real> variant_stress_[N];  // (Lᵢ − L₀) H
-  Vector<Real, N> variant_energy_;     // ∂W/∂ηᵢ at fixed H and Ft
-  Symmetric<Real> twice_stress_;       // 2 ∂W/∂H
-  Symmetric<Real> second_piola_;       // 2 ∂W/∂C
+  Strain<Real> strain_;
+  Symmetric<Real> voigt_strain_;  // H
+  Stiffness<Real> stiffness_;     // L(η)
+  Symmetric<Real> twice_stress_;  // 2 ∂W/∂H
+  Symmetric<Real> second_piola_;  // S = 2 ∂W/∂C
   Matrix<Real> piola_;
   Real energy_;
 };

@@ -20,8 +20,12 @@ endif()
 # A cell needs far more values than there are registers. These passes of GCC's lengthen their lives, and so add
 # spills: without them the tangent is about a quarter faster.
 set(BAIN_KERNEL_FLAGS -O3)
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT BAIN_FOUND_BACKEND STREQUAL "CUDA")
   list(APPEND BAIN_KERNEL_FLAGS -fno-tree-pre -fno-tree-loop-im -fno-move-loop-invariants -fno-tree-ter)
+endif()
+
+if(BAIN_FOUND_BACKEND MATCHES "CUDA|HIP")
+  target_compile_definitions(bain_flags INTERFACE EIGEN_NO_CUDA EIGEN_NO_HIP EIGEN_DONT_VECTORIZE)  # Eigen stays on the host.
 endif()
 
 if(BAIN_SANITIZE)

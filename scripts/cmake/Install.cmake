@@ -1,7 +1,7 @@
 # What `cmake --install` and `cpack` deliver.
 set_target_properties(bain PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS bain)
-install(PROGRAMS ${PROJECT_BINARY_DIR}/bain-plot TYPE BIN)
+install(PROGRAMS ${PROJECT_BINARY_DIR}/bain-plot ${PROJECT_BINARY_DIR}/bain-campaign TYPE BIN)
 install(DIRECTORY config/ DESTINATION ${CMAKE_INSTALL_DATADIR}/bain/cases)
 install(FILES README.md LICENSE TYPE DOC)
 install(DIRECTORY docs TYPE DOC)

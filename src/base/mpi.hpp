@@ -1,7 +1,7 @@
 // The few collective calls that recur.
 #pragma once
 
-#include <mpi.h>
+#include <petscsys.h>  // MPI, with calls that PETSc counts.
 
 #include <cstdint>
 #include <span>

@@ -76,6 +76,12 @@ void default_option(const std::string& name, const std::string& value) {
   has_option(name);  // Marks it as used, so that it is never reported as a user's slip.
 }
 
+PC preconditioner(KSP ksp) {
+  PC pc = nullptr;
+  check(KSPGetPC(ksp, &pc));
+  return pc;
+}
+
 double norm(Vec vector) {
   PetscReal result = 0;
   check(VecNorm(vector, NORM_2, &result));

@@ -71,6 +71,7 @@ std::vector<std::string> option_names();
 /// Sets an option that has no function of its own, unless the user has.
 void default_option(const std::string& name, const std::string& value);
 
+PC preconditioner(KSP ksp);
 double norm(Vec vector);
 double inner(Vec a, Vec b);
 

@@ -4,6 +4,8 @@
 #include <petscsf.h>
 #include <petscsnes.h>
 
+#include <array>
+
 namespace bain {
 
 #if PETSC_VERSION_LT(3, 19, 0)
@@ -17,6 +19,16 @@ inline constexpr bool petsc_has_kokkos = true;
 #else
 inline constexpr bool petsc_has_kokkos = false;
 #endif
+
+/// What this rank has sent so far through PETSc or after including its headers: messages, their bytes, and
+/// global reductions. MUMPS's own are not seen.
+inline std::array<double, 3> traffic_so_far() {
+#if defined(PETSC_USE_LOG)
+  return {petsc_send_ct + petsc_isend_ct, petsc_send_len + petsc_isend_len, petsc_allreduce_ct};
+#else
+  return {};
+#endif
+}
 
 template <class Function>
 PetscErrorCode set_shell_operation(Mat shell, MatOperation operation, Function* function) {

@@ -1,5 +1,8 @@
 #include "base/profile.hpp"
 
+#include <algorithm>
+
+#include "base/system_compat.hpp"
 #include "kernels/loop/backend.hpp"
 
 namespace bain {
@@ -23,11 +26,16 @@ constexpr std::array<Names, phase_count> phase_names{{{"other", "BainOther"},
                                                       {"petsc", "BainNewton"},
                                                       {"output", "BainOutput"}}};
 
+Cost cost_so_far() {
+  const auto [messages, bytes, reductions] = traffic_so_far();
+  return {MPI_Wtime(), messages, bytes, reductions};
+}
+
 }  // namespace
 
 const char* phase_name(int phase) { return phase_names.at(phase).summary; }
 
-Profile::Profile() : since_(MPI_Wtime()) {
+Profile::Profile() : since_(cost_so_far()) {
   for (int phase = 0; phase < phase_count; ++phase) {
     check(PetscLogEventRegister(phase_names.at(phase).event, MAT_CLASSID, &events_.at(phase)));
   }
@@ -35,16 +43,19 @@ Profile::Profile() : since_(MPI_Wtime()) {
 
 void Profile::switch_to(Phase phase) {
   Kokkos::fence();
-  const double now = MPI_Wtime();
-  seconds_.at(static_cast<int>(current_)) += now - since_;
+  const Cost now = cost_so_far();
+  for (const auto part : {&Cost::seconds, &Cost::messages, &Cost::bytes, &Cost::reductions})
+    costs_.at(static_cast<int>(current_)).*part += now.*part - since_.*part;
   since_ = now;
   current_ = phase;
 }
 
-std::array<double, phase_count> Profile::seconds() {
+std::array<Cost, phase_count> Profile::costs() {
   switch_to(current_);
-  return seconds_;
+  return costs_;
 }
+
+double Profile::peak_heap_bytes() { return peak_heap_ = std::max(peak_heap_, heap_bytes()); }
 
 Profile::Scope::Scope(Profile& profile, Phase phase) : profile_(profile), outer_(profile.current_) {
   profile.switch_to(phase);

@@ -28,7 +28,12 @@ inline constexpr int phase_count = static_cast<int>(Phase::output) + 1;
 /// The name in summary.json.
 const char* phase_name(int phase);
 
-/// Time is charged to the innermost phase, so the phases add up to the wall time.
+/// What one rank has spent.
+struct Cost {
+  double seconds, messages, bytes, reductions;
+};
+
+/// Costs are charged to the innermost phase, so the phases add up to the wall time.
 class Profile {
  public:
   Profile();
@@ -47,15 +52,19 @@ class Profile {
 
   [[nodiscard]] Scope time(Phase phase) { return {*this, phase}; }
 
-  std::array<double, phase_count> seconds();
+  std::array<Cost, phase_count> costs();
+
+  /// Looks at the heap, and returns the largest that it has seen.
+  double peak_heap_bytes();
 
  private:
   void switch_to(Phase phase);
 
-  std::array<double, phase_count> seconds_{};
+  std::array<Cost, phase_count> costs_{};
   std::array<PetscLogEvent, phase_count> events_{};
   Phase current_ = Phase::other;
-  double since_;
+  Cost since_;
+  double peak_heap_ = 0;
 };
 
 }  // namespace bain

@@ -7,6 +7,7 @@
 
 #include "base/mpi.hpp"
 #include "base/petsc.hpp"
+#include "base/system_compat.hpp"
 #include "kernels/loop/backend.hpp"
 
 namespace bain {
@@ -30,7 +31,8 @@ SolverRuntime::KokkosRuntime::KokkosRuntime() {
   // Several ranks on a machine would each take all of its cores unless told otherwise.
   const MachineShare share = machine_share(MPI_COMM_WORLD);
   const bool one_thread = share.ranks > 1 && std::getenv("OMP_NUM_THREADS") == nullptr;
-  start_kokkos(share.rank % devices, one_thread ? 1 : 0);
+  device = share.rank % devices;
+  start_kokkos(device, one_thread ? 1 : 0);
 }
 
 SolverRuntime::KokkosRuntime::~KokkosRuntime() { Kokkos::finalize(); }
@@ -43,6 +45,12 @@ SolverRuntime::SolverRuntime(std::vector<std::string> petsc_options) : arguments
   int count = static_cast<int>(arguments_.size());
   char** values = pointers_.data();
   capture_petsc_errors();
+  if (on_device) {
+    // Left alone, PETSc picks a GPU by the rank in the whole job, and aborts unless MPI is GPU-aware. Options
+    // that are set this early give way to the user's.
+    check(PetscOptionsSetValue(nullptr, "-device_select", std::to_string(kokkos_.device).c_str()));
+    check(PetscOptionsSetValue(nullptr, "-use_gpu_aware_mpi", mpi_is_gpu_aware() ? "1" : "0"));
+  }
   check(PetscInitialize(&count, &values, nullptr, nullptr));
 }
 
@@ -58,11 +66,12 @@ std::vector<std::string> SolverRuntime::unused_options() {
   check(PetscOptionsLeftGet(nullptr, &count, &names, &values));
   std::vector<std::string> unused;
   for (PetscInt k = 0; k < count; ++k) {
-    // PETSc reads these only as it ends.
+    // PETSc reads these late, or only as it ends.
     const std::string name = names[k];
     const auto starts = [&](const char* prefix) { return name.starts_with(prefix); };
     if (!(starts("log_") || starts("options_") || starts("malloc_") || starts("memory_") ||
-          starts("citations") || starts("objects_") || starts("get_total_flops"))) {
+          starts("citations") || starts("objects_") || starts("get_total_flops") ||
+          starts("device_select"))) {
       unused.push_back("-" + name);
     }
   }
@@ -84,6 +93,8 @@ Build this_build() {
           instruction_set(),
           8 * sizeof(PetscInt)};
 }
+
+std::string device_name() { return kokkos_device_name(); }
 
 int thread_count() { return on_device ? 1 : concurrency(); }
 

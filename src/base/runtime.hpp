@@ -31,6 +31,8 @@ class SolverRuntime {
     ~KokkosRuntime();
     KokkosRuntime(const KokkosRuntime&) = delete;
     KokkosRuntime& operator=(const KokkosRuntime&) = delete;
+
+    int device;
   };
 
   KokkosRuntime kokkos_;
@@ -45,6 +47,9 @@ struct Build {
 };
 
 Build this_build();
+
+/// This rank's GPU, if it has one.
+std::string device_name();
 
 /// Threads of this rank; the SolverRuntime must be up.
 int thread_count();

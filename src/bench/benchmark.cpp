@@ -4,7 +4,7 @@
 
 #include "bench/flops.hpp"
 #include "bench/roofs.hpp"
-#include "output/host_values.hpp"
+#include "mesh/host_values.hpp"
 
 namespace bain {
 namespace {
@@ -77,9 +77,7 @@ class Benchmark {
     PetscInt iterations = 0;
     check(KSPGetIterationNumber(ksp, &iterations));
     report_["kernels"]["newton_iteration"]["linear_its"] = iterations;
-    PC cycle = nullptr;
-    check(KSPGetPC(ksp, &cycle));
-    time("v_cycle", {}, [&] { check(PCApply(cycle, residual_, result_)); });
+    time("v_cycle", {}, [&] { check(PCApply(preconditioner(ksp), residual_, result_)); });
   }
 
   /// PETSc's product with the smoother's operator, assembled in nodal blocks.
@@ -181,7 +179,8 @@ void plant_martensite(Simulation& simulation, double radius) {
   for (const Point& position :
        owned_positions(hierarchy.topology, rank_of(problem.grid().comm), hierarchy.refinements())) {
     const double martensite = std::clamp(4 * (1 - (position - apex).norm() / radius), 0.0, 1.0);
-    node = std::fill_n(std::fill_n(node, 3, 0.0), variants, martensite / variants);
+    std::fill_n(std::fill_n(node, 3, 0.0), variants, martensite / variants);
+    node += problem.grid().slots;
   }
 }
 

@@ -72,7 +72,7 @@ PatchFlops count(const Model& model, const PatchLayout& layout) {
 }  // namespace
 
 PatchFlops count_flops(const Model& model, const PatchLayout& layout) {
-  return with_variant_count(model, [&]<int N>() { return count<N>(model, layout); });
+  return with_kernel_count(model.phases.variants(), [&]<int N>() { return count<N>(model, layout); });
 }
 
 }  // namespace bain

@@ -3,45 +3,72 @@
 
 #include <mpi.h>
 
+#include <Eigen/Geometry>
 #include <array>
+#include <filesystem>
 #include <string>
 #include <vector>
 
+#include "case/gmsh.hpp"
+#include "case/material.hpp"
 #include "case/programme.hpp"
 #include "case/settings.hpp"
 
 namespace bain {
 
 inline constexpr int case_format_version = 1;
-inline constexpr int max_variants = 12;
+
+/// The names of the faces of the bounding box: low then high, for each axis.
+inline constexpr std::array box_faces{"x_min", "x_max", "y_min", "y_max", "z_min", "z_max"};
 
 struct Case {
-  struct Material {
-    std::string preset;
-    int variants;
-    double chemical_energy_MPa, gamma_am_J_m2, gamma_mm_J_m2;
-  } material;
+  Material material;
 
   struct Crystal {
-    std::array<double, 3> x, z;
+    Eigen::Vector3d x, z;  ///< Of length 1.
   } crystal;
 
   struct Model {
+    enum class Law : std::uint8_t { hencky, st_venant_kirchhoff } law;
     double ell_nm, mobility_per_MPa_s, penalty_GPa;
     int pade_order;
-    bool full_quadrature;
+    bool full_quadrature, elastic_only;
   } model;
 
   struct Mesh {
-    std::array<double, 3> size_nm;
-    std::array<int, 3> cells;
+    Eigen::AlignedBox3d bounds;
     int refinements;
+    std::array<int, 3> cells;  ///< Of a box.
+    double grading;
+    std::shared_ptr<const MeshFile> file;  ///< In nm. It takes the place of the box.
   } mesh;
 
-  struct Tip {
-    double radius_nm, speed_nm_s, max_depth_nm, rest_s, penalty_GPa_nm;
-    bool unload;
+  struct Supports {
+    std::vector<std::string> rollers, fixed;
+  } supports;
+
+  struct Indenter {
+    enum class Shape : std::uint8_t { sphere, cone, berkovich, flat, displacement, none } shape;
+    double radius_nm, rounding_nm, angle_deg, rotation_deg, speed_nm_s, penalty_GPa_nm;
+    std::vector<std::string> surface;  ///< If empty, all free faces that look up.
+    Eigen::Vector3d apex;              ///< At depth zero.
+    Eigen::Vector3d direction;         ///< Of a displacement.
+    bool grip;
+    Programme programme;
+
+    bool is_tip() const { return shape < Shape::displacement; }
+
+    /// An estimate for a tip at its greatest depth.
+    double contact_radius_nm() const;
   } indenter;
+
+  struct Initial {
+    enum class State : std::uint8_t { austenite, nucleus, interface, laminate, noise } state;
+    std::array<int, 2> phases;
+    Eigen::Vector3d centre_nm, normal;
+    double radius_nm, period_nm, fraction, amplitude;
+    int seed;
+  } initial;
 
   struct Time {
     double step_s, max_step_s, min_step_s;
@@ -51,6 +78,7 @@ struct Case {
   struct Solver {
     double newton_rtol, linear_rtol;
     bool exact_tangent;
+    int coarse_ranks;
   } solver;
 
   struct Output {
@@ -61,8 +89,9 @@ struct Case {
   } output;
 
   std::vector<Setting> settings;
+  std::vector<std::string> notes;  ///< Of keys that were given and have no effect.
 
-  Programme programme() const;
+  const Programme& programme() const { return indenter.programme; }
 
   /// Every key with its value. Running it repeats the run.
   std::string resolved() const;
@@ -71,11 +100,20 @@ struct Case {
   std::string about(const std::string& name) const;
 };
 
-/// `text` is UTF-8, and `file` its name in messages.
-Case parse_case(const std::string& text, const std::string& file,
-                const std::vector<std::string>& overrides = {});
+/// Gives the bytes of a file that a case names, if there are at most `limit`.
+using FileSource = std::function<std::string(const std::filesystem::path&, std::size_t limit)>;
 
-/// The first rank reads the file, and all parse it.
-Case load_case(MPI_Comm comm, const std::string& path, const std::vector<std::string>& overrides);
+/// With `material`, a case that has no mesh and no indenter is read as far as it goes.
+enum class Need : std::uint8_t { everything, material };
+
+/// `text` is UTF-8, and `file` its name. Without `files` the mesh file is not read, and the case serves only
+/// to be compared.
+Case parse_case(const std::string& text, const std::string& file,
+                const std::vector<std::string>& overrides = {}, const FileSource& files = {},
+                Need need = Need::everything);
+
+/// The first rank reads the files, and all parse them.
+Case load_case(MPI_Comm comm, const std::string& path, const std::vector<std::string>& overrides,
+               Need need = Need::everything);
 
 }  // namespace bain

@@ -14,7 +14,23 @@ class Programme {
     if (end() + duration > end()) knots_.push_back({end() + duration, depth});
   }
 
+  void hold(double duration) { extend(duration, last_depth()); }
+
   double end() const { return knots_.back().time; }
+  double last_depth() const { return knots_.back().depth; }
+  std::size_t segments() const { return knots_.size() - 1; }
+  double deepest() const { return std::ranges::max(knots_, {}, &Knot::depth).depth; }
+
+  /// From zero, either way.
+  double farthest() const { return std::max(deepest(), -std::ranges::min(knots_, {}, &Knot::depth).depth); }
+
+  double top_speed() const {
+    double top = 0;
+    for (std::size_t k = 1; k < knots_.size(); ++k)
+      top = std::max(top,
+                     std::abs(knots_[k].depth - knots_[k - 1].depth) / (knots_[k].time - knots_[k - 1].time));
+    return top;
+  }
 
   /// The first knot after `time`, which must be before the end.
   double next_knot(double time) const { return after(time)->time; }

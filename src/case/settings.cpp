@@ -7,8 +7,8 @@
 #include <sstream>
 
 #include "base/error.hpp"
+#include "case/document.hpp"
 #include "case/text.hpp"
-#include "case/toml_input.hpp"
 
 namespace bain {
 namespace {
@@ -17,15 +17,6 @@ namespace {
 std::string number_text(double value, bool whole) {
   const std::string text = fmt::format("{}", value);
   return whole || text.find_first_of(".e") != std::string::npos ? text : text + ".0";
-}
-
-std::string list_text(const std::vector<double>& values, bool whole) {
-  constexpr std::size_t per_line = 16;
-  std::string text = "[";
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    text.append(k == 0 ? "" : k % per_line == 0 ? ",\n  " : ", ").append(number_text(values[k], whole));
-  }
-  return text + "]";
 }
 
 std::string describe(const toml::node& node) {
@@ -38,144 +29,120 @@ std::string describe(const toml::node& node) {
   return text.str();
 }
 
-std::string suggestion(std::string_view word, const std::vector<std::string>& known) {
-  if (const auto guess = nearest(word, known)) return fmt::format("did you mean \"{}\"?", *guess);
-  return fmt::format("the choices are {}", fmt::join(known, ", "));
+using Complain = std::function<void(const std::string&)>;
+
+double number(const toml::node& node, Bounds bounds, bool whole, const Complain& complain) {
+  const double value = node.is_integer() ? static_cast<double>(**node.as_integer()) : node.value_or(0.0);
+  if (node.is_string() && has_decimal_comma(**node.as_string())) {
+    complain("has a decimal comma; write it with a point, as in 0.5");
+  } else if (!node.is_number() || (whole && value != std::floor(value))) {
+    complain(fmt::format("must be a {}, not {}", whole ? "whole number" : "number", describe(node)));
+  } else if (!std::isfinite(value)) {
+    complain(fmt::format("must be a finite number, not {}", value));
+  } else if (value < bounds.least || value > bounds.most) {
+    const char* sign = bounds.least > 0 && value <= 0 ? "positive, " : "";
+    complain(fmt::format("must be {}from {:g} to {:g}, not {}", sign, bounds.least, bounds.most, value));
+  } else {
+    return value;
+  }
+  return bounds.least;
+}
+
+std::vector<double> numbers(const toml::node& node, Bounds bounds, std::size_t size, bool whole,
+                            const Complain& complain) {
+  const toml::array* given = node.as_array();
+  std::vector<double> values;
+  if (given != nullptr && (size == 0 || given->size() == size)) {
+    for (const toml::node& entry : *given) values.push_back(number(entry, bounds, whole, complain));
+  } else {
+    const bool too_long = given != nullptr && given->size() > size && !whole;
+    complain(fmt::format("must be a list of {}numbers in brackets, not {}{}",
+                         size == 0 ? "" : fmt::format("{} ", size), describe(node),
+                         too_long ? "; write a decimal comma as a point" : ""));
+    values.assign(size, bounds.least);
+  }
+  return values;
+}
+
+template <class Document>
+Complain complaint_to(Document& document) {
+  return [&document](const std::string& problem) { document.complain(problem); };
+}
+
+template <class T, class Document>
+T read_scalar(Document& document, const std::string& key, Bounds bounds, std::optional<T> fallback) {
+  constexpr bool whole = std::is_integral_v<T>;
+  const toml::node* node = document.find(key, !fallback);
+  const double value = node != nullptr ? number(*node, bounds, whole, complaint_to(document))
+                                       : fallback.value_or(static_cast<T>(bounds.least));
+  document.current().value = number_text(value, whole);
+  return static_cast<T>(value);
+}
+
+template <class T, class Document>
+std::vector<T> read_list(Document& document, const std::string& key, Bounds bounds, std::size_t size,
+                         const std::optional<std::vector<T>>& fallback) {
+  constexpr bool whole = std::is_integral_v<T>;
+  const toml::node* node = document.find(key, !fallback);
+  std::vector values(size, bounds.least);
+  if (fallback) values.assign(fallback->begin(), fallback->end());
+  if (node != nullptr) values = numbers(*node, bounds, size, whole, complaint_to(document));
+  document.current().value = list_text(values, whole);
+  return {values.begin(), values.end()};
 }
 
 }  // namespace
-
-class Settings::Document {
- public:
-  explicit Document(TomlInput input) : input_(std::move(input)) {}
-
-  void enter(std::string table) { table_ = std::move(table); }
-
-  /// Starts on a key: the calls below are about it.
-  const toml::node* find(const std::string& key, bool required) {
-    const toml::node* node = input_.root[table_][key].node();
-    Setting& setting = settings_.emplace_back(Setting{table_, key, "", input_.file});
-    if (node != nullptr) setting.origin = input_.origin(setting.name(), *node);
-    if (node == nullptr && required) complain(fmt::format("is missing; add {} to [{}]", key, table_));
-    return node;
-  }
-
-  void resolve(std::string value) { settings_.back().value = std::move(value); }
-
-  void complain(const std::string& problem) {
-    if (!fault_) fault_ = fmt::format("{}: {} {}", settings_.back().origin, settings_.back().name(), problem);
-  }
-
-  double number(const toml::node& node, Bounds bounds, bool whole) {
-    const double value = node.is_integer() ? static_cast<double>(**node.as_integer()) : node.value_or(0.0);
-    if (node.is_string() && has_decimal_comma(**node.as_string())) {
-      complain("has a decimal comma; write it with a point, as in 0.5");
-    } else if (!node.is_number() || (whole && value != std::floor(value))) {
-      complain(fmt::format("must be a {}, not {}", whole ? "whole number" : "number", describe(node)));
-    } else if (!std::isfinite(value)) {
-      complain(fmt::format("must be a finite number, not {}", value));
-    } else if (value < bounds.least || value > bounds.most) {
-      const char* sign = bounds.least > 0 && value <= 0 ? "positive, " : "";
-      complain(fmt::format("must be {}from {:g} to {:g}, not {}", sign, bounds.least, bounds.most, value));
-    } else {
-      return value;
-    }
-    return bounds.least;
-  }
-
-  double scalar(const std::string& key, Bounds bounds, std::optional<double> fallback, bool whole) {
-    const toml::node* node = find(key, !fallback);
-    const double value = node != nullptr ? number(*node, bounds, whole) : fallback.value_or(bounds.least);
-    resolve(number_text(value, whole));
-    return value;
-  }
-
-  /// `size` numbers, or any count of them if it is zero.
-  std::vector<double> list(const std::string& key, Bounds bounds, std::size_t size,
-                           const std::optional<std::vector<double>>& fallback, bool whole) {
-    const toml::node* node = find(key, !fallback);
-    const toml::array* given = node != nullptr ? node->as_array() : nullptr;
-    std::vector<double> values = fallback.value_or(std::vector(size, bounds.least));
-    if (given != nullptr && (size == 0 || given->size() == size)) {
-      values.clear();
-      for (const toml::node& entry : *given) values.push_back(number(entry, bounds, whole));
-    } else if (node != nullptr) {
-      const bool too_long = given != nullptr && given->size() > size && !whole;
-      complain(fmt::format("must be a list of {}numbers in brackets, not {}{}",
-                           size == 0 ? "" : fmt::format("{} ", size), describe(*node),
-                           too_long ? "; write a decimal comma as a point" : ""));
-    }
-    resolve(list_text(values, whole));
-    return values;
-  }
-
-  std::vector<Setting> finish() {
-    std::vector<std::string> tables;
-    for (const Setting& setting : settings_) {
-      if (tables.empty() || tables.back() != setting.table) tables.push_back(setting.table);
-    }
-    for (const auto& [name, node] : input_.root) {
-      const std::string table(name.str());
-      const std::string origin = input_.origin(table, node);
-      if (std::ranges::find(tables, table) != tables.end()) {
-        if (!node.is_table())
-          throw InputError(fmt::format("{}: {} must be a table, headed [{}]", origin, table, table));
-        refuse_unknown_keys(table, *node.as_table());
-      } else if (node.is_table() || node.is_array_of_tables()) {
-        throw InputError(
-            fmt::format("{}: unknown table {}; {}", origin, in_quotes(table), suggestion(table, tables)));
-      } else {
-        throw InputError(fmt::format("{}: key {} is outside any table; {}", origin, in_quotes(table),
-                                     home_of(table).value_or("put it under the header of its table")));
-      }
-    }
-    if (fault_) throw InputError(*fault_);
-    return settings_;
-  }
-
- private:
-  std::optional<std::string> home_of(const std::string& key) const {
-    const auto found = std::ranges::find(settings_, key, &Setting::key);
-    if (found == settings_.end()) return {};
-    return fmt::format("it belongs in [{}]", found->table);
-  }
-
-  void refuse_unknown_keys(const std::string& table, const toml::table& given) const {
-    std::vector<std::string> keys;
-    for (const Setting& setting : settings_) {
-      if (setting.table == table) keys.push_back(setting.key);
-    }
-    for (const auto& [name, node] : given) {
-      const std::string key(name.str());
-      if (std::ranges::find(keys, key) != keys.end()) continue;
-      std::string cure = suggestion(key, keys);
-      if (const auto home = home_of(key))
-        cure = nearest(key, keys) ? fmt::format("{}, or {}", *home, cure) : *home;
-      throw InputError(fmt::format("{}: unknown key {} in [{}]; {}",
-                                   input_.origin(fmt::format("{}.{}", table, key), node), in_quotes(key),
-                                   table, cure));
-    }
-  }
-
-  TomlInput input_;
-  std::string table_;
-  std::vector<Setting> settings_;
-  std::optional<std::string> fault_;
-};
 
 Settings::Settings(const std::string& text, std::string file, const std::vector<std::string>& overrides)
     : document_(std::make_unique<Document>(parse_toml(text, std::move(file), overrides))) {}
 
 Settings::~Settings() = default;
 
-void Settings::enter(std::string table) { document_->enter(std::move(table)); }
+void Settings::underlay(const std::string& text, std::string file) {
+  document_->underlay(parse_toml(text, std::move(file), {}));
+}
+
+bool Settings::enter(std::string table) { return document_->enter(std::move(table)); }
+
+bool Settings::has(const std::string& key) const { return document_->layer(key) != Document::nowhere; }
+
+int Settings::way(const std::vector<Keys>& ways) {
+  const auto layer = [&](const std::string& key) { return document_->layer(key); };
+  const auto strongest = [&](const Keys& keys) { return std::ranges::max(keys, {}, layer); };
+  const auto chosen =
+      std::ranges::max_element(ways, {}, [&](const Keys& keys) { return layer(strongest(keys)); });
+  const std::string winner = strongest(*chosen);
+  for (const Keys& keys : ways) {
+    if (&keys == &*chosen) continue;
+    skip(keys);
+    if (has(winner) && layer(strongest(keys)) == layer(winner))
+      refuse(strongest(keys), fmt::format("and {} exclude each other; remove one", winner));
+  }
+  return static_cast<int>(chosen - ways.begin());
+}
+
+void Settings::skip(const Keys& keys, const std::string& reason) {
+  for (const std::string& key : keys) {
+    document_->find(key, false);
+    if (reason.empty() || document_->layer(key) < Document::in_file) continue;
+    const Setting& setting = document_->current();
+    document_->notes.push_back(
+        fmt::format("{}: {} has no effect {}.", setting.origin, setting.name(), reason));
+  }
+}
 
 double Settings::real(const std::string& key, Bounds bounds, std::optional<double> fallback) {
-  return document_->scalar(key, bounds, fallback, false);
+  return read_scalar(*document_, key, bounds, fallback);
+}
+
+std::optional<double> Settings::real_if_given(const std::string& key, Bounds bounds) {
+  if (has(key)) return real(key, bounds);
+  skip({key});
+  return {};
 }
 
 int Settings::integer(const std::string& key, Bounds bounds, std::optional<int> fallback) {
-  return static_cast<int>(document_->scalar(key, bounds, fallback, true));
+  return read_scalar(*document_, key, bounds, fallback);
 }
 
 bool Settings::flag(const std::string& key, bool fallback) {
@@ -183,51 +150,145 @@ bool Settings::flag(const std::string& key, bool fallback) {
   if (node != nullptr && !node->is_boolean())
     document_->complain("must be true or false, not " + describe(*node));
   const bool value = node != nullptr ? node->value_or(fallback) : fallback;
-  document_->resolve(value ? "true" : "false");
+  document_->current().value = value ? "true" : "false";
   return value;
 }
 
-std::string Settings::choice(const std::string& key, const std::vector<std::string>& choices) {
-  std::string value = choices.front();
+std::string Settings::text(const std::string& key, const std::optional<std::string>& fallback) {
+  const toml::node* node = document_->find(key, !fallback);
+  if (node != nullptr && !node->is_string())
+    document_->complain("must be text in quotes, not " + describe(*node));
+  std::string value = node != nullptr ? node->value_or(fallback.value_or("")) : fallback.value_or("");
+  document_->current().value = in_quotes(value);
+  return value;
+}
+
+int Settings::choice(const std::string& key, const Keys& choices) {
+  auto found = choices.begin();
   if (const toml::node* node = document_->find(key, false)) {
     const std::string given = node->value_or(std::string());
-    const auto found = std::ranges::find(choices, lower_case(given), lower_case);
-    if (found != choices.end()) {
-      value = *found;
-    } else {
+    found = std::ranges::find(choices, lower_case(given), lower_case);
+    if (found == choices.end()) {
       document_->complain(fmt::format("cannot be {}; {}", describe(*node), suggestion(given, choices)));
+      found = choices.begin();
     }
   }
-  document_->resolve(in_quotes(value));
+  document_->current().value = in_quotes(*found);
+  return static_cast<int>(found - choices.begin());
+}
+
+std::vector<double> Settings::reals(const std::string& key, Bounds bounds, std::size_t size,
+                                    const std::optional<std::vector<double>>& fallback) {
+  return read_list(*document_, key, bounds, size, fallback);
+}
+
+std::vector<int> Settings::integers(const std::string& key, Bounds bounds, std::size_t size,
+                                    const std::optional<std::vector<int>>& fallback) {
+  return read_list(*document_, key, bounds, size, fallback);
+}
+
+Eigen::Vector3d Settings::vector(const std::string& key, Bounds bounds,
+                                 const std::optional<Eigen::Vector3d>& fallback) {
+  std::optional<std::vector<double>> list;
+  if (fallback) list.emplace(fallback->begin(), fallback->end());
+  return Eigen::Vector3d(reals(key, bounds, 3, list).data());
+}
+
+Eigen::Vector3d Settings::direction(const std::string& key, const std::optional<Eigen::Vector3d>& fallback) {
+  constexpr double most = std::numeric_limits<double>::max();
+  const Eigen::Vector3d given = vector(key, {-most, most}, fallback);
+  if (!given.isZero(0)) return (given / given.cwiseAbs().maxCoeff()).normalized();
+  document_->complain("is zero; give a direction, such as [0, 1, 1]");
+  return Eigen::Vector3d::UnitZ();
+}
+
+Eigen::Matrix3d Settings::matrix(const std::string& key, Bounds bounds) {
+  const toml::node* node = document_->find(key, true);
+  Eigen::Matrix3d value = Eigen::Matrix3d::Identity();
+  if (node == nullptr) return value;
+  if (!node->is_array() || node->as_array()->size() != 3) {
+    document_->complain("must be three rows, as in [[1, 0, 0], [0, 1, 0], [0, 0, 1]], not " +
+                        describe(*node));
+    return value;
+  }
+  Keys texts;
+  for (int i = 0; i < 3; ++i) {
+    const std::vector<double> row =
+        numbers((*node->as_array())[i], bounds, 3, false, complaint_to(*document_));
+    value.row(i) = Eigen::Vector3d(row.data());
+    texts.push_back(list_text(row, false));
+  }
+  document_->current().value = fmt::format("[{}]", fmt::join(texts, ", "));
   return value;
 }
 
-std::array<double, 3> Settings::real_triple(const std::string& key, Bounds bounds,
-                                            std::optional<std::array<double, 3>> fallback) {
-  std::optional<std::vector<double>> list;
-  if (fallback) list.emplace(fallback->begin(), fallback->end());
-  const std::vector<double> values = document_->list(key, bounds, 3, list, false);
-  return {values[0], values[1], values[2]};
+Settings::Keys Settings::names(const std::string& key, const Keys& fallback) {
+  const toml::node* node = document_->find(key, false);
+  Keys values = node != nullptr ? Keys() : fallback;
+  const auto take = [&](const toml::node& entry) {
+    if (!entry.is_string() && !entry.is_integer())
+      return document_->complain("must be names in quotes, not " + describe(entry));
+    values.push_back(entry.is_string() ? **entry.as_string() : std::to_string(**entry.as_integer()));
+  };
+  if (node != nullptr && node->is_array()) {
+    for (const toml::node& entry : *node->as_array()) take(entry);
+  } else if (node != nullptr) {
+    take(*node);
+  }
+  Keys quoted;
+  for (const std::string& value : values) quoted.push_back(in_quotes(value));
+  document_->current().value = fmt::format("[{}]", fmt::join(quoted, values.size() > 8 ? ",\n  " : ", "));
+  return values;
 }
 
-std::array<int, 3> Settings::integer_triple(const std::string& key, Bounds bounds) {
-  const std::vector<double> values = document_->list(key, bounds, 3, {}, true);
-  return {static_cast<int>(values[0]), static_cast<int>(values[1]), static_cast<int>(values[2])};
+void Settings::rows(const std::string& key, const std::function<void()>& read_row) {
+  const toml::node* node = document_->find(key, false);
+  if (node == nullptr) return;
+  if (!node->is_array() || !(node->as_array()->empty() || node->is_array_of_tables()))
+    return document_->complain("must be a list of tables, as in [{…}, {…}], not " + describe(*node));
+  std::string text = "[\n";
+  for (const toml::node& row : *node->as_array())
+    text += fmt::format("  {},\n", document_->read_row(*row.as_table(), read_row));
+  document_->current().value = text + "]";
 }
 
-std::vector<double> Settings::real_list(const std::string& key, Bounds bounds) {
-  return document_->list(key, bounds, 0, std::vector<double>(), false);
+void Settings::resolve(const std::string& key, std::string value) {
+  document_->earlier(key).value = std::move(value);
+}
+
+void Settings::refuse(const std::string& key, const std::string& problem) {
+  document_->complain(document_->earlier(key), problem);
 }
 
 std::vector<Setting> Settings::finish() { return document_->finish(); }
 
+const std::vector<std::string>& Settings::notes() const { return document_->notes; }
+
+std::string list_text(const std::vector<double>& values, bool whole) {
+  constexpr std::size_t per_line = 16;
+  std::string text = "[";
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    text.append(k == 0 ? "" : k % per_line == 0 ? ",\n  " : ", ").append(number_text(values[k], whole));
+  }
+  return text + "]";
+}
+
+std::vector<std::string> tables_of(const std::vector<Setting>& settings) {
+  std::vector<std::string> tables;
+  for (const Setting& setting : settings) {
+    if (std::ranges::find(tables, setting.table) == tables.end()) tables.push_back(setting.table);
+  }
+  return tables;
+}
+
 std::string to_toml(const std::vector<Setting>& settings) {
   std::string text;
-  std::string table;
-  for (const Setting& setting : settings) {
-    if (setting.table != table) text += fmt::format("{}[{}]\n", table.empty() ? "" : "\n", setting.table);
-    table = setting.table;
-    text += fmt::format("{} = {}\n", setting.key, setting.value);
+  for (const std::string& table : tables_of(settings)) {
+    text += fmt::format("{}[{}]\n", text.empty() ? "" : "\n", table);
+    for (const Setting& setting : settings) {
+      if (setting.table == table && !setting.value.empty())
+        text += fmt::format("{} = {}\n", setting.key, setting.value);
+    }
   }
   return text;
 }

@@ -2,7 +2,8 @@
 // the cure.
 #pragma once
 
-#include <array>
+#include <Eigen/Core>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -14,7 +15,7 @@ namespace bain {
 struct Setting {
   std::string table;
   std::string key;
-  std::string value;   ///< As TOML.
+  std::string value;   ///< As TOML. Empty for a key that this case does without.
   std::string origin;  ///< "file:line", the --set argument, or the file for a default.
 
   std::string name() const { return table + "." + key; }
@@ -29,37 +30,81 @@ struct Bounds {
 /// missing one and must be reported first. `finish` throws.
 class Settings {
  public:
+  using Keys = std::vector<std::string>;
+
   /// `text` is UTF-8; each override is "table.key=value".
   Settings(const std::string& text, std::string file, const std::vector<std::string>& overrides);
   ~Settings();
   Settings(const Settings&) = delete;
   Settings& operator=(const Settings&) = delete;
 
-  /// The calls below read this table. A key with no fallback is required.
-  void enter(std::string table);
+  /// Keys that the case lacks are looked up in this text from now on.
+  void underlay(const std::string& text, std::string file);
+
+  /// The calls below read this table, and return whether the case has it. A key with no fallback is required.
+  bool enter(std::string table);
+
+  bool has(const std::string& key) const;
+
+  /// Of several ways to say one thing, the one that was used, or else the first. --set beats the file, which
+  /// beats the underlay. The caller reads the keys of that way.
+  int way(const std::vector<Keys>& ways);
+
+  /// Keys that this case does without. With a `reason`, there is a note for each that the user gave.
+  void skip(const Keys& keys, const std::string& reason = "");
 
   double real(const std::string& key, Bounds bounds, std::optional<double> fallback = {});
+  std::optional<double> real_if_given(const std::string& key, Bounds bounds);
   int integer(const std::string& key, Bounds bounds, std::optional<int> fallback = {});
   bool flag(const std::string& key, bool fallback);
+  std::string text(const std::string& key, const std::optional<std::string>& fallback = {});
 
-  /// One of `choices`, in any letter case. The first is the default.
-  std::string choice(const std::string& key, const std::vector<std::string>& choices);
+  /// One of `choices`, in any letter case, as its index. The first is the default.
+  int choice(const std::string& key, const Keys& choices);
 
-  std::array<double, 3> real_triple(const std::string& key, Bounds bounds,
-                                    std::optional<std::array<double, 3>> fallback = {});
-  std::array<int, 3> integer_triple(const std::string& key, Bounds bounds);
+  /// `size` numbers, or any count of them if it is zero.
+  std::vector<double> reals(const std::string& key, Bounds bounds, std::size_t size,
+                            const std::optional<std::vector<double>>& fallback = {});
+  std::vector<int> integers(const std::string& key, Bounds bounds, std::size_t size,
+                            const std::optional<std::vector<int>>& fallback = {});
+  Eigen::Vector3d vector(const std::string& key, Bounds bounds,
+                         const std::optional<Eigen::Vector3d>& fallback = {});
 
-  /// Of any length; empty by default.
-  std::vector<double> real_list(const std::string& key, Bounds bounds);
+  /// A vector of any length but zero, returned with length 1.
+  Eigen::Vector3d direction(const std::string& key, const std::optional<Eigen::Vector3d>& fallback = {});
+
+  /// Three rows of three.
+  Eigen::Matrix3d matrix(const std::string& key, Bounds bounds);
+
+  /// A list of names or numbers, or just one.
+  Keys names(const std::string& key, const Keys& fallback);
+
+  /// A list of tables, if there is one. Within `read_row` all calls read the next of them.
+  void rows(const std::string& key, const std::function<void()>& read_row);
+
+  /// Changes what the resolved case says for a key that has been read.
+  void resolve(const std::string& key, std::string value);
+
+  /// Finds fault with a key that has been read.
+  void refuse(const std::string& key, const std::string& problem);
 
   /// Throws the first unknown table or key, or else the first faulty value. Returns every key, in reading
   /// order.
   std::vector<Setting> finish();
 
+  /// See `skip`.
+  const std::vector<std::string>& notes() const;
+
  private:
   class Document;
   std::unique_ptr<Document> document_;
 };
+
+/// In the order in which they first appear.
+std::vector<std::string> tables_of(const std::vector<Setting>& settings);
+
+/// As the resolved case has it, with a point in each number unless they are `whole`.
+std::string list_text(const std::vector<double>& values, bool whole = false);
 
 std::string to_toml(const std::vector<Setting>& settings);
 

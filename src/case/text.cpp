@@ -1,6 +1,6 @@
 #include "case/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <iconv.h>
 
 #include <algorithm>
@@ -126,6 +126,11 @@ std::optional<std::string> nearest(std::string_view word, std::span<const std::s
     best = candidate;
   }
   return best;
+}
+
+std::string suggestion(std::string_view word, const std::vector<std::string>& known) {
+  if (const auto guess = nearest(word, known)) return fmt::format("did you mean {}?", in_quotes(*guess));
+  return fmt::format("the choices are {}", fmt::join(known, ", "));
 }
 
 std::string in_quotes(std::string_view text) {

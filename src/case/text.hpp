@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace bain {
 
@@ -19,6 +20,9 @@ std::string lower_case(std::string_view text);
 
 /// The candidate that `word` most likely misspells, or lacks the unit of.
 std::optional<std::string> nearest(std::string_view word, std::span<const std::string> candidates);
+
+/// The cure for a word that is not among the `known`.
+std::string suggestion(std::string_view word, const std::vector<std::string>& known);
 
 /// As a TOML string. Text from the user is shown this way too, so that it cannot break a line or a terminal.
 std::string in_quotes(std::string_view text);

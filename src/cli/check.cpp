@@ -1,13 +1,38 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/machine.hpp"
 #include "base/mpi.hpp"
-#include "case/warnings.hpp"
 #include "cli/commands.hpp"
+#include "crystal/phases.hpp"
 #include "output/progress_display.hpp"
-#include "solver/footprint.hpp"
+#include "solver/warnings.hpp"
 
 namespace bain {
+namespace {
+
+/// As Miller indices, if small ones come within a tenth of a degree.
+std::string direction_text(const Eigen::Vector3d& axis) {
+  for (int largest = 1; largest <= 12; ++largest) {
+    const Eigen::Vector3d indices = (largest * axis / axis.cwiseAbs().maxCoeff()).array().round() + 0.0;
+    const double miss = (indices.normalized() - axis).norm();
+    if (miss < 1.7e-3) return fmt::format("{}[{:.0f}]", miss < 1e-9 ? "" : "about ", fmt::join(indices, " "));
+  }
+  return fmt::format("[{:.4f}]", fmt::join(axis, " "));
+}
+
+std::string alloy_lines(const Case& c) {
+  const Eigen::Matrix3d axes = orientation(c.crystal);
+  std::string text = fmt::format("# the specimen's axes in the crystal: x {}, y {}, z {}\n# variants: {}",
+                                 direction_text(axes.row(0)), direction_text(axes.row(1)),
+                                 direction_text(axes.row(2)), c.material.variants());
+  if (c.material.transformation != Transformation::given)
+    text += fmt::format(", with the cell's edges stretched by {:.4f}",
+                        fmt::join(c.material.distortion.stretches, ", "));
+  return text +
+         fmt::format("\n# chemical energy of the first: {:g} MPa\n", c.material.chemical_energy_MPa[1]);
+}
+
+}  // namespace
 
 double job_memory_bytes(const Arguments& arguments) {
   if (arguments.memory_gb) return 1e9 * *arguments.memory_gb;
@@ -16,28 +41,29 @@ double job_memory_bytes(const Arguments& arguments) {
   return size_of(comm) * reduced(comm, memory_limit_bytes() / machine_share(comm).ranks, MPI_MIN);
 }
 
-Case admit_case(const Arguments& arguments) {
-  Case c = load_case(MPI_COMM_WORLD, arguments.case_file, arguments.overrides);
-  refuse_too_large(c, size_of(MPI_COMM_WORLD), job_memory_bytes(arguments));
-  return c;
+Admitted admit_case(const Arguments& arguments) {
+  const Case c = load_case(MPI_COMM_WORLD, arguments.case_file, arguments.overrides);
+  const Survey specimen = survey(c);
+  const int ranks = size_of(MPI_COMM_WORLD);
+  refuse_too_large(c, specimen.counts, ranks, job_memory_bytes(arguments));
+  return {c, footprint(c, specimen.counts, ranks), warnings(c, specimen)};
 }
 
-void print_warnings(const Case& c) {
+void print_warnings(const std::vector<std::string>& warnings) {
   if (rank_of(MPI_COMM_WORLD) != 0) return;
-  for (const std::string& warning : warnings(c)) fmt::print(stderr, "bain: warning: {}\n", warning);
+  for (const std::string& warning : warnings) fmt::print(stderr, "bain: warning: {}\n", warning);
 }
 
 Status check_command(const Arguments& arguments) {
-  const Case c = admit_case(arguments);
-  const Footprint size = footprint(c, size_of(MPI_COMM_WORLD));
+  const auto [c, size, warnings] = admit_case(arguments);
   if (rank_of(MPI_COMM_WORLD) == 0) {
     say(fmt::format(
-        "{}\n# unknowns: {:.0f}\n# cells: {:.0f}\n# levels: {}, the coarsest with {:.0f} unknowns\n"
+        "{}\n{}# unknowns: {:.0f}\n# cells: {:.0f}\n# levels: {}, the coarsest with {:.0f} unknowns\n"
         "# memory needed: about {:.3g} GB\n",
-        c.resolved(), size.unknowns, size.cells, c.mesh.refinements + 1, size.coarse_unknowns,
+        c.resolved(), alloy_lines(c), size.unknowns, size.cells, c.mesh.refinements + 1, size.coarse_unknowns,
         size.bytes / 1e9));
   }
-  print_warnings(c);
+  print_warnings(warnings);
   return Status::finished;
 }
 

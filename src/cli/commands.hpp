@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "base/error.hpp"
-#include "case/case.hpp"
 #include "cli/stop.hpp"
+#include "solver/footprint.hpp"
 
 namespace bain {
 
@@ -24,15 +24,22 @@ struct Arguments {
   bool json = false;
 };
 
+struct Admitted {
+  Case c;
+  Footprint size;
+  std::vector<std::string> warnings;
+};
+
 /// Reads the case, and refuses it if it cannot run in this job.
-Case admit_case(const Arguments& arguments);
-void print_warnings(const Case& c);
+Admitted admit_case(const Arguments& arguments);
+void print_warnings(const std::vector<std::string>& warnings);
 
 /// The memory of all the machines that this job runs on.
 double job_memory_bytes(const Arguments& arguments);
 
 Status bench_command(const Arguments& arguments);
 Status check_command(const Arguments& arguments);
+Status twins_command(const Arguments& arguments);
 Status run_command(const Arguments& arguments, StopRequest& stop);
 
 /// Parses the command line and runs it.

@@ -62,6 +62,9 @@ Status dispatch(std::vector<std::string> words, StopRequest& stop) {
   bench->add_flag("--json", arguments.json, "Print JSON instead of a table");
   bench->add_option("--checkpoint", arguments.checkpoint, "Take the state from this checkpoint of the case")
       ->type_name("FILE");
+  CLI::App* twins =
+      add_command(app, "twins", "List the twins and habit planes of a case's material", arguments);
+  twins->add_flag("--json", arguments.json, "Print JSON instead of a table");
 
   try {
     std::ranges::reverse(words);
@@ -74,6 +77,7 @@ Status dispatch(std::vector<std::string> words, StopRequest& stop) {
   }
   if (run->parsed()) return run_command(arguments, stop);
   if (bench->parsed()) return bench_command(arguments);
+  if (twins->parsed()) return twins_command(arguments);
   if (check->parsed()) return check_command(arguments);
   throw InputError("name a command, as in: bain run CASE.toml; see bain --help");
 }

@@ -40,14 +40,15 @@ Status run_command(const Arguments& arguments, StopRequest& stop) {
   MPI_Comm comm = MPI_COMM_WORLD;
   const bool first_rank = rank_of(comm) == 0;
   if (arguments.wall_time) stop.limit_to(parse_duration(*arguments.wall_time));
-  const Case c = admit_case(arguments);
+  const Admitted admitted = admit_case(arguments);
+  const Case& c = admitted.c;
   const SolverRuntime runtime(arguments.petsc_options);
   const Folder folder(comm, arguments.out.value_or(Path(arguments.case_file).stem().string() + ".out"));
   std::optional<FoundCheckpoint> checkpoint = admit(comm, folder, c,
                                                     arguments.restart     ? Start::restart
                                                     : arguments.overwrite ? Start::overwrite
                                                                           : Start::fresh);
-  print_warnings(c);
+  print_warnings(admitted.warnings);
 
   Profile profile;
   Simulation simulation = [&] {

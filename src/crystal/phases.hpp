@@ -8,8 +8,6 @@
 
 namespace bain {
 
-using Voigt = Eigen::Matrix<double, 6, 6>;
-
 struct PhaseData {
   Eigen::Matrix3d stretch;
   Voigt stiffness;

@@ -10,24 +10,6 @@
 namespace bain {
 namespace {
 
-/// Puts rollers on the faces in the sides and bottom of the bounding box, and contact on those in its top.
-void mark_bounding_box(CoarseMesh& mesh) {
-  Eigen::AlignedBox3d box;
-  for (const Point& point : mesh.points) box.extend(point);
-  for (const auto& vertices : boundary_of(mesh)) {
-    const auto lies_in = [&](int axis, const Point& corner) {
-      return std::ranges::all_of(vertices, [&](int v) {
-        return std::abs(mesh.points[v][axis] - corner[axis]) <= 1e-9 * box.sizes()[axis];
-      });
-    };
-    BoundaryFace face{vertices, 0, lies_in(2, box.max())};
-    for (int axis = 0; axis < 3; ++axis) {
-      if (lies_in(axis, box.min()) || (axis < 2 && lies_in(axis, box.max()))) face.fixed |= 1U << axis;
-    }
-    if (face.fixed != 0 || face.contact) mesh.faces.push_back(face);
-  }
-}
-
 /// The central tetrahedron joins the corners whose i + j + k is even; each other corner caps one of its
 /// faces.
 void add_brick(CoarseMesh& mesh, const Eigen::Array3i& origin, const Eigen::Array3i& strides) {
@@ -36,8 +18,7 @@ void add_brick(CoarseMesh& mesh, const Eigen::Array3i& origin, const Eigen::Arra
   };
   const auto is_even = [&](unsigned corner) { return (origin.sum() + std::popcount(corner)) % 2 == 0; };
   const auto add_cell = [&](std::array<int, 4> cell) {
-    const auto edge = [&](int a) -> Point { return mesh.points[cell.at(a)] - mesh.points[cell[0]]; };
-    if (edge(1).cross(edge(2)).dot(edge(3)) > 0) std::swap(cell[0], cell[1]);
+    if (mesh.volume(cell) > 0) std::swap(cell[0], cell[1]);
     mesh.cells.push_back(cell);
   };
   std::array<int, 4> cell{};
@@ -65,7 +46,16 @@ void sort_along_longest_axis(const std::vector<Point>& centroids, std::span<int>
 
 }  // namespace
 
-CoarseMesh make_box(const std::array<double, 3>& size, const std::array<int, 3>& bricks) {
+double CoarseMesh::volume(const std::array<int, 4>& cell) const {
+  const auto edge = [&](int a) -> Point { return points[cell.at(a)] - points[cell[0]]; };
+  return edge(1).cross(edge(2)).dot(edge(3)) / 6;
+}
+
+Point CoarseMesh::centroid(const std::array<int, 4>& cell) const {
+  return (points[cell[0]] + points[cell[1]] + points[cell[2]] + points[cell[3]]) / 4;
+}
+
+CoarseMesh make_box(const Point& size, const std::array<int, 3>& bricks) {
   const auto each_index = [](const Eigen::Array3i& end, const auto& visit) {
     for (int i = 0; i < end[0]; ++i) {
       for (int j = 0; j < end[1]; ++j) {
@@ -74,31 +64,58 @@ CoarseMesh make_box(const std::array<double, 3>& size, const std::array<int, 3>&
     }
   };
   const Eigen::Array3i count(bricks.data());
-  const Eigen::Array3d spacing = Eigen::Array3d(size.data()) / count.cast<double>();
+  const Eigen::Array3d spacing = size.array() / count.cast<double>();
   const Eigen::Array3i strides((count[1] + 1) * (count[2] + 1), count[2] + 1, 1);
   CoarseMesh mesh;
   each_index(count + 1,
              [&](const Eigen::Array3i& index) { mesh.points.emplace_back(index.cast<double>() * spacing); });
   each_index(count, [&](const Eigen::Array3i& origin) { add_brick(mesh, origin, strides); });
-  mark_bounding_box(mesh);
   return mesh;
 }
 
-std::vector<std::array<int, 3>> boundary_of(const CoarseMesh& mesh) {
-  std::vector<std::array<int, 3>> faces;
-  for (auto cell : mesh.cells) {
+void grade_box(CoarseMesh& box, const Point& focus, double ratio) {
+  if (ratio == 1) return;
+  const Point size = box.points.back();
+  for (int axis = 0; axis < 3; ++axis) {
+    // The points are evenly spaced in ξ = ±log(1 + growth |x − centre|).
+    const double centre = std::clamp(focus[axis], 0.0, size[axis]);
+    const double growth = (ratio - 1) / std::max(centre, size[axis] - centre);
+    const double low = -std::log1p(growth * centre);
+    const double high = std::log1p(growth * (size[axis] - centre));
+    for (Point& point : box.points) {
+      if (point[axis] == 0 || point[axis] == size[axis]) continue;
+      const double xi = std::lerp(low, high, point[axis] / size[axis]);
+      point[axis] = centre + std::copysign(std::expm1(std::abs(xi)), xi) / growth;
+    }
+  }
+}
+
+std::vector<CellFace> faces_of(const CoarseMesh& mesh) {
+  std::vector<CellFace> faces;
+  for (int k = 0; k < std::ssize(mesh.cells); ++k) {
+    std::array<int, 4> cell = mesh.cells[k];
     std::ranges::sort(cell);
     const auto [a, b, c, d] = cell;
-    faces.insert(faces.end(), {{a, b, c}, {a, b, d}, {a, c, d}, {b, c, d}});
+    faces.insert(faces.end(), {{{a, b, c}, k, d}, {{a, b, d}, k, c}, {{a, c, d}, k, b}, {{b, c, d}, k, a}});
   }
-  std::ranges::sort(faces);
-  std::vector<std::array<int, 3>> boundary;
-  for (std::size_t k = 0; k < faces.size(); ++k) {
-    const bool shared =
-        (k > 0 && faces[k - 1] == faces[k]) || (k + 1 < faces.size() && faces[k + 1] == faces[k]);
-    if (!shared) boundary.push_back(faces[k]);
+  std::ranges::sort(faces, {}, &CellFace::vertices);
+  return faces;
+}
+
+MeshCounts counts_of(const CoarseMesh& mesh) {
+  const auto distinct = [](auto list) {
+    std::ranges::sort(list);
+    return static_cast<double>(std::unique(list.begin(), list.end()) - list.begin());
+  };
+  std::vector<std::array<int, 3>> faces;
+  std::vector<std::array<int, 2>> edges;
+  for (const CellFace& face : faces_of(mesh)) {
+    if (!faces.empty() && faces.back() == face.vertices) continue;
+    const auto [a, b, c] = faces.emplace_back(face.vertices);
+    edges.insert(edges.end(), {{a, b}, {a, c}, {b, c}});
   }
-  return boundary;
+  return {{static_cast<double>(mesh.points.size()), distinct(edges), distinct(faces),
+           static_cast<double>(mesh.cells.size())}};
 }
 
 double MeshCounts::nodes(int refinements) const {
@@ -123,9 +140,7 @@ MeshCounts box_counts(const std::array<int, 3>& bricks) {
 Partition partition(const CoarseMesh& mesh, int ranks) {
   const auto cells = static_cast<std::int64_t>(mesh.cells.size());
   std::vector<Point> centroids;
-  for (const auto& [a, b, c, d] : mesh.cells) {
-    centroids.emplace_back((mesh.points[a] + mesh.points[b] + mesh.points[c] + mesh.points[d]) / 4);
-  }
+  for (const auto& cell : mesh.cells) centroids.push_back(mesh.centroid(cell));
   Partition result{std::vector<int>(cells), std::vector<int>(cells)};
   std::iota(result.order.begin(), result.order.end(), 0);
 

@@ -10,9 +10,13 @@ namespace bain {
 
 using Point = Eigen::Vector3d;
 
+/// In a mask of supports, bit i holds displacement component i, and this one says that the loading moves
+/// them.
+inline constexpr std::uint8_t driven = 8;
+
 struct BoundaryFace {
   std::array<int, 3> vertices;
-  std::uint8_t fixed;  ///< Bit i holds displacement component i.
+  std::uint8_t fixed;
   bool contact;
 };
 
@@ -20,13 +24,28 @@ struct CoarseMesh {
   std::vector<Point> points;
   std::vector<std::array<int, 4>> cells;  ///< The order of a cell's vertices decides how it is refined.
   std::vector<BoundaryFace> faces;        ///< Those with a support or in reach of the tip.
+  Point drive = Point::Zero();            ///< How a driven node moves for each unit of depth.
+
+  /// Positive if the first three edges are right-handed.
+  double volume(const std::array<int, 4>& cell) const;
+  Point centroid(const std::array<int, 4>& cell) const;
 };
 
-/// A box of five tetrahedra to a brick, with rollers on its sides and bottom and contact on its top.
-CoarseMesh make_box(const std::array<double, 3>& size, const std::array<int, 3>& bricks);
+/// A box of five tetrahedra to a brick.
+CoarseMesh make_box(const Point& size, const std::array<int, 3>& bricks);
 
-/// The faces that belong to one cell only.
-std::vector<std::array<int, 3>> boundary_of(const CoarseMesh& mesh);
+/// Moves a box's points so that along each axis its bricks grow linearly away from `focus`, by `ratio` in
+/// all.
+void grade_box(CoarseMesh& box, const Point& focus, double ratio);
+
+struct CellFace {
+  std::array<int, 3> vertices;  ///< In ascending order.
+  int cell;
+  int opposite;  ///< The cell's other vertex.
+};
+
+/// The faces of all cells, sorted by their vertices.
+std::vector<CellFace> faces_of(const CoarseMesh& mesh);
 
 /// How many vertices, edges, faces and cells a mesh has. They are reals, so that absurd sizes do not
 /// overflow.
@@ -38,6 +57,7 @@ struct MeshCounts {
 };
 
 MeshCounts box_counts(const std::array<int, 3>& bricks);
+MeshCounts counts_of(const CoarseMesh& mesh);
 
 /// The rank of each cell, and an order of the cells in which each rank's are together and neighbours are
 /// near.

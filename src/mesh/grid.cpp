@@ -75,14 +75,32 @@ Surface make_surface(const LevelMesh& mesh) {
           Array<bool>("near the tip", nodes.size())};
 }
 
-std::vector<std::size_t> supported_places(const LevelMesh& mesh, std::size_t slots) {
+std::vector<SlotMask> fixed_slots(const LevelMesh& mesh, Slots slots) {
+  std::vector<SlotMask> masks;
+  for (const std::uint8_t fixed : mesh.fixed) masks.push_back((fixed & ~driven) | slots.idle);
+  return masks;
+}
+
+std::vector<std::size_t> supported_places(const LevelMesh& mesh, Slots slots) {
+  const std::vector<SlotMask> masks = fixed_slots(mesh, slots);
   std::vector<std::size_t> places;
-  for (int node = 0; node < mesh.owned_nodes; ++node) {
-    for (unsigned i = 0; i < 3; ++i) {
-      if ((mesh.fixed[node] >> i & 1U) != 0) places.push_back(node * slots + i);
-    }
+  for (std::size_t k = 0; k < static_cast<std::size_t>(mesh.owned_nodes) * slots.count; ++k) {
+    if ((masks[k / slots.count] >> k % slots.count & 1U) != 0) places.push_back(k);
   }
   return places;
+}
+
+Drive make_drive(const LevelMesh& mesh, std::size_t slots) {
+  std::vector<std::size_t> places;
+  std::vector<double> rates;
+  for (int node = 0; node < mesh.owned_nodes; ++node) {
+    for (int axis = 0; axis < 3; ++axis) {
+      if ((mesh.fixed[node] & driven) == 0 || mesh.drive[axis] == 0) continue;
+      places.push_back(node * slots + axis);
+      rates.push_back(mesh.drive[axis]);
+    }
+  }
+  return {to_array("driven places", places), to_array("driven rates", rates)};
 }
 
 /// The interpolation of `copies` interleaved scalar fields.
@@ -118,17 +136,18 @@ bool use_kokkos_types() { return petsc_has_kokkos && (on_device || thread_count(
 
 }  // namespace
 
-Grid::Grid(MPI_Comm communicator, const LevelMesh& mesh, int slot_count, Profile& shared_profile)
+Grid::Grid(MPI_Comm communicator, const LevelMesh& mesh, Slots carried, Profile& shared_profile)
     : comm(communicator),
       profile(shared_profile),
-      slots(slot_count),
+      slots(carried.count),
       owned_nodes(mesh.owned_nodes),
       nodes(mesh.nodes()),
       global_nodes(mesh.global_nodes),
       halo(comm, mesh.node_id, owned_nodes, global_nodes),
       surface(make_surface(mesh)),
-      fixed(to_array("supports", mesh.fixed)),
-      supported(to_array("supported places", supported_places(mesh, slots))) {
+      fixed(to_array("supports", fixed_slots(mesh, carried))),
+      supported(to_array("supported places", supported_places(mesh, carried))),
+      drive(make_drive(mesh, slots)) {
   patches = arrange_patches(mesh, interior, border);
   const Array<double> volumes = to_array("node volumes", mesh.volume);
   halo.add_to_owners(field_of(volumes, owned_nodes, 1));
@@ -164,12 +183,14 @@ Transfer::Transfer(const Grid& coarse, const Grid& fine, const LevelMesh& fine_m
   // MAIJ stores one scalar matrix for all slots, but works only on one host thread.
   if (use_kokkos_types()) {
     prolongation = interpolation(coarse, fine, fine_mesh, fine.slots, MATAIJKOKKOS);
+    // Restriction would otherwise need atomics.
+    check(MatSetOption(prolongation, MAT_FORM_EXPLICIT_TRANSPOSE, PETSC_TRUE));
   } else {
     check(MatCreateMAIJ(interpolation(coarse, fine, fine_mesh, 1, MATAIJ), fine.slots, prolongation.fresh()));
   }
 }
 
-Hierarchy::Hierarchy(MPI_Comm comm, CoarseMesh mesh, int refinements, int slots, Profile& profile)
+Hierarchy::Hierarchy(MPI_Comm comm, CoarseMesh mesh, int refinements, Slots slots, Profile& profile)
     : topology(std::move(mesh), size_of(comm)) {
   std::vector<LevelMesh> levels = refine_locally(topology, rank_of(comm), refinements);
   for (int level = 0; level <= refinements; ++level) {

@@ -12,9 +12,14 @@
 
 namespace bain {
 
+/// What every node carries.
+struct Slots {
+  int count;
+  SlotMask idle = 0;  ///< These never change, as if supported.
+};
+
 struct Grid {
-  /// `slots` unknowns at each node.
-  Grid(MPI_Comm comm, const LevelMesh& mesh, int slots, Profile& profile);
+  Grid(MPI_Comm comm, const LevelMesh& mesh, Slots slots, Profile& profile);
 
   static VecType vector_type();
   OwnedVec make_vector() const;
@@ -63,8 +68,9 @@ struct Grid {
   Surface surface;
   Array<const double> volume;          ///< A quarter of the cells around each owned node.
   Array<const float> node_size;        ///< Its cube root.
-  Array<const std::uint8_t> fixed;     ///< The supported components of each node.
+  Array<const SlotMask> fixed;         ///< The supported and idle slots of each node.
   Array<const std::size_t> supported;  ///< The same, as places in a vector.
+  Drive drive;
 };
 
 /// Linear interpolation from one level to the next, and the way back for the state.
@@ -77,7 +83,7 @@ struct Transfer {
 
 /// All levels of a rank, the coarsest first.
 struct Hierarchy {
-  Hierarchy(MPI_Comm comm, CoarseMesh mesh, int refinements, int slots, Profile& profile);
+  Hierarchy(MPI_Comm comm, CoarseMesh mesh, int refinements, Slots slots, Profile& profile);
 
   const Grid& finest() const { return *grids.back(); }
   int refinements() const { return static_cast<int>(transfers.size()); }

@@ -125,6 +125,7 @@ std::vector<ContactFace> contact_faces(const Topology& topology, const Numbering
 LevelMesh flatten(const Topology& topology, const Numbering& numbering, int level) {
   LevelMesh mesh;
   const PatchLayout& layout = mesh.layout = numbering.patch().layout;
+  mesh.drive = topology.mesh().drive;
   mesh.owned_nodes = numbering.owned();
   mesh.global_nodes = topology.node_count(level);
   mesh.node_id.resize(numbering.nodes());

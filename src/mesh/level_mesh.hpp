@@ -15,7 +15,8 @@ struct LevelMesh {
   int owned_nodes = 0;  ///< They come first; the rest are ghosts.
   std::int64_t global_nodes = 0;
   std::vector<std::int64_t> node_id;
-  std::vector<std::uint8_t> fixed;
+  std::vector<std::uint8_t> fixed;  ///< As in BoundaryFace.
+  Point drive;
   std::vector<double> volume;  ///< A quarter of this rank's cells around each node.
   std::vector<int> patch_nodes;
   std::vector<Frame<double>> frames;

@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "crystal/phases.hpp"
-#include "output/host_values.hpp"
+#include "mesh/host_values.hpp"
 #include "output/seal.hpp"
 
 namespace bain {
@@ -27,10 +27,27 @@ void each_attribute(Record& ledger, const Visit& visit) {
   visit("case", ledger.resolved_case);
 }
 
-int slots_of(Vec state) {
-  PetscInt slots = 0;
-  check(VecGetBlockSize(state, &slots));
-  return static_cast<int>(slots);
+// A file has no idle slots, so it does not depend on which kernels are built.
+
+void write_state(const Hdf5File& file, const char* name, const NodeOrder& order, const Problem& problem,
+                 Vec state) {
+  const HostValues values(state);
+  const std::size_t used = problem.used_slots();
+  const std::size_t slots = problem.grid().slots;
+  std::vector<double> dense(used < slots ? used * problem.grid().owned_nodes : 0);
+  for (std::size_t k = 0; k < dense.size(); ++k) dense[k] = values.data()[k / used * slots + k % used];
+  order.write<double>(file, name, "nm for the first three columns, then 1",
+                      used < slots ? dense.data() : values.data(), problem.used_slots());
+}
+
+void read_state(const Hdf5File& file, const char* name, const NodeOrder& order, const Problem& problem,
+                Vec state) {
+  const HostValues values(state);
+  const std::size_t used = problem.used_slots();
+  const std::size_t slots = problem.grid().slots;
+  std::vector<double> dense(used < slots ? used * problem.grid().owned_nodes : 0);
+  order.read(file, name, used < slots ? dense.data() : values.data(), problem.used_slots());
+  for (std::size_t k = 0; k < dense.size(); ++k) values.data()[k / used * slots + k % used] = dense[k];
 }
 
 /// The first rank's values.
@@ -69,10 +86,10 @@ std::optional<Ledger> read_ledger(MPI_Comm comm, const Path& path) {
   return ledger;
 }
 
-void write_checkpoint(const Folder& folder, const NodeOrder& order, const Ledger& ledger, Vec state,
-                      Vec previous_state) {
+void write_checkpoint(const Folder& folder, const NodeOrder& order, const Ledger& ledger,
+                      Simulation& simulation) {
   MPI_Comm comm = order.comm();
-  const int slots = slots_of(state);
+  const int slots = simulation.problem().used_slots();
   std::vector<double> frames;
   for (const FrameEntry& frame : ledger.frames) {
     frames.insert(frames.end(),
@@ -88,9 +105,8 @@ void write_checkpoint(const Folder& folder, const NodeOrder& order, const Ledger
     each_attribute(ledger, [&](const char* name, const auto& value) { file.set(name, value); });
     write_list<char>(comm, file, "history", ledger.history, 1);
     write_list<double>(comm, file, "frames", frames, 3);
-    const char* units = "nm for the first three columns, then 1";
-    order.write<double>(file, "state", units, HostValues(state).data(), slots);
-    order.write<double>(file, "previous_state", units, HostValues(previous_state).data(), slots);
+    write_state(file, "state", order, simulation.problem(), simulation.state());
+    write_state(file, "previous_state", order, simulation.problem(), simulation.previous_state());
   });
   seal(comm, partial_name(folder.checkpoint()), checkpoint_format_version);
   on_first_rank(comm, [&] {
@@ -127,10 +143,10 @@ std::optional<FoundCheckpoint> find_checkpoint(MPI_Comm comm, const Folder& fold
       damaged));
 }
 
-void read_states(const Path& path, const NodeOrder& order, Vec state, Vec previous_state) {
+void read_states(const Path& path, const NodeOrder& order, Simulation& simulation) {
   const Hdf5File file(order.comm(), path);
-  order.read(file, "state", HostValues(state).data(), slots_of(state));
-  order.read(file, "previous_state", HostValues(previous_state).data(), slots_of(state));
+  read_state(file, "state", order, simulation.problem(), simulation.state());
+  read_state(file, "previous_state", order, simulation.problem(), simulation.previous_state());
 }
 
 void refuse_changes(const Case& earlier, const Case& now, double time) {
@@ -140,18 +156,25 @@ void refuse_changes(const Case& earlier, const Case& now, double time) {
   const auto may_change = [&](const Setting& setting) {
     if (setting.table == "crystal") return same_axes;
     if (setting.table == "indenter") {
-      return same_past &&
-             (setting.key == "max_depth_nm" || setting.key == "unload" || setting.key == "rest_s");
+      return same_past && (setting.key == "max_depth_nm" || setting.key == "unload" ||
+                           setting.key == "rest_s" || setting.key == "programme");
     }
-    return setting.table != "material" && setting.table != "model" && setting.table != "mesh";
+    // The mesh file may move, as its checksum is compared.
+    return setting.table == "time" || setting.table == "solver" || setting.table == "output" ||
+           setting.name() == "mesh.file";
+  };
+  const auto shown = [](const std::string& value) {
+    return value.empty() ? "none" : value.find('\n') != std::string::npos ? "a list" : value;
   };
   for (const Setting& setting : now.settings) {
-    const std::string& before = std::ranges::find(earlier.settings, setting.name(), &Setting::name)->value;
+    const auto found = std::ranges::find(earlier.settings, setting.name(), &Setting::name);
+    const std::string before = found != earlier.settings.end() ? found->value : "";
     if (setting.value == before || may_change(setting)) continue;
-    throw InputError(
-        fmt::format("{} is {}, but the run in this folder, which has reached {:g} s, has {}; change it back, "
-                    "or start a new run in another --out",
-                    now.about(setting.name()), setting.value, time, before));
+    throw InputError(fmt::format(
+        "{} is {}, but the run in this folder, which has reached {:g} s, has {}{}; change it back, "
+        "or start a new run in another --out",
+        now.about(setting.name()), shown(setting.value), time, shown(before),
+        shown(before) == shown(setting.value) ? " that differs" : ""));
   }
 }
 

@@ -5,7 +5,7 @@
 #include "output/folder.hpp"
 #include "output/node_order.hpp"
 #include "output/series.hpp"
-#include "solver/records.hpp"
+#include "solver/simulation.hpp"
 
 namespace bain {
 
@@ -21,8 +21,8 @@ struct Ledger {
 };
 
 /// Writes a new checkpoint and keeps the one before it. A failure leaves both as they were.
-void write_checkpoint(const Folder& folder, const NodeOrder& order, const Ledger& ledger, Vec state,
-                      Vec previous_state);
+void write_checkpoint(const Folder& folder, const NodeOrder& order, const Ledger& ledger,
+                      Simulation& simulation);
 
 /// Nothing if the file is damaged.
 std::optional<Ledger> read_ledger(MPI_Comm comm, const Path& path);
@@ -36,7 +36,7 @@ struct FoundCheckpoint {
 /// no other is left.
 std::optional<FoundCheckpoint> find_checkpoint(MPI_Comm comm, const Folder& folder);
 
-void read_states(const Path& path, const NodeOrder& order, Vec state, Vec previous_state);
+void read_states(const Path& path, const NodeOrder& order, Simulation& simulation);
 
 /// Throws, naming the key, if a run of `earlier` that has reached `time` cannot go on as `now`.
 void refuse_changes(const Case& earlier, const Case& now, double time);

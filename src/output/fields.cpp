@@ -4,7 +4,7 @@
 
 #include <numeric>
 
-#include "output/host_values.hpp"
+#include "mesh/host_values.hpp"
 
 namespace bain {
 
@@ -16,7 +16,7 @@ Fields::Fields(const Case& c, const Folder& folder, const NodeOrder& order, Simu
       resolved_case_(c.resolved()),
       shape_{order.nodes(),
              std::ssize(simulation.problem().hierarchy().topology.mesh().cells) << 3 * c.mesh.refinements,
-             c.material.variants},
+             c.material.variants()},
       contents_((c.output.stress ? with_stress : 0) | (c.output.contact_pressure ? with_pressure : 0) |
                 (c.output.double_precision ? in_double : 0)),
       frames_(std::move(frames)) {
@@ -121,7 +121,9 @@ void Fields::write_field(const Hdf5File& file, const std::string& name, const ch
 void Fields::write_state(const Hdf5File& file) const {
   const HostValues state(simulation_.state());
   const int variants = shape_.variants;
-  const auto at = [&](std::size_t node, int slot) { return state.data()[node * (3 + variants) + slot]; };
+  const auto at = [&](std::size_t node, int slot) {
+    return state.data()[node * simulation_.problem().grid().slots + slot];
+  };
   // Phases beyond the material's are zero, which changes neither index.
   const auto phases = [&](std::size_t node) {
     Vector<double, max_variants> eta{};

@@ -35,8 +35,8 @@ Recorder::Recorder(const Case& c, const Folder& folder, Simulation& simulation,
   Ledger ledger;
   if (checkpoint) {
     ledger = std::move(checkpoint->ledger);
-    read_states(checkpoint->path, order_, simulation.state(), simulation.previous_state());
-    simulation.progress() = ledger.progress;
+    read_states(checkpoint->path, order_, simulation);
+    simulation.progress() = start_ = ledger.progress;
     earlier_wall_s_ = ledger.wall_s;
     saved_step_ = ledger.progress.step;
   }
@@ -44,7 +44,7 @@ Recorder::Recorder(const Case& c, const Folder& folder, Simulation& simulation,
     if (!checkpoint) folder.clear();
     remove_file(folder.summary());
     folder.write_case(c.resolved());
-    history_.emplace(folder.history(), c.material.variants, std::move(ledger.history));
+    history_.emplace(folder.history(), c.material.variants(), std::move(ledger.history));
   });
   fields_.emplace(c, folder, order_, simulation, std::move(ledger.frames));
 }
@@ -52,6 +52,7 @@ Recorder::Recorder(const Case& c, const Folder& folder, Simulation& simulation,
 void Recorder::accept(const StepRecord& record) {
   const auto timer = grid_.profile.time(Phase::output);
   const Case::Output& output = case_.output;
+  grid_.profile.peak_heap_bytes();
   on_first_rank(grid_.comm, [&] { history_->append(record); });
   if (output.fields && (simulation_.finished() || frame_is_due(output, simulation_.progress())))
     fields_->write_frame();
@@ -66,7 +67,7 @@ void Recorder::checkpoint() {
   if (progress.step == saved_step_) return;
   const Ledger ledger{progress, reduced(grid_.comm, wall_s(), MPI_MAX), case_.resolved(),
                       history_ ? history_->text() : "", fields_->frames()};
-  write_checkpoint(folder_, order_, ledger, simulation_.state(), simulation_.previous_state());
+  write_checkpoint(folder_, order_, ledger, simulation_);
   saved_step_ = progress.step;
   saved_at_ = elapsed_();
 }
@@ -80,8 +81,13 @@ void Recorder::close(const char* status) {
     if (case_.output.fields) fields_->write_frame();
   }
   const Problem& problem = simulation_.problem();
-  const RunFacts facts{status, problem.unknowns(), problem.hierarchy().refinements() + 1,
-                       simulation_.progress(), wall_s()};
+  const RunFacts facts{status,
+                       problem.unknowns(),
+                       problem.hierarchy().refinements() + 1,
+                       static_cast<double>(grid_.patches.frames.size()) * grid_.interior.cells_per_patch,
+                       start_,
+                       simulation_.progress(),
+                       wall_s()};
   const Json summary = summarise(grid_.comm, facts, grid_.profile);
   on_first_rank(grid_.comm, [&] { write_atomically(folder_.summary(), summary.dump(2) + "\n"); });
 }

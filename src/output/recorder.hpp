@@ -39,6 +39,7 @@ class Recorder {
   NodeOrder order_;
   std::optional<History> history_;
   std::optional<Fields> fields_;
+  Progress start_;
   double earlier_wall_s_ = 0;
   std::int64_t saved_step_ = 0;
   double saved_at_ = 0;

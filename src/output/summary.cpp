@@ -7,6 +7,15 @@
 #include "base/runtime.hpp"
 
 namespace bain {
+namespace {
+
+Json over_ranks(MPI_Comm comm, double value) {
+  return {{"min", reduced(comm, value, MPI_MIN)},
+          {"mean", reduced(comm, value, MPI_SUM) / size_of(comm)},
+          {"max", reduced(comm, value, MPI_MAX)}};
+}
+
+}  // namespace
 
 Json summarise(MPI_Comm comm, const RunFacts& facts, Profile& profile) {
   const Progress& progress = facts.progress;
@@ -21,16 +30,21 @@ Json summarise(MPI_Comm comm, const RunFacts& facts, Profile& profile) {
             {"time_s", progress.time},
             {"wall_s", facts.wall_s},
             {"peak_memory_bytes", reduced(comm, peak_memory_bytes(), MPI_SUM)}};
-  auto least = profile.seconds();
-  auto sum = least;
-  auto most = least;
-  reduce_in_place<double>(comm, least, MPI_MIN);
-  reduce_in_place<double>(comm, sum, MPI_SUM);
-  reduce_in_place<double>(comm, most, MPI_MAX);
+  const auto costs = profile.costs();
+  json["heap_bytes"] = over_ranks(comm, profile.peak_heap_bytes());
+  json["cells"] = over_ranks(comm, facts.own_cells);
+  Cost stepping{};
   for (int phase = 0; phase < phase_count; ++phase) {
-    json["phases_s"][phase_name(phase)] = {
-        {"min", least.at(phase)}, {"mean", sum.at(phase) / size_of(comm)}, {"max", most.at(phase)}};
+    const Cost& cost = costs.at(phase);
+    json["phases_s"][phase_name(phase)] = over_ranks(comm, cost.seconds);
+    if (phase == static_cast<int>(Phase::setup) || phase == static_cast<int>(Phase::output)) continue;
+    for (const auto part : {&Cost::messages, &Cost::bytes, &Cost::reductions}) stepping.*part += cost.*part;
   }
+  json["communication"] = {{"messages", over_ranks(comm, stepping.messages)},
+                           {"bytes", over_ranks(comm, stepping.bytes)},
+                           {"reductions", over_ranks(comm, stepping.reductions)}};
+  json["last_leg"] = {{"newton_its", progress.newton_its - facts.start.newton_its},
+                      {"linear_its", progress.linear_its - facts.start.linear_its}};
   describe_build(comm, json);
   return json;
 }
@@ -44,7 +58,7 @@ void describe_build(MPI_Comm comm, Json& json) {
                {"backend", build.backend},
                {"instruction_set", build.instruction_set},
                {"index_bits", build.index_bits},
-               {"processor", processor_name()},
+               {"processor", device_name().empty() ? processor_name() : device_name()},
                {"versions",
                 {{"bain", build.bain},
                  {"compiler", build.compiler},

@@ -14,6 +14,8 @@ struct RunFacts {
   const char* status;  ///< "finished", "stopped" or "failed".
   std::int64_t unknowns;
   int levels;
+  double own_cells;  ///< Of this rank, on the finest level.
+  Progress start;    ///< Of this leg.
   Progress progress;
   double wall_s;
 };

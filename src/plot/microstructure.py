@@ -23,7 +23,7 @@ def present(frame: Frame) -> list[int]:
 
 
 def default_cut(frame: Frame) -> Array:
-    """In the martensite, but off the tip's axis: the mirror planes through that are interfaces between variants."""
+    """In the martensite, but off the tip's axis, where mirror planes are interfaces between variants."""
     cut: Array = (frame.points.min(0) + frame.points.max(0)) / 2
     martensite = frame.points[frame.eta.sum(1) > PRESENT]
     if len(martensite):
@@ -59,7 +59,9 @@ def label(figure: Figure, frame: Frame, variants: list[int], extra: list[Patch])
     figure.suptitle(f"Time {frame.time:.4g} s, depth {frame.depth:.4g} nm{remark}")
     handles = extra + [Patch(color=variant_colour(v), label=f"variant {v + 1}") for v in variants]
     if handles:
-        figure.legend(handles=handles, loc="lower center", ncol=min(len(handles), 7), columnspacing=1, frameon=False)
+        figure.legend(
+            handles=handles, loc="lower center", ncol=min(len(handles), 7), columnspacing=1, frameon=False
+        )
 
 
 def sections(frame: Frame, cut: Array) -> Figure:

@@ -1,7 +1,6 @@
 #include "solver/assembled.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 namespace bain {
 
@@ -31,10 +30,11 @@ AssembledTangent::AssembledTangent(const Physics& physics, const Grid& grid, boo
   allocate();
 }
 
-void AssembledTangent::hold(const std::vector<int>& held) {
-  if (!on_any_rank(grid_.comm, held != held_)) return;
+bool AssembledTangent::hold(const std::vector<int>& held) {
+  if (!on_any_rank(grid_.comm, held != held_)) return false;
   held_ = held;
   allocate();
+  return true;
 }
 
 PetscInt AssembledTangent::coupled_row(int node, int slot) const {
@@ -155,12 +155,13 @@ void AssembledTangent::add_nodes(Vec weights) {
   for (int node = 0; node < grid_.owned_nodes; ++node) {
     const PetscInt first = grid_.halo.place(node) * slots;
     const double* weight = &all_weights[static_cast<std::size_t>(node) * slots];
-    std::iota(rows.begin(), rows.end(), first + eta_slot(0));
+    const auto is_fixed = [&](int slot) { return (fixed_[node] >> slot & 1U) != 0; };
+    for (int i = 0; i < variants; ++i) rows[i] = is_fixed(eta_slot(i)) ? -1 : first + eta_slot(i);
     std::ranges::fill(values, weight[0]);
     for (int i = 0; i < variants; ++i) values[i * variants + i] += weight[1 + i];
     check(MatSetValues(matrix_, variants, rows.data(), variants, rows.data(), values.data(), ADD_VALUES));
-    for (int i = 0; i < 3; ++i) {
-      if (coupled_row(node, i) < 0) check(MatSetValue(matrix_, first + i, first + i, 1, ADD_VALUES));
+    for (int i = 0; i < slots; ++i) {
+      if (is_fixed(i)) check(MatSetValue(matrix_, first + i, first + i, 1, ADD_VALUES));
     }
   }
 }

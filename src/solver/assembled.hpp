@@ -12,8 +12,9 @@ class AssembledTangent {
   AssembledTangent(const Physics& physics, const Grid& grid, bool full_quadrature, MatType type = MATAIJ);
 
   /// Leaves the variants that `held` flags at each node with the penalty alone. Most are held, and without
-  /// their couplings the matrix factors many times faster. If the flags change, so does the matrix object.
-  void hold(const std::vector<int>& held);
+  /// their couplings the matrix factors many times faster. If the flags change, so does the matrix object,
+  /// and it returns true.
+  bool hold(const std::vector<int>& held);
 
   /// `weights` and the contact stiffness are as for Tangent::linearise.
   void assemble(double step, const State& state, Vec weights);
@@ -35,7 +36,7 @@ class AssembledTangent {
   std::string type_;
   PatchLayout layout_;
   std::vector<int> patch_nodes_;
-  std::vector<std::uint8_t> fixed_;
+  std::vector<SlotMask> fixed_;
   std::vector<int> neighbours_;  // For each owned node, an upper bound.
   std::vector<int> held_;
   OwnedMat matrix_;

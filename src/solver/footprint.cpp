@@ -6,31 +6,36 @@
 #include <limits>
 
 #include "base/petsc.hpp"
-#include "mesh/coarse_mesh.hpp"
+#include "solver/model.hpp"
 
 namespace bain {
 
-// Fitted to measured peaks. The factor of the coarsest level grows as n^(4/3), and is some five times smaller
-// under a V-cycle, where held variants drop out of it.
-Footprint footprint(const Case& c, int ranks) {
+// Fitted to measured peaks. The factor of the coarsest level grows as n^(4/3), and is somewhat smaller under
+// a V-cycle, where held variants drop out of it.
+Footprint footprint(const Case& c, const MeshCounts& counts, int ranks) {
   constexpr double process = 45e6;
-  constexpr double for_each_unknown = 360;
   constexpr double for_each_coarse_cell = 700;
-  const MeshCounts counts = box_counts(c.mesh.cells);
-  const int slots = 3 + c.material.variants;
-  Footprint size{slots * counts.nodes(c.mesh.refinements), slots * counts.nodes(0),
-                 counts.cells(c.mesh.refinements), 0};
-  const double direct = 3000 * size.coarse_unknowns + 200 * std::pow(size.coarse_unknowns, 4.0 / 3);
-  size.bytes = ranks * (process + for_each_coarse_cell * counts.cells(0)) + for_each_unknown * size.unknowns +
-               direct * (c.mesh.refinements == 0 ? 1 : 0.25);
-  return size;
+  const int used = eta_slot(c.material.variants());
+  const int slots = eta_slot(kernel_count(c.material.variants()));
+  const double nodes = counts.nodes(c.mesh.refinements);
+  const double for_each_node = slots * (300 + 3.0 * slots);  // Vectors, and the nodal blocks.
+  const double coarse = slots * counts.nodes(0);
+  const double direct = 3000 * coarse + 200 * std::pow(coarse, 4.0 / 3);
+  return {used * nodes, used * counts.nodes(0), counts.cells(c.mesh.refinements),
+          ranks * (process + for_each_coarse_cell * counts.cells(0)) + for_each_node * nodes +
+              direct * (c.mesh.refinements == 0 ? 1 : 0.8)};
 }
 
-void refuse_too_large(const Case& c, int ranks, double memory_bytes) {
-  const Footprint size = footprint(c, ranks);
-  const std::string start = fmt::format("{} = {} and mesh.cells make {:.4g} unknowns",
-                                        c.about("mesh.refinements"), c.mesh.refinements, size.unknowns);
-  if (size.unknowns > static_cast<double>(std::numeric_limits<PetscInt>::max())) {
+void refuse_too_large(const Case& c, const MeshCounts& counts, int ranks, double memory_bytes) {
+  const Footprint size = footprint(c, counts, ranks);
+  const std::string start =
+      fmt::format("{} = {} and {} make {:.4g} unknowns", c.about("mesh.refinements"), c.mesh.refinements,
+                  c.mesh.file ? "mesh.file" : "mesh.cells", size.unknowns);
+  // The vectors have the idle slots too, and the coarsest matrix some 27 entries a row for each slot.
+  const double slots = eta_slot(kernel_count(c.material.variants()));
+  const double indices =
+      slots * std::max(counts.nodes(c.mesh.refinements), 27 * slots * counts.nodes(0) / ranks);
+  if (indices > static_cast<double>(std::numeric_limits<PetscInt>::max())) {
     throw InputError(fmt::format(
         "{}, too many for this PETSc's {}-bit indices; lower either, or build with 64-bit indices", start,
         8 * sizeof(PetscInt)));
@@ -43,7 +48,7 @@ void refuse_too_large(const Case& c, int ranks, double memory_bytes) {
   }
   // A rank counts its own nodes, and the entities of the coarsest mesh, in 32 bits.
   constexpr double most = std::numeric_limits<int>::max();
-  if (size.cells / ranks > most || 15 * box_counts(c.mesh.cells).cells(0) > most) {
+  if (size.cells / ranks > most || 15 * counts.cells(0) > most) {
     throw InputError(
         start +
         ", too many for the indices of one rank; use more ranks, or fewer cells and more refinements");

@@ -1,7 +1,7 @@
 // How large a case is, before anything is built.
 #pragma once
 
-#include "case/case.hpp"
+#include "mesh/specimen.hpp"
 
 namespace bain {
 
@@ -12,9 +12,9 @@ struct Footprint {
   double bytes;  ///< Over all ranks; an estimate.
 };
 
-Footprint footprint(const Case& c, int ranks);
+Footprint footprint(const Case& c, const MeshCounts& counts, int ranks);
 
 /// Throws if the case overflows this build's indices, or needs more than `memory_bytes`.
-void refuse_too_large(const Case& c, int ranks, double memory_bytes);
+void refuse_too_large(const Case& c, const MeshCounts& counts, int ranks, double memory_bytes);
 
 }  // namespace bain

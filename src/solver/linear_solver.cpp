@@ -35,21 +35,6 @@ OwnedMat tangent_shell(TangentAction& action, Vec like) {
   return shell;
 }
 
-PC preconditioner(KSP ksp) {
-  PC pc = nullptr;
-  check(KSPGetPC(ksp, &pc));
-  return pc;
-}
-
-void use_mumps(KSP ksp, const std::string& prefix) {
-  check(KSPSetType(ksp, KSPPREONLY));
-  check(PCSetType(preconditioner(ksp), PCCHOLESKY));
-  // As an option, it also serves a user who asks for LU.
-  default_option("-" + prefix + "pc_factor_mat_solver_type", MATSOLVERMUMPS);
-  // Pivoting on an indefinite tangent needs more room than the analysis foresees.
-  default_option("-" + prefix + "mat_mumps_icntl_14", "100");
-}
-
 /// Whether the user has chosen something for the smoother of this level.
 bool smoother_option(int level, const std::string& name) {
   return has_option("-mg_levels_" + name) || has_option("-mg_levels_" + std::to_string(level) + "_" + name);
@@ -81,6 +66,9 @@ LinearSolver::LinearSolver(const Case& c, const Model& model, const Physics& phy
       hierarchy_(hierarchy),
       // Single precision holds a block with a penalty of up to about 10⁶ times its other entries.
       exact_(c.solver.exact_tangent || model.penalty > 1e6 || model.touching.penalty > 1e6),
+      coarse_ranks_(c.solver.coarse_ranks > 0 ? c.solver.coarse_ranks
+                                              : default_coarse_ranks(hierarchy.grids.front()->global_nodes,
+                                                                     size_of(hierarchy.finest().comm))),
       coarsest_(physics, *hierarchy.grids.front(), direct() && model.full_quadrature) {
   for (const auto& grid : hierarchy.grids) {
     Level& level = *levels_.emplace_back(std::make_unique<Level>(
@@ -130,9 +118,7 @@ void LinearSolver::configure(KSP ksp) {
   check(PCSetType(cycle, PCMG));
   check(PCSetUseAmat(cycle, PETSC_FALSE));
   check(PCMGSetLevels(cycle, static_cast<PetscInt>(levels_.size()), nullptr));
-  check(PCMGGetCoarseSolve(cycle, coarse_solver_.fresh()));
-  check(PetscObjectReference(reinterpret_cast<PetscObject>(static_cast<KSP>(coarse_solver_))));
-  use_mumps(coarse_solver_, "mg_coarse_");
+  coarse_solver_.emplace(cycle, coarse_ranks_);
   for (int index = 1; index < std::ssize(levels_); ++index) configure_level(cycle, index);
 }
 
@@ -214,12 +200,14 @@ void LinearSolver::linearise(const Step& step, Vec state, const Array<double>& g
   assemble(newton_);
 
   const Level& coarse = *levels_.front();
-  const bool cheap = coarse.grid.global_nodes * 200 < finest.global_nodes;
+  // In a large job most ranks wait while the coarsest level is factored.
+  const bool cheap =
+      coarse.grid.global_nodes * 200 * std::max(1, size_of(finest.comm) / 16) < finest.global_nodes;
   if (!(direct() || afresh || cheap)) return;
-  if (!direct()) coarsest_.hold(to_vector(coarse.tangent->node_flags()));
+  const bool new_pattern = !direct() && coarsest_.hold(to_vector(coarse.tangent->node_flags()));
   coarsest_.assemble(step.duration, coarse.grid.field(Reading(state_of(coarse)).view(), coarse.state_ghosts),
                      coarse.work);
-  if (!direct()) check(KSPSetOperators(coarse_solver_, coarsest_.matrix(), coarsest_.matrix()));
+  if (coarse_solver_) coarse_solver_->set_matrix(coarsest_.matrix(), new_pattern);
 }
 
 }  // namespace bain

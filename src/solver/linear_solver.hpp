@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solver/assembled.hpp"
+#include "solver/direct.hpp"
 
 namespace bain {
 
@@ -52,11 +53,12 @@ class LinearSolver {
   const Physics& physics_;
   const Hierarchy& hierarchy_;
   bool exact_;
+  int coarse_ranks_;
   std::vector<std::unique_ptr<Level>> levels_;
   AssembledTangent coarsest_;
   TangentAction newton_action_{};
   OwnedMat newton_;
-  Handle<KSP, KSPDestroy> coarse_solver_;
+  std::optional<CoarseSolver> coarse_solver_;
 };
 
 }  // namespace bain

@@ -2,15 +2,37 @@
 
 #include <numbers>
 
+#include "kernels/laws/hencky.hpp"
+#include "kernels/laws/st_venant_kirchhoff.hpp"
+
 namespace bain {
+namespace {
+
+Tip make_tip(const Case::Indenter& given) {
+  using Given = Case::Indenter::Shape;
+  const double angle = given.angle_deg * std::numbers::pi / 180;
+  const double turn = given.rotation_deg * std::numbers::pi / 180;
+  switch (given.shape) {
+    case Given::cone:
+      return {.shape = Tip::Shape::cone, .cone = {given.radius_nm, std::sin(angle), std::cos(angle)}};
+    case Given::berkovich:
+      return {.shape = Tip::Shape::pyramid, .pyramid = make_pyramid(given.radius_nm, angle, turn)};
+    case Given::flat:
+      return {.shape = Tip::Shape::punch, .punch = {given.radius_nm, given.rounding_nm}};
+    default:
+      return {.shape = Tip::Shape::sphere, .sphere = {given.radius_nm}};
+  }
+}
+
+}  // namespace
 
 Model::Model(const Case& c)
     : phases(make_phases(c)),
-      pade_order(c.model.pade_order),
+      measure(c.model.law == Case::Model::Law::hencky ? hencky(c.model.pade_order) : st_venant_kirchhoff()),
       full_quadrature(c.model.full_quadrature),
       penalty(c.model.penalty_GPa),
-      touching{{c.indenter.radius_nm},
-               {{c.mesh.size_nm[0] / 2, c.mesh.size_nm[1] / 2, c.mesh.size_nm[2]}},
+      touching{make_tip(c.indenter),
+               {{c.indenter.apex[0], c.indenter.apex[1], c.indenter.apex[2]}},
                c.indenter.penalty_GPa_nm} {
   const int n = phases.variants();
   Eigen::VectorXd chemical(n + 1);

@@ -1,11 +1,13 @@
 // The constants of the discrete problem, and their form for the kernels.
 #pragma once
 
+#include <algorithm>
+
 #include "base/error.hpp"
 #include "crystal/phases.hpp"
 #include "kernels/loop/penalty.hpp"
 #include "kernels/loop/terms.hpp"
-#include "kernels/point/indenter.hpp"
+#include "kernels/tips/indenter.hpp"
 
 namespace bain {
 
@@ -19,7 +21,7 @@ struct Model {
   HoldingStiffness holding(double step) const;
 
   Phases phases;
-  int pade_order;
+  StrainMeasure<double> measure;
   bool full_quadrature;
   double penalty;
   Indenter touching;  ///< At zero depth.
@@ -30,12 +32,24 @@ struct Model {
   double elastic_curvature = 0;  ///< The largest (Uᵢ − I) · L (Uᵢ − I).
 };
 
-/// Calls `generic.operator()<N>()` for the model's variant count, which must be one that src/solver/instances
-/// has.
-template <class Generic>
-auto with_variant_count(const Model& model, const Generic& generic) {
-  if (model.phases.variants() == 6) return generic.template operator()<6>();
-  throw InputError("no kernels are built for " + std::to_string(model.phases.variants()) + " variants");
+/// The kernels are compiled for these variant counts. A material with another count takes the next larger
+/// kernels, and leaves their last slots idle.
+inline constexpr std::array kernel_counts{BAIN_KERNEL_COUNTS};
+
+inline int kernel_count(int variants) {
+  if (variants <= kernel_counts.back()) return *std::ranges::lower_bound(kernel_counts, variants);
+  throw InputError("the material has " + std::to_string(variants) +
+                   " variants, and this build has no kernels for so many; "
+                   "add 12 to CMake's BAIN_VARIANTS");
+}
+
+/// Calls `generic.operator()<N>()` with the kernels' count for so many variants.
+template <std::size_t index = 0, class Generic>
+auto with_kernel_count(int variants, const Generic& generic) {
+  if constexpr (index + 1 < kernel_counts.size()) {
+    if (variants > kernel_counts[index]) return with_kernel_count<index + 1>(variants, generic);
+  }
+  return generic.template operator()<kernel_counts[index]>();
 }
 
 /// What a time step adds to the model.
@@ -44,10 +58,11 @@ struct Step {
   double depth;
 };
 
+/// Padded with zeros.
 template <class Scalar, int n>
 Packed<Scalar, n> to_packed(const Eigen::MatrixXd& matrix) {
   Packed<Scalar, n> result{};
-  for (int i = 0; i < n; ++i) {
+  for (int i = 0; i < matrix.rows(); ++i) {
     for (int j = 0; j <= i; ++j) result[packed(i, j)] = static_cast<Scalar>(matrix(i, j));
   }
   return result;
@@ -58,8 +73,8 @@ CellModel<Scalar, N> cell_model(const Model& model, double step, bool full_quadr
   CellModel<Scalar, N> cell{};
   const PhaseData& austenite = model.phases.phase[0];
   Elasticity<Scalar, N>& law = cell.elastic.law;
-  law.austenite = {pade<Scalar>(model.pade_order), to_packed<Scalar, 6>(austenite.stiffness)};
-  for (int i = 0; i < N; ++i) {
+  law.austenite = {in_precision<Scalar>(model.measure), to_packed<Scalar, 6>(austenite.stiffness)};
+  for (int i = 0; i < model.phases.variants(); ++i) {
     const PhaseData& variant = model.phases.phase[1 + i];
     const Eigen::Matrix3d stretch = variant.stretch - austenite.stretch;
     for (int k = 0; k < 6; ++k)

@@ -91,6 +91,7 @@ Newton::Result Newton::solve(Vec state, double first_residual, double largest_re
   iterate();
   if (iteration_ == 0 && !std::isfinite(problem_.reaction().elastic_energy)) {  // The guess inverts a cell.
     check(VecCopy(problem_.old_state(), state));
+    problem_.impose(state);
     iterate();
   }
   PetscInt linear_its = 0;

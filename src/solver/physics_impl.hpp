@@ -16,8 +16,8 @@ class PhysicsOf final : public Physics {
     const auto timer = grid.profile.time(Phase::residual);
     const Reading values(state);
     const Writing forces(result);
-    const Array<double> force_ghosts = grid.make_ghosts();
-    const Array<double> energy("nodal energy", grid.nodes);
+    const Array<double>& force_ghosts = zeroed(force_ghosts_, ghosts.size());
+    const Array<double>& energy = zeroed(energy_, grid.nodes);
     const State now = grid.field(values.view(), ghosts);
     const Field<double> target = grid.field(forces.view(), force_ghosts);
     const ResidualTerm<N> term{
@@ -33,6 +33,7 @@ class PhysicsOf final : public Physics {
     std::array sums{add_contact_forces(grid.surface, model_.indenter(step.depth), now, target),
                     total(energy)};
     grid.add_to_owners(target);
+    sums[0] += reaction_to(grid.drive, forces.view());
     zero_at(grid.supported, forces.view());
     reduce_in_place<double>(grid.comm, sums, MPI_SUM);
     return {sums[0], sums[1]};
@@ -42,7 +43,7 @@ class PhysicsOf final : public Physics {
                      Vec result) const override {
     const auto timer = grid.profile.time(Phase::residual);
     const Writing forces(result);
-    const Array<double> force_ghosts = grid.make_ghosts();
+    const Array<double>& force_ghosts = zeroed(force_ghosts_, state.ghost.size());
     const Field<double> target = grid.field(forces.view(), force_ghosts);
     Kokkos::deep_copy(Space(), forces.view(), 0.0);
     Indenter removed = model_.indenter(last.depth);
@@ -57,7 +58,7 @@ class PhysicsOf final : public Physics {
 
   double inelastic_potential(const Grid& grid, const Step& step, const State& state,
                              const State& old) const override {
-    const Array<double> energy("nodal energy", grid.nodes);
+    const Array<double>& energy = zeroed(energy_, grid.nodes);
     sweep_all("quadratic energy", grid,
               QuadraticEnergyTerm<N>{{{state, old}, field_of(energy, grid.owned_nodes, 1)},
                                      constants(step.duration).phase_field});
@@ -86,15 +87,16 @@ class PhysicsOf final : public Physics {
   }
 
   Census census(const Grid& grid, const State& state) const override {
-    std::vector<double> sums(N + 1);
-    std::vector<double> maxima(N + 1);
-    for (int i = 0; i < N; ++i) sums[i] = integrate_eta(i, grid.volume, state);
-    sums[N] = total(Kokkos::subview(grid.volume, std::pair(0, grid.owned_nodes)));
-    for (int i = 0; i <= N; ++i) maxima[i] = largest<N>(i, state);
+    const int n = model_.phases.variants();
+    std::vector<double> sums(n + 1);
+    std::vector<double> maxima(n + 1);
+    for (int i = 0; i < n; ++i) sums[i] = integrate_eta(i, grid.volume, state);
+    sums[n] = total(Kokkos::subview(grid.volume, std::pair(0, grid.owned_nodes)));
+    for (int i = 0; i <= n; ++i) maxima[i] = largest<N>(i < n ? i : N, state);
     reduce_in_place<double>(grid.comm, sums, MPI_SUM);
     reduce_in_place<double>(grid.comm, maxima, MPI_MAX);
-    for (int i = 0; i < N; ++i) sums[i] /= sums[N];
-    return {{sums.begin(), sums.end() - 1}, {maxima.begin(), maxima.end() - 1}, maxima[N]};
+    for (int i = 0; i < n; ++i) sums[i] /= sums[n];
+    return {{sums.begin(), sums.end() - 1}, {maxima.begin(), maxima.end() - 1}, maxima[n]};
   }
 
   std::unique_ptr<Tangent> tangent(const Grid& grid, bool exact) const override {
@@ -112,7 +114,15 @@ class PhysicsOf final : public Physics {
       for_each_cell(label, grid.patches, *sweep, any_kind, term);
   }
 
+  /// Work arrays are kept, because allocating on a device stops all its work.
+  static const Array<double>& zeroed(Array<double>& array, std::size_t size) {
+    if (array.size() != size) array = uninitialised<double>("residual work", size);
+    Kokkos::deep_copy(Space(), array, 0.0);
+    return array;
+  }
+
   const Model& model_;
+  mutable Array<double> force_ghosts_, energy_;
 };
 
 template <int N>

@@ -2,13 +2,23 @@
 
 #include <cmath>
 
+#include "mesh/specimen.hpp"
+
 namespace bain {
+namespace {
+
+Slots slots_of(const Case& c) {
+  const int count = eta_slot(kernel_count(c.material.variants()));
+  const int moving = eta_slot(c.model.elastic_only ? 0 : c.material.variants());
+  return {count, static_cast<SlotMask>((1 << count) - (1 << moving))};
+}
+
+}  // namespace
 
 Problem::Problem(MPI_Comm comm, const Case& c, Profile& profile)
     : model_(c),
-      physics_(with_variant_count(model_, [&]<int N>() { return make_physics<N>(model_); })),
-      hierarchy_(comm, make_box(c.mesh.size_nm, c.mesh.cells), c.mesh.refinements, 3 + c.material.variants,
-                 profile),
+      physics_(with_kernel_count(c.material.variants(), [&]<int N>() { return make_physics<N>(model_); })),
+      hierarchy_(comm, make_specimen(c), c.mesh.refinements, slots_of(c), profile),
       ghosts_(grid().make_ghosts()),
       old_ghosts_(grid().make_ghosts()) {}
 

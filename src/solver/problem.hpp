@@ -13,7 +13,10 @@ class Problem {
   const Physics& physics() const { return *physics_; }
   const Hierarchy& hierarchy() const { return hierarchy_; }
   const Grid& grid() const { return hierarchy_.finest(); }
-  std::int64_t unknowns() const { return grid().global_nodes * grid().slots; }
+  std::int64_t unknowns() const { return grid().global_nodes * used_slots(); }
+
+  /// The displacement and the material's variants. The grid may have idle slots after them.
+  int used_slots() const { return eta_slot(model_.phases.variants()); }
 
   /// The step starts from `old`, which must not change while it lasts.
   void begin(const Step& step, Vec old);
@@ -23,6 +26,9 @@ class Problem {
   /// The residual of the step at its start, where the step `last` has led from `before`. As that one is
   /// solved, only what has changed since is evaluated.
   void first_residual(const Step& last, Vec before, Vec result);
+
+  /// Puts the driven nodes of `state` where the step wants them.
+  void impose(Vec state) const { bain::impose(grid().drive, step_.depth, Updating(state).view()); }
 
   /// All NaN if a cell is inverted. See Physics::residual for `rough`.
   void residual(Vec state, Vec result, bool rough = false);

@@ -2,32 +2,52 @@
 
 #include <fmt/core.h>
 
+#include "solver/initial.hpp"
+
 namespace bain {
 
 Simulation::Simulation(MPI_Comm comm, const Case& c, Profile& profile, std::function<bool()> stop)
     : programme_(c.programme()),
       control_(c),
       adaptive_(c.time.adaptive),
+      starts_at_rest_(c.initial.state == Case::Initial::State::austenite),
       problem_(comm, c, profile),
       newton_(c, problem_, std::move(stop)),
       before_(problem_.grid().make_vector()),
       last_(problem_.grid().make_vector()),
       trial_(problem_.grid().make_vector()) {
-  check(VecZeroEntries(before_));
-  check(VecZeroEntries(last_));
+  set_initial_state(c, problem_.hierarchy(), last_);
+  check(VecCopy(last_, before_));
   progress_.step_size = control_.first_size();
+  if (c.indenter.shape == Case::Indenter::Shape::displacement)
+    lifting_ = make_lifting(problem_, newton_, progress_.step_size);
 }
 
 // The displacement follows the tip, so it turns back when the tip does. η is viscous, and carries on.
 Extrapolation Simulation::extrapolation(double end) const {
   constexpr double farthest = 10;
-  if (progress_.step == 0) return {0, 0};
+  // The first step from a planted state is mostly its elastic relaxation, which does not go on.
+  if (progress_.step <= (starts_at_rest_ ? 0 : 1)) return {0, 0};
   const double depth = programme_.depth(progress_.time);
   const double moved = depth - programme_.depth(progress_.previous_time);
   const double moving = programme_.depth(end) - depth;
   const double in_time = (end - progress_.time) / (progress_.time - progress_.previous_time);
   const double in_depth = moved != 0 ? moving / moved : moving == 0 ? in_time : 0;
   return {std::clamp(in_depth, -farthest, farthest), std::min(in_time, farthest)};
+}
+
+double Simulation::predict(double end) {
+  const double depth = programme_.depth(progress_.time);
+  problem_.first_residual({progress_.time - progress_.previous_time, depth}, before_, trial_);
+  const double first_residual = norm(trial_);
+  const Extrapolation factor = extrapolation(end);
+  problem_.physics().extrapolate(problem_.grid(), factor, before_, last_, trial_);
+  if (!lifting_) return first_residual;
+  const double travel = problem_.step().depth - depth;
+  check(VecAXPY(trial_, travel - factor.displacement * (depth - programme_.depth(progress_.previous_time)),
+                lifting_->shape));
+  problem_.impose(trial_);
+  return std::hypot(first_residual, travel * lifting_->force);
 }
 
 std::optional<StepRecord> Simulation::advance() {
@@ -37,10 +57,7 @@ std::optional<StepRecord> Simulation::advance() {
     const double end = control_.end_of_step(progress_.time, next.step_size);
     const Step step{end - progress_.time, programme_.depth(end)};
     problem_.begin(step, last_);
-    problem_.first_residual({progress_.time - progress_.previous_time, programme_.depth(progress_.time)},
-                            before_, trial_);
-    const double first_residual = norm(trial_);
-    problem_.physics().extrapolate(grid, extrapolation(end), before_, last_, trial_);
+    const double first_residual = predict(end);
     const Newton::Result result = newton_.solve(trial_, first_residual, progress_.largest_residual);
     next.newton_its += result.newton_its;
     next.linear_its += result.linear_its;

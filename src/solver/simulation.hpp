@@ -1,7 +1,7 @@
 // Steps a case through its loading programme.
 #pragma once
 
-#include "solver/newton.hpp"
+#include "solver/lifting.hpp"
 #include "solver/step_control.hpp"
 
 namespace bain {
@@ -29,15 +29,22 @@ class Simulation {
 
  private:
   Extrapolation extrapolation(double end) const;
+
+  /// Sets `trial_` to the first guess of the problem's step, and returns the size of the step's first
+  /// residual.
+  double predict(double end);
+
   [[noreturn]] void fail(const Newton::Result& result, double end) const;
 
   Programme programme_;
   StepControl control_;
   bool adaptive_;
+  bool starts_at_rest_;
   Problem problem_;
   Newton newton_;
   Progress progress_;
   OwnedVec before_, last_, trial_;
+  std::optional<Lifting> lifting_;
 };
 
 }  // namespace bain

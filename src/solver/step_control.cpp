@@ -3,7 +3,7 @@
 namespace bain {
 
 StepControl::StepControl(const Case& c) : time_(c.time) {
-  const Programme programme = c.programme();
+  const Programme& programme = c.programme();
   for (double time = 0; time < programme.end();) landings_.push_back(time = programme.next_knot(time));
   if (!time_.adaptive || !c.output.fields) return;
   for (const double time : c.output.fields_at_s) {

@@ -1,5 +1,6 @@
 // The point and cell functions as device code, with plain nvcc and no Kokkos. scripts/check-device compiles
-// this file; it is never run. Each kernel gives a thread one cell, whose nodes are in global memory.
+// this file for each variant count; it is never run. The law and the tip are chosen at run time, so every one
+// is in it. Each kernel gives a thread one cell, whose nodes are in global memory.
 #include "kernels/cell/contact.hpp"
 #include "kernels/cell/elastic.hpp"
 #include "kernels/cell/patch.hpp"
@@ -7,7 +8,7 @@
 
 using namespace bain;
 
-constexpr int N = 6;
+constexpr int N = BAIN_VARIANTS;
 
 template <class Real>
 struct Cells {

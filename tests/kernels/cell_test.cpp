@@ -1,6 +1,5 @@
 #include <Eigen/Dense>
 
-#include "kernels/cell/contact.hpp"
 #include "solver/model.hpp"
 #include "tests/support/dual.hpp"
 #include "tests/support/fixtures.hpp"
@@ -8,52 +7,48 @@
 namespace bain {
 namespace {
 
-constexpr int slots = 9;
-constexpr int cell_size = 4 * slots;
-using CellVector = Eigen::Matrix<double, cell_size, 1>;
-using CellMatrix = Eigen::Matrix<double, cell_size, cell_size>;
+/// One skewed cell in a mixed, strained state.
+template <int N>
+class SkewedCell {
+ public:
+  static constexpr int slots = 3 + N;
+  static constexpr int size = 4 * slots;
 
-/// One skewed cell in a mixed, strained state, for a Padé order and a quadrature rule.
-class Cell : public testing::TestWithParam<std::tuple<int, bool>> {
- protected:
-  Cell() {
-    const auto [order, full_rule] = GetParam();
-    model_ =
-        cell_model<double, 6>(Model(odd_case({"model.pade_order=" + std::to_string(order)})), 0.1, full_rule);
-    Random random(order);
+  SkewedCell(const std::string& law, bool full_rule)
+      : model_(cell_model<double, N>(Model(odd_case(material_of(N) + Words{law})), 0.1, full_rule)),
+        state_(size),
+        old_(size) {
+    Random random(N);
     gradients_ = scaled(0.5, plus_identity(random.tensor<Matrix<double>>(0.3)));
-    for (int k = 0; k < cell_size; ++k) {
-      state_[k] = k % slots < 3 ? random(-0.15, 0.15) : random(-0.05, 0.3);
+    for (int k = 0; k < size; ++k) {
+      state_[k] = k % slots < 3 ? random(-0.15, 0.15) : random(-0.05, 1.8 / N);
       old_[k] = state_[k] + random(-0.05, 0.05);
     }
   }
 
-  template <class Real>
-  Shape<Real> shape() const {
-    return make_shape(converted<Matrix<Real>>(gradients_), Real(1.3));
-  }
+  void invert() { state_[slots] -= 10; }
 
   /// The energy and the residual, with their derivatives by unknown `column`.
-  std::pair<Dual, std::array<Dual, cell_size>> differentiate(int column) const {
-    const auto in = [&](int a, int k) {
+  std::pair<Dual, std::vector<Dual>> differentiate(int column) const {
+    const Reader<Dual> in = [&](int a, int k) {
       if (k >= slots) return Dual(old_[a * slots + k - slots]);
       return Dual(state_[a * slots + k], a * slots + k == column ? 1 : 0);
     };
-    const ResidualTerm<6> term{{}, {}, model_};
-    std::array<Dual, cell_size> residual{};
+    const ResidualTerm<N> term{{}, {}, model_};
+    std::vector<Dual> residual(size);
     Dual energy = quadratic_energy(model_.phase_field, shape<Dual>(), in, term.field(in, 1));
     term.cell(shape<Dual>(), with_derived(term, in), [&](int a, int k, const Dual& value) {
-      (k == slots ? energy : residual.at(a * slots + k)) += value;
+      (k == slots ? energy : residual[a * slots + k]) += value;
     });
     return {energy, residual};
   }
 
-  CellMatrix tangent() const {
-    const TangentTerm<double, 6> term{
+  Eigen::MatrixXd tangent() const {
+    const TangentTerm<double, N> term{
         {}, model_.elastic, local_stiffness(model_.phase_field), model_.phase_field.gradient};
-    CellMatrix matrix = CellMatrix::Zero();
-    for (int column = 0; column < cell_size; ++column) {
-      const auto in = [&](int a, int k) {
+    Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(size, size);
+    for (int column = 0; column < size; ++column) {
+      const Reader<double> in = [&](int a, int k) {
         return k < slots ? state_[a * slots + k] : a * slots + k - slots == column ? 1.0 : 0.0;
       };
       term.cell(shape<double>(), with_derived(term, in),
@@ -62,88 +57,92 @@ class Cell : public testing::TestWithParam<std::tuple<int, bool>> {
     return matrix;
   }
 
-  template <class Term, class In>
-  static auto with_derived(const Term& term, const In& in) -> std::function<decltype(in(0, 0))(int, int)> {
+  std::array<Packed<double, slots>, 4> blocks() const {
+    std::array<Packed<double, slots>, 4> sums{};
+    BlockTerm<double, N>{{}, model_}.cell(
+        shape<double>(), [this](int a, int k) { return state_[a * slots + k]; },
+        [&](int a, int k, double value) { sums.at(a)[k] += value; });
+    return sums;
+  }
+
+ private:
+  template <class Real>
+  using Reader = std::function<Real(int, int)>;
+
+  template <class Real>
+  Shape<Real> shape() const {
+    return make_shape(converted<Matrix<Real>>(gradients_), Real(1.3));
+  }
+
+  template <class Term, class Real>
+  static Reader<Real> with_derived(const Term& term, const Reader<Real>& in) {
     return [&](int a, int k) {
       return k < 2 * slots ? in(a, k) : term.derive(k - 2 * slots, [&](int j) { return in(a, j); });
     };
   }
 
-  auto state() const {
-    return [this](int a, int k) { return state_[a * slots + k]; };
-  }
-
-  CellModel<double, 6> model_{};
+  CellModel<double, N> model_;
   Matrix<double> gradients_{};
-  CellVector state_, old_;
+  std::vector<double> state_, old_;
 };
 
-TEST_P(Cell, ResidualIsTheGradientOfThePotential) {
-  for (int k = 0; k < cell_size; ++k) {
-    const auto [energy, residual] = differentiate(k);
-    EXPECT_NEAR(residual.at(k).value, energy.slope, 1e-12) << k;
+/// For each variant count, a cell for each law and quadrature rule.
+template <class Count>
+class Cell : public testing::Test {
+ protected:
+  Cell() {
+    for (const char* law : {"model.pade_order=1", "model.pade_order=2", "model.pade_order=3",
+                            "model.elasticity=st_venant_kirchhoff"}) {
+      for (const bool full_rule : {false, true}) cells_.emplace_back(law, full_rule);
+    }
   }
-}
 
-TEST_P(Cell, TangentIsTheDerivativeOfTheResidual) {
-  const CellMatrix matrix = tangent();
-  for (int column = 0; column < cell_size; ++column) {
-    const auto residual = differentiate(column).second;
-    for (int row = 0; row < cell_size; ++row) EXPECT_NEAR(matrix(row, column), residual.at(row).slope, 1e-11);
-  }
-}
+  std::vector<SkewedCell<Count::value>> cells_;
+};
 
-TEST_P(Cell, TangentIsSymmetric) {
-  const CellMatrix matrix = tangent();
-  EXPECT_TRUE(matrix.isApprox(matrix.transpose(), 1e-14));
-}
+template <int N>
+using Count = std::integral_constant<int, N>;
+using Counts = testing::Types<Count<3>, Count<4>, Count<6>, Count<12>>;
+TYPED_TEST_SUITE(Cell, Counts);
 
-TEST_P(Cell, BlocksAreTheDiagonalOfTheTangent) {
-  std::array<Packed<double, slots>, 4> blocks{};
-  BlockTerm<double, 6>{{}, model_}.cell(shape<double>(), state(),
-                                        [&](int a, int k, double value) { blocks.at(a)[k] += value; });
-  const CellMatrix matrix = tangent();
-  for (int row = 0; row < cell_size; ++row) {
-    const int a = row / slots;
-    for (int j = 0; j < slots; ++j)
-      EXPECT_NEAR(blocks.at(a)(row % slots, j), matrix(row, a * slots + j), 1e-11);
-  }
-}
-
-TEST_P(Cell, AnInvertedCellHasNoEnergy) {
-  state_[slots] -= 10;
-  ASSERT_LT(determinant(plus_identity(displacement_gradient(shape<double>(), state()))), 0);
-  EXPECT_TRUE(std::isnan(differentiate(0).first.value));
-}
-
-INSTANTIATE_TEST_SUITE_P(AllRules, Cell, testing::Combine(testing::Values(1, 2, 3), testing::Bool()));
-
-const Indenter test_tip{{10}, {{0.2, 0.1, -0.25}}, 100};
-const Vector<double, 3> test_face[3] = {{{-1, -1, 0}}, {{4.5, 0, 0.1}}, {{0, 2, -0.1}}};
-
-TEST(Contact, ForceAndStiffnessAreTheDerivativesOfTheEnergy) {
-  int touching = 0;
-  each_contact(test_tip, test_face, [&](int, const Gap<double>&) { ++touching; });
-  ASSERT_EQ(touching, 2);
-  const FaceStiffness stiffness = face_stiffness(test_tip, test_face, 3);
-  for (int column = 0; column < 9; ++column) {
-    Vector<Dual, 3> position[3];
-    for (int k = 0; k < 9; ++k) position[k / 3][k % 3] = Dual(test_face[k / 3][k % 3], k == column ? 1 : 0);
-    const FaceContact<Dual> contact = face_contact(test_tip, position, 3);
-    EXPECT_NEAR(contact.force[column / 3][column % 3].value, contact.energy.slope, 1e-12);
-    for (int row = 0; row < 9; ++row) {
-      EXPECT_NEAR(stiffness.between[voigt(row / 3, column / 3)](row % 3, column % 3),
-                  contact.force[row / 3][row % 3].slope, 1e-12);
+TYPED_TEST(Cell, ResidualIsTheGradientOfThePotential) {
+  for (const auto& cell : this->cells_) {
+    for (int k = 0; k < cell.size; ++k) {
+      const auto [energy, residual] = cell.differentiate(k);
+      ASSERT_NEAR(residual.at(k).value, energy.slope, 1e-12) << k;
     }
   }
 }
 
-TEST(Contact, FourChildMassMatricesMakeTheParents) {
-  FaceStiffness child{};
-  FaceStiffness parent{};
-  for (int k = 0; k < 6; ++k) child.between[k][0] = (k < 3 ? 2 : 1) / 4.0;
-  for (int index = 0; index < 4; ++index) add_child_stiffness(parent, index, child);
-  for (int k = 0; k < 6; ++k) EXPECT_DOUBLE_EQ(parent.between[k][0], k < 3 ? 2 : 1);
+TYPED_TEST(Cell, TangentIsTheDerivativeOfTheResidualAndSymmetric) {
+  for (const auto& cell : this->cells_) {
+    const Eigen::MatrixXd matrix = cell.tangent();
+    EXPECT_TRUE(matrix.isApprox(matrix.transpose(), 1e-14));
+    for (int column = 0; column < cell.size; ++column) {
+      const std::vector<Dual> residual = cell.differentiate(column).second;
+      for (int row = 0; row < cell.size; ++row)
+        ASSERT_NEAR(matrix(row, column), residual.at(row).slope, 1e-11);
+    }
+  }
+}
+
+TYPED_TEST(Cell, BlocksAreTheDiagonalOfTheTangent) {
+  for (const auto& cell : this->cells_) {
+    const Eigen::MatrixXd matrix = cell.tangent();
+    const auto blocks = cell.blocks();
+    for (int row = 0; row < cell.size; ++row) {
+      const int a = row / cell.slots;
+      for (int j = 0; j < cell.slots; ++j)
+        ASSERT_NEAR(blocks.at(a)(row % cell.slots, j), matrix(row, a * cell.slots + j), 1e-11);
+    }
+  }
+}
+
+TYPED_TEST(Cell, AnInvertedCellHasNoEnergy) {
+  for (auto& cell : this->cells_) {
+    cell.invert();
+    EXPECT_TRUE(std::isnan(cell.differentiate(0).first.value));
+  }
 }
 
 }  // namespace

@@ -11,7 +11,7 @@ namespace {
 /// depth.
 class Loop : public testing::TestWithParam<int> {
  protected:
-  Loop() : hierarchy_(MPI_COMM_SELF, make_box({31, 17, 13}, {3, 1, 1}), GetParam(), 9, profile_) {
+  Loop() : hierarchy_(MPI_COMM_SELF, make_box({31, 17, 13}, {3, 1, 1}), GetParam(), {9}, profile_) {
     std::vector<std::uint8_t> kinds(grid().patches.kind.size());
     for (auto& kind : kinds) kind = random_.below(4) == 0 ? strained : mixed;
     Kokkos::deep_copy(grid().patches.kind, to_array("kinds", kinds));
@@ -81,9 +81,13 @@ void expect_values_to_cross_lanes() {
 }
 
 TEST(Packs, ValuesCrossLanesAtEveryWidth) {
-  expect_values_to_cross_lanes<4>();
-  expect_values_to_cross_lanes<8>();
-  expect_values_to_cross_lanes<16>();
+  if constexpr (on_device) {
+    GTEST_SKIP() << "a GPU has no packs";
+  } else {
+    expect_values_to_cross_lanes<4>();
+    expect_values_to_cross_lanes<8>();
+    expect_values_to_cross_lanes<16>();
+  }
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include <Eigen/Dense>
 
+#include "kernels/laws/hencky.hpp"
+#include "kernels/laws/st_venant_kirchhoff.hpp"
 #include "solver/model.hpp"
 #include "tests/support/fixtures.hpp"
 
@@ -12,11 +14,13 @@ Matrix<double> from_eigen(const Eigen::Matrix3d& a) {
   return m;
 }
 
-Eigen::Matrix3d hencky_strain(int order, const Eigen::Matrix3d& c) {
-  const Pade<double> rule = pade<double>(order);
-  const Hencky<double> hencky(rule, scaled(0.5, plus_transpose(from_eigen(c - Eigen::Matrix3d::Identity()))));
-  return Eigen::Matrix3d(full(hencky.strain()).entry);
+Eigen::Matrix3d strain_of(const StrainMeasure<double>& measure, const Eigen::Matrix3d& c) {
+  const Strain<double> strain(measure,
+                              scaled(0.5, plus_transpose(from_eigen(c - Eigen::Matrix3d::Identity()))));
+  return Eigen::Matrix3d(full(strain.value()).entry);
 }
+
+Eigen::Matrix3d hencky_strain(int order, const Eigen::Matrix3d& c) { return strain_of(hencky(order), c); }
 
 Eigen::Matrix3d some_rotation() {
   return Eigen::AngleAxisd(1.1, Eigen::Vector3d(1, -2, 3).normalized()).matrix();
@@ -49,20 +53,28 @@ TEST(Hencky, ConvergesToTheLogarithmAtItsOrder) {
 }
 
 TEST(Hencky, KeepsTheDigitsOfATinyStrain) {
-  const Pade<double> rule = pade<double>(2);
-  EXPECT_NEAR(Hencky<double>(rule, {{2e-14}}).strain()[0], 1e-14, 1e-27);
+  const StrainMeasure<double> measure = hencky(2);
+  EXPECT_NEAR(Strain<double>(measure, {{2e-14}}).value()[0], 1e-14, 1e-27);
+}
+
+TEST(StVenantKirchhoff, ItsStrainIsGreens) {
+  const Eigen::Matrix3d c = with_eigenvalues({0.6, 1.1, 1.5});
+  EXPECT_TRUE(strain_of(st_venant_kirchhoff(), c).isApprox((c - Eigen::Matrix3d::Identity()) / 2, 1e-15));
 }
 
 TEST(Elasticity, ARotatedPurePhaseIsFreeOfStress) {
-  const Model model(odd_case());
-  const auto law = cell_model<double, 6>(model, 1, true).elastic.law;
-  for (int phase = 0; phase <= 6; ++phase) {
-    Vector<double, 6> eta{};
-    if (phase > 0) eta[phase - 1] = 1;
-    const Eigen::Matrix3d deformation = some_rotation() * model.phases.phase[phase].stretch;
-    const ElasticPoint<double, 6> point(law, from_eigen(deformation - Eigen::Matrix3d::Identity()), eta, 1);
-    EXPECT_LT(std::abs(point.energy()), 1e-26);
-    for (const double stress : point.response().piola.entry) EXPECT_NEAR(stress, 0, 1e-12);
+  for (const int variants : {3, 4, 6, 12}) {
+    const Model model(odd_case(material_of(variants)));
+    const auto law = cell_model<double, 12>(model, 1, true).elastic.law;
+    for (int phase = 0; phase <= variants; ++phase) {
+      Vector<double, 12> eta{};
+      if (phase > 0) eta[phase - 1] = 1;
+      const Eigen::Matrix3d deformation = some_rotation() * model.phases.phase[phase].stretch;
+      const ElasticPoint<double, 12> point(law, from_eigen(deformation - Eigen::Matrix3d::Identity()), eta,
+                                           1);
+      EXPECT_LT(std::abs(point.energy()), 1e-26);
+      for (const double stress : point.response().piola.entry) EXPECT_NEAR(stress, 0, 1e-12);
+    }
   }
 }
 

@@ -12,6 +12,7 @@ ANSWERS = ROOT / "tests" / "answers"
 TINY = ANSWERS / "tiny.toml"
 BAIN = os.environ.get("BAIN", str(ROOT / "build" / "bain"))
 PLOT = os.environ.get("BAIN_PLOT", str(ROOT / "build" / "bain-plot"))
+CAMPAIGN = os.environ.get("BAIN_CAMPAIGN", str(ROOT / "build" / "bain-campaign"))
 MPIEXEC = os.environ.get("MPIEXEC", "mpirun")
 SHORT = ("indenter.max_depth_nm=0.6", "indenter.unload=false")  # Three steps of the tiny case.
 
@@ -56,7 +57,7 @@ def summary(out):
 
 def assert_agree(found, expected, tolerance=1e-6):
     assert found["step"].tolist() == expected["step"].tolist()
-    fractions = [f"fraction_{i}" for i in range(1, 7)]
+    fractions = [name for name in expected.dtype.names if name.startswith("fraction_")]
     for names in (["time_s"], ["depth_nm"], ["load_uN"], ["elastic_energy_aJ"], fractions):
         a, b = (np.array([table[name] for name in names]) for table in (found, expected))
         assert np.abs(a - b).max() <= tolerance * np.abs(b).max(), names

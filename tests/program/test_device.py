@@ -1,4 +1,4 @@
-"""The device check catches what it is there for."""
+"""The checks of device code and of back ends catch what they are there for."""
 
 import shutil
 
@@ -10,7 +10,12 @@ from running import ROOT, execute
 def test_a_host_only_call_fails_the_device_check(tmp_path):
     for part in ("kernels", "scripts", "tests/device"):
         shutil.copytree(ROOT / part, tmp_path / part)
-    header = tmp_path / "kernels" / "point" / "hencky.hpp"
+    header = tmp_path / "kernels" / "point" / "strain.hpp"
     text = header.read_text().replace("namespace bain {", "namespace bain {\ninline void host_only() {}", 1)
     header.write_text(text.replace("    strain_ = ", "    host_only();\n    strain_ = ", 1))
     assert "host_only" in execute([tmp_path / "scripts" / "check-device"], status=1).stderr
+
+
+def test_a_build_for_a_back_end_that_the_libraries_lack_fails_to_configure(tmp_path):
+    done = execute(["cmake", "-S", ROOT, "-B", tmp_path, "-DBAIN_BACKEND=SYCL"], status=1)
+    assert "The back ends do not match: this build is for SYCL" in " ".join(done.stderr.split())

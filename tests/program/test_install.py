@@ -15,5 +15,7 @@ def test_an_install_runs_and_plots_wherever_it_is_moved(tmp_path):
         [prefix / "bin" / "bain", "run", prefix / "share" / "bain" / "cases" / "demo.toml", *sets],
         cwd=tmp_path,
     )
+    campaigns = prefix / "share" / "bain" / "cases" / "campaigns"
+    execute([prefix / "bin" / "bain-campaign", "scripts", campaigns / "laptop-weak.toml"], cwd=tmp_path)
     execute([prefix / "bin" / "bain-plot", "demo.out"], cwd=tmp_path)
     assert (tmp_path / "demo.out" / "pictures" / "view.png").stat().st_size > 0

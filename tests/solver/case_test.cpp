@@ -1,8 +1,8 @@
 #include "case/text.hpp"
-#include "case/warnings.hpp"
 #include "cli/stop.hpp"
 #include "solver/footprint.hpp"
 #include "solver/model.hpp"
+#include "solver/warnings.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {
@@ -13,13 +13,14 @@ TEST(CaseFile, DefaultsAreThePapers) {
       "mesh = {size_nm = [350, 350, 200], cells = [20, 20, 12]}\n"
       "indenter = {radius_nm = 200, max_depth_nm = 28}",
       "case.toml");
-  EXPECT_EQ(std::tuple(c.material.chemical_energy_MPa, c.material.gamma_am_J_m2, c.material.gamma_mm_J_m2),
-            std::tuple(5, 0.2, 0.02));
+  EXPECT_EQ(
+      std::tuple(c.material.chemical_energy_MPa[6], c.material.gamma_J_m2(0, 6), c.material.gamma_J_m2(1, 6)),
+      std::tuple(5, 0.2, 0.02));
   EXPECT_EQ(std::tuple(c.model.ell_nm, c.model.mobility_per_MPa_s, c.model.penalty_GPa, c.model.pade_order),
             std::tuple(1, 0.01, 1000, 2));
   EXPECT_EQ(std::tuple(c.indenter.speed_nm_s, c.indenter.penalty_GPa_nm), std::tuple(1, 100));
-  EXPECT_EQ(c.crystal.z, (std::array{0.0, 1.0, 1.0}));
-  EXPECT_TRUE(c.indenter.unload && c.time.adaptive && c.model.full_quadrature);
+  EXPECT_TRUE(c.crystal.z.isApprox(Eigen::Vector3d(0, 1, 1).normalized()));
+  EXPECT_TRUE(c.programme().last_depth() == 0 && c.time.adaptive && c.model.full_quadrature);
 }
 
 TEST(CaseFile, DirectionsMayHaveAnyLength) {
@@ -29,10 +30,32 @@ TEST(CaseFile, DirectionsMayHaveAnyLength) {
           .isApprox(expected));
 }
 
+TEST(CaseFile, BungeAnglesGiveTheTextbookComponents) {
+  const auto expect_axes = [](const std::string& angles, const Point& x, const Point& z) {
+    const Case c = odd_case({"crystal.bunge_deg=" + angles});
+    EXPECT_TRUE(c.crystal.x.isApprox(x.normalized(), 1e-4) && c.crystal.z.isApprox(z.normalized(), 1e-4))
+        << angles;
+  };
+  expect_axes("[0, 45, 0]", {1, 0, 0}, {0, 1, 1});          // Goss.
+  expect_axes("[35.264, 45, 0]", {2, -1, 1}, {0, 1, 1});    // Brass.
+  expect_axes("[90, 35.264, 45]", {-1, -1, 1}, {1, 1, 2});  // Copper.
+}
+
+TEST(CaseFile, AProgrammeHasRampsHoldsAndCycles) {
+  const Case c =
+      odd_case({"indenter.programme=[{to_nm=2, speed_nm_s=4}, {hold_s=1}, {to_nm=3, cycles=2}, {to_nm=-1, "
+                "duration_s=6}]"});
+  for (const auto& [time, depth] :
+       {std::pair{0.25, 1.0}, {1.0, 2.0}, {2.5, 3.0}, {3.5, 2.0}, {4.5, 3.0}, {8.5, 0.5}})
+    EXPECT_DOUBLE_EQ(c.programme().depth(time), depth) << time;
+  EXPECT_EQ(c.programme().end(), 11.5);
+  EXPECT_EQ(c.time.max_step_s, 0.1 / 4);
+}
+
 TEST(CaseFile, WarnsOfWhatMisleads) {
   const auto warns = [](const std::string& change, const std::string& words) {
-    const auto found =
-        warnings(odd_case({"mesh.size_nm=[64,64,32]", "mesh.cells=[4,4,2]", "mesh.refinements=3", change}));
+    const Case c = odd_case({"mesh.size_nm=[64,64,32]", "mesh.cells=[4,4,2]", "mesh.refinements=3", change});
+    const auto found = warnings(c, survey(c));
     return words.empty() ? !found.empty()
                          : std::ranges::any_of(found, [&](const auto& w) { return w.find(words) != w.npos; });
   };
@@ -41,6 +64,7 @@ TEST(CaseFile, WarnsOfWhatMisleads) {
   EXPECT_TRUE(warns("indenter.radius_nm=200", "small against the contact"));
   EXPECT_TRUE(warns("time.step_s=1", "fewer than ten steps"));
   EXPECT_TRUE(warns("model.penalty_GPa=50", "model.penalty_GPa"));
+  EXPECT_TRUE(warns("indenter.half_angle_deg=60", "no effect"));
 }
 
 TEST(CaseFile, DurationsReadAsInAJobScript) {
@@ -50,56 +74,23 @@ TEST(CaseFile, DurationsReadAsInAJobScript) {
     EXPECT_THROW(parse_duration(text), InputError) << text;
 }
 
-std::string mutated(std::string text, Random& random) {
-  const std::vector<std::string> pieces{"\"",
-                                        "'",
-                                        "[",
-                                        "]",
-                                        "[[",
-                                        "{",
-                                        "}",
-                                        "=",
-                                        ",",
-                                        ".",
-                                        "-",
-                                        "#",
-                                        "\n",
-                                        "\\",
-                                        "nan",
-                                        "inf",
-                                        "1e999",
-                                        "0",
-                                        "99999999999999999999",
-                                        "true",
-                                        "1979-05-27",
-                                        "07:32",
-                                        "\xFF",
-                                        "é",
-                                        "\t",
-                                        "_",
-                                        "0x"};
-  for (std::size_t edits = 1 + random.below(3); edits > 0; --edits) {
-    const std::size_t at = random.below(text.size());
-    const std::size_t kind = random.below(4);
-    if (kind == 0) text.erase(at, 1 + random.below(8));
-    if (kind == 1) text.insert(at, pieces[random.below(pieces.size())]);
-    if (kind == 2) text[at] = static_cast<char>(random.below(256));
-    if (kind == 3) text.insert(at, text.substr(random.below(text.size()), random.below(30)));
-  }
-  return text;
-}
-
 TEST(CaseFile, AMutatedCaseIsRefusedOrResolvesToItself) {
-  const std::string clean = odd_case().resolved();
+  const std::array clean{
+      odd_case().resolved(),
+      odd_case({"material.preset=NiTi", "material.pairs=[{phases=[1,2], ell_nm=1.5}]",
+                "indenter.shape=berkovich", "indenter.programme=[{to_nm=2, cycles=2}, {hold_s=1}]",
+                "initial.state=laminate", "initial.period_nm=9"})
+          .resolved()};
   Random random(2021);
   int accepted = 0;
   for (int trial = 0; trial < 5000; ++trial) {
     std::optional<Case> c;
     try {
-      c = parse_case(decode_text(mutated(clean, random), "case.toml"), "case.toml");
-      refuse_too_large(*c, 1, 1e10);
+      c = parse_case(decode_text(mutated(clean.at(trial % 2), random), "case.toml"), "case.toml");
+      refuse_too_large(*c, survey(*c).counts, 1, 1e10);
     } catch (const InputError& error) {
-      ASSERT_TRUE(std::string_view(error.what()).starts_with("case.toml")) << error.what();
+      const std::string_view message = error.what();
+      ASSERT_TRUE(message.starts_with("case.toml") || message.starts_with("preset")) << error.what();
       continue;
     }
     ++accepted;

@@ -7,7 +7,7 @@
 
 #include "mesh/chunks.hpp"
 #include "mesh/grid.hpp"
-#include "output/host_values.hpp"
+#include "mesh/host_values.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {
@@ -94,6 +94,22 @@ TEST(Mesh, RanksDifferByOneCellAtMost) {
   for (int rank = 0; rank < 36; ++rank) EXPECT_NEAR(topology.cells_of(rank).size(), 375.0 / 36, 0.99);
 }
 
+TEST(Mesh, CountsOfAnyMeshAgreeWithThoseOfABox) {
+  EXPECT_EQ(counts_of(odd_box()).entities, box_counts({4, 2, 1}).entities);
+}
+
+TEST(Mesh, AGradedBoxKeepsItsSizeAndIsFinestAtTheFocus) {
+  CoarseMesh box = make_box({100, 100, 60}, {200, 1, 1});
+  grade_box(box, {30, 50, 60}, 4);
+  std::vector<double> widths;
+  for (std::size_t k = 4; k < box.points.size(); k += 4)
+    widths.push_back(box.points[k][0] - box.points[k - 4][0]);
+  const auto finest = std::ranges::min_element(widths);
+  EXPECT_EQ(box.points.back(), Point(100, 100, 60));
+  EXPECT_NEAR(box.points[4 * (finest - widths.begin())][0], 30, 0.3);
+  EXPECT_NEAR(widths.back() / *finest, 4, 0.05);
+}
+
 TEST(Mesh, ChunksOfARoundShareNoNode) {
   const LevelMesh mesh = refine_locally(Topology(odd_box(), 1), 0, 4).back();
   std::vector<int> patches(mesh.frames.size());
@@ -119,7 +135,7 @@ TEST(Mesh, ChunksOfARoundShareNoNode) {
 
 TEST(ParallelMesh, InteriorPatchesTouchNoGhost) {
   Profile profile;
-  const Hierarchy hierarchy(MPI_COMM_WORLD, odd_box(), 3, 9, profile);
+  const Hierarchy hierarchy(MPI_COMM_WORLD, odd_box(), 3, {9}, profile);
   const Grid& grid = hierarchy.finest();
   const std::vector<int> nodes = to_vector(grid.patches.nodes);
   ASSERT_FALSE(grid.interior.rounds.empty());
@@ -130,7 +146,7 @@ TEST(ParallelMesh, InteriorPatchesTouchNoGhost) {
 
 TEST(ParallelMesh, ProlongationIsExactForLinearFields) {
   Profile profile;
-  const Hierarchy hierarchy(MPI_COMM_WORLD, odd_box(), 3, 9, profile);
+  const Hierarchy hierarchy(MPI_COMM_WORLD, odd_box(), 3, {9}, profile);
   const auto linear_field = [&](int level) {
     OwnedVec field = hierarchy.grids[level]->make_vector();
     const HostValues values(field);

@@ -1,4 +1,4 @@
-#include "output/host_values.hpp"
+#include "mesh/host_values.hpp"
 #include "solver/simulation.hpp"
 #include "tests/support/fixtures.hpp"
 
@@ -8,12 +8,13 @@ namespace {
 /// A three-level problem in contact, with martensite in one end and held austenite in the other.
 class Operators {
  public:
-  explicit Operators(const std::string& tangent)
-      : simulation_(MPI_COMM_WORLD, odd_case({"mesh.refinements=2", "solver.tangent=" + tangent}), profile_),
+  explicit Operators(const std::string& tangent, const Words& more = {})
+      : simulation_(MPI_COMM_WORLD, odd_case(more + Words{"mesh.refinements=2", "solver.tangent=" + tangent}),
+                    profile_),
         state_(noise(1,
-                     [](const Point& x, int slot, double r) {
+                     [this](const Point& x, int slot, double r) {
                        if (slot < 3) return 0.002 * r;
-                       return x[0] < 10 ? 0.13 + 0.1 * r : -3e-4 + 1e-5 * r;
+                       return x[0] < 10 ? (0.78 + 0.6 * r) / (problem().used_slots() - 3) : -3e-4 + 1e-5 * r;
                      })),
         old_(noise(2, [](const Point&, int, double r) { return 0.01 * r; })) {
     problem().begin({0.1, 1.0}, old_);
@@ -37,7 +38,9 @@ class Operators {
       const HostValues values(vector);
       for (std::size_t node = 0; node < positions.size(); ++node) {
         Random random(hierarchy.node_ids[node] * 100 + seed);
-        for (int k = 0; k < 9; ++k) values.data()[9 * node + k] = value(positions[node], k, random(-1, 1));
+        const int slots = problem().grid().slots;
+        for (int k = 0; k < slots; ++k)
+          values.data()[slots * node + k] = value(positions[node], k, random(-1, 1));
       }
     }
     zero_at(problem().grid().supported, Updating(vector).view());
@@ -74,8 +77,18 @@ double difference(Vec a, Vec b) {
   return norm(a) / norm(b);
 }
 
-TEST(ParallelOperator, ResidualIsTheGradientOfThePotential) {
-  Operators o("exact");
+class AnyCase : public testing::TestWithParam<Words> {};
+
+// Every variant count, law and tip, and a count that leaves slots idle.
+INSTANTIATE_TEST_SUITE_P(Parallel, AnyCase,
+                         testing::Values(material_of(6), material_of(3) + Words{"indenter.shape=cone"},
+                                         material_of(4) + Words{"indenter.shape=flat", "indenter.radius_nm=5",
+                                                                "model.elasticity=st_venant_kirchhoff"},
+                                         material_of(12) + Words{"indenter.shape=berkovich"},
+                                         Words{"material.variants=[6,1,2,4,3]"}));
+
+TEST_P(AnyCase, ResidualIsTheGradientOfThePotential) {
+  Operators o("exact", GetParam());
   const OwnedVec direction = o.noise(3);
   const double slope = inner(o.residual(o.state()), direction);
   ASSERT_GT(o.problem().reaction().load, 0);
@@ -85,17 +98,17 @@ TEST(ParallelOperator, ResidualIsTheGradientOfThePotential) {
   EXPECT_NEAR((potential(1e-5) - potential(-1e-5)) / 2e-5, slope, 1e-7 * std::abs(slope));
 }
 
-TEST(ParallelOperator, TangentIsTheDerivativeOfTheResidual) {
-  Operators o("exact");
+TEST_P(AnyCase, TangentIsTheDerivativeOfTheResidual) {
+  Operators o("exact", GetParam());
   const OwnedVec direction = o.noise(3);
   const OwnedVec quotient = o.residual(o.moved(1e-6, direction));
   check(VecAXPBY(quotient, -1 / 2e-6, 1 / 2e-6, o.residual(o.moved(-1e-6, direction))));
   EXPECT_LT(difference(quotient, o.times(Fidelity::newton, direction)), 1e-8);
 }
 
-TEST(ParallelOperator, EveryTangentIsSymmetric) {
+TEST_P(AnyCase, EveryTangentIsSymmetric) {
   for (const auto& [kind, tolerance] : {std::pair{"exact", 1e-14}, {"fast", 1e-7}}) {
-    Operators o(kind);
+    Operators o(kind, GetParam());
     const OwnedVec x = o.noise(3);
     const OwnedVec y = o.noise(4);
     for (const Fidelity fidelity : {Fidelity::smoother, Fidelity::rough, Fidelity::newton}) {
@@ -105,8 +118,8 @@ TEST(ParallelOperator, EveryTangentIsSymmetric) {
   }
 }
 
-TEST(ParallelOperator, AssembledEqualsMatrixFree) {
-  Operators o("exact");
+TEST_P(AnyCase, AssembledEqualsMatrixFree) {
+  Operators o("exact", GetParam());
   const Grid& grid = o.problem().grid();
   const OwnedVec x = o.noise(3);
   const OwnedVec weights = o.blank();
@@ -122,9 +135,9 @@ TEST(ParallelOperator, AssembledEqualsMatrixFree) {
 }
 
 // For x at one node, the blocks undo the tangent at that node.
-TEST(ParallelOperator, BlocksAreTheDiagonalOfTheSmoothersOperator) {
+TEST_P(AnyCase, BlocksAreTheDiagonalOfTheSmoothersOperator) {
   for (const auto& [kind, tolerance] : {std::pair{"exact", 1e-12}, {"fast", 1e-4}}) {
-    Operators o(kind);
+    Operators o(kind, GetParam());
     for (const Point& at :
          {Point(15.5, 8.5, 13), Point(0, 0, 0), Point(31.0 / 6, 8.5, 13), Point(31, 8.5, 6.5)}) {
       const auto here = [&](const Point& x, int, double) { return (x - at).norm() < 1e-9 ? 1.0 : 0.0; };
@@ -149,8 +162,8 @@ TEST(ParallelOperator, ShortCutsStayCloseToTheExactOperators) {
   EXPECT_EQ(difference(fast.residual(fast.state()), exact.residual(exact.state())), 0);
 }
 
-TEST(ParallelOperator, TheFusedSmootherIsPetscsChebyshev) {
-  Operators o("exact");
+TEST_P(AnyCase, TheFusedSmootherIsPetscsChebyshev) {
+  Operators o("exact", GetParam());
   const Chebyshev polynomial = smoothing_polynomial();
   Handle<KSP, KSPDestroy> ksp;
   PC blocks = nullptr;

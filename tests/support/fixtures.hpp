@@ -3,7 +3,9 @@
 
 #include <gtest/gtest.h>
 
+#include <iterator>
 #include <random>
+#include <sstream>
 
 #include "case/case.hpp"
 
@@ -27,6 +29,24 @@ class Random {
   std::mt19937_64 engine_;
 };
 
+/// With a few bytes removed, changed, copied or put in.
+inline std::string mutated(std::string text, Random& random) {
+  std::istringstream words(
+      "\" ' [ ] [[ { } = , . - # \\ nan inf 1e999 0 99999999999999999999 2000000000 true 1979-05-27 07:32 "
+      "\xFF é _ 0x");
+  std::vector<std::string> pieces{std::istream_iterator<std::string>(words), {}};
+  pieces.insert(pieces.end(), {"\n", "\t"});
+  for (std::size_t edits = 1 + random.below(3); edits > 0; --edits) {
+    const std::size_t at = random.below(text.size());
+    const std::size_t kind = random.below(4);
+    if (kind == 0) text.erase(at, 1 + random.below(8));
+    if (kind == 1) text.insert(at, pieces[random.below(pieces.size())]);
+    if (kind == 2) text[at] = static_cast<char>(random.below(256));
+    if (kind == 3) text.insert(at, text.substr(random.below(text.size()), random.below(30)));
+  }
+  return text;
+}
+
 /// Its sizes are odd, so that the last pack of every loop is part empty, and its crystal has no symmetry in
 /// the box.
 inline constexpr const char* odd_case_text = R"([crystal]
@@ -45,5 +65,23 @@ max_depth_nm = 2.0
 inline Case odd_case(const std::vector<std::string>& overrides = {}) {
   return parse_case(odd_case_text, "case.toml", overrides);
 }
+
+/// The overrides for a material of 3, 4, 6 or 12 variants, each with a stiffness of its own.
+inline std::vector<std::string> material_of(int variants) {
+  if (variants == 6) return {};
+  if (variants == 12)
+    return {"material.transformation=monoclinic", "material.preset=CuAlNi", "martensite.beta_deg=95",
+            "martensite.c15_GPa=9"};
+  return {"material.preset=CuAlNi",
+          variants == 3 ? "material.transformation=tetragonal" : "material.transformation=trigonal",
+          "martensite.stretches=[0.97, 0.97, 1.07]"};
+}
+
+inline std::vector<std::string> operator+(std::vector<std::string> a, const std::vector<std::string>& b) {
+  a.insert(a.end(), b.begin(), b.end());
+  return a;
+}
+
+using Words = std::vector<std::string>;
 
 }  // namespace bain

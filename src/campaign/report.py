@@ -1,0 +1,117 @@
+"""The report of a campaign: a page, its plots, and the CSV behind them."""
+
+import csv
+import re
+from pathlib import Path
+from typing import Any
+
+import ledger
+import plots
+from plan import Plan, Run
+
+LINEAR_SOLVER = ("tangent", "smoother_tangent", "apply_blocks", "halo", "petsc")
+ASSEMBLY = ("residual", "linearise", "build_blocks", "coarse_assembly")
+COLUMNS = {
+    "name": ("Run", "{}"),
+    "status": ("Status", "{}"),
+    "cores": ("Cores", "{:,}"),
+    "unknowns": ("Unknowns", "{:,}"),
+    "steps": ("Time steps", "{:,}"),
+    "newton_its": ("Newton iterations", "{:,}"),
+    "linear_its": ("Linear iterations", "{:,}"),
+    "linear_solver_s": ("Linear solver (s)", "{:,.1f}"),
+    "assembly_s": ("Assembly (s)", "{:,.1f}"),
+    "wall_s": ("Wall (s)", "{:,.1f}"),
+    "efficiency": ("Efficiency", "{:.0%}"),
+}
+EXPLANATION = """\
+Assembly is the residual, the linearisation, the nodal blocks and the coarsest matrix. The linear solver has
+the tangent's action, the smoother, the halo and PETSc's own work. Times are means over the ranks, and add up
+over restarts.
+"""
+EFFICIENCY = "Efficiency is the first finished run's core time for each unknown, divided by this run's.\n"
+
+Row = dict[str, Any]
+
+
+def measure(run: Run) -> Row:
+    row: Row = {"name": run.name, "status": ledger.status(run), "cores": run.ranks * run.threads}
+    if row["status"] != "finished":
+        return row
+    facts, legs = ledger.summary(run), ledger.legs(run)
+    phases = {name: sum(leg["phases_s"][name]["mean"] for leg in legs) for name in facts["phases_s"]}
+    # A leg that was killed left no summary, so the others stand for it.
+    covered = (
+        sum(leg["last_leg"]["newton_its"] for leg in legs) / facts["newton_its"] if facts["newton_its"] else 1
+    )
+    phases = {name: seconds / (covered or 1) for name, seconds in phases.items()}
+    row |= {
+        key: facts[key]
+        for key in (
+            "unknowns",
+            "steps",
+            "newton_its",
+            "linear_its",
+            "wall_s",
+            "ranks",
+            "threads",
+            "peak_memory_bytes",
+        )
+    }
+    row["cores"] = facts["ranks"] * facts["threads"]
+    row["linear_solver_s"] = sum(phases[name] for name in LINEAR_SOLVER)
+    row["assembly_s"] = sum(phases[name] for name in ASSEMBLY)
+    return row | {f"phase_{name}_s": seconds for name, seconds in phases.items()}
+
+
+def add_efficiency(finished: list[Row]) -> None:
+    costs = [row["wall_s"] * row["cores"] / row["unknowns"] for row in finished]
+    for row, cost in zip(finished, costs, strict=True):
+        row["efficiency"] = costs[0] / cost
+        row["efficiency_per_newton"] = (
+            row["efficiency"] * row["newton_its"] / max(finished[0]["newton_its"], 1)
+        )
+
+
+def markdown(text: str) -> str:
+    return re.sub(
+        r"[\\`*_\[\]<>|&#~!$]",
+        lambda mark: "\\" + mark[0],
+        re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]", " ", text),
+    )
+
+
+def write_csv(path: Path, rows: list[Row]) -> None:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(dict.fromkeys([*COLUMNS, *(key for row in rows for key in row)])))
+        writer.writeheader()
+        # A spreadsheet would take such a name for a formula.
+        writer.writerows(row | {"name": re.sub(r"^(?=\s*[=+@-])", "'", row["name"])} for row in rows)
+
+
+def write_report(plan: Plan) -> Path:
+    rows = [measure(run) for run in plan.runs]
+    done = [(run, row) for run, row in zip(plan.runs, rows, strict=True) if row["status"] == "finished"]
+    finished = [row for _, row in done]
+    scaling = plan.kind != "sweep"
+    if scaling:
+        add_efficiency(finished)
+    plan.out.mkdir(parents=True, exist_ok=True)
+    write_csv(plan.out / "report.csv", rows)
+
+    columns = {key: column for key, column in COLUMNS.items() if scaling or key != "efficiency"}
+    lines = [[title for title, _ in columns.values()], ["---"] * len(columns)]
+    lines += [
+        [markdown(form.format(row[key])) if key in row else "" for key, (_, form) in columns.items()]
+        for row in rows
+    ]
+    page = f"# {markdown(plan.name)}\n\n" + "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
+    page += f"\n{EXPLANATION}{EFFICIENCY if scaling else ''}All figures are in [report.csv](report.csv).\n"
+    if finished:
+        figures = {"efficiency": plots.efficiency(finished, plan.kind)} if scaling else {}
+        figures |= {"phases": plots.phases(finished), "load": plots.load([run for run, _ in done])}
+        for name, figure in figures.items():
+            figure.savefig(plan.out / f"{name}.png", dpi=130)
+            page += f"\n![{name}]({name}.png)\n"
+    (plan.out / "report.md").write_text(page, encoding="utf-8", errors="replace")
+    return plan.out / "report.md"

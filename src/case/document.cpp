@@ -1,0 +1,107 @@
+#include "case/document.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "base/error.hpp"
+#include "case/text.hpp"
+
+namespace bain {
+
+bool Settings::Document::enter(std::string table) {
+  table_ = std::move(table);
+  return input_.root.contains(table_);
+}
+
+Settings::Document::Layer Settings::Document::layer(const std::string& key) const {
+  if (row_ != nullptr) return row_->contains(key) ? in_file : nowhere;
+  if (input_.overridden.contains(table_ + "." + key)) return in_override;
+  if (input_.root[table_][key]) return in_file;
+  return underlay_.root[table_][key] ? in_underlay : nowhere;
+}
+
+const toml::node* Settings::Document::find(const std::string& key, bool required) {
+  const TomlInput& source = layer(key) == in_underlay ? underlay_ : input_;
+  const toml::node* node = row_ != nullptr ? row_->get(key) : source.root[table_][key].node();
+  Setting& setting =
+      settings_.emplace_back(Setting{table_, key, "", row_ != nullptr ? row_origin_ : input_.file});
+  if (node != nullptr && row_ == nullptr) setting.origin = source.origin(setting.name(), *node);
+  if (node == nullptr && required)
+    complain(
+        fmt::format("is missing; add {} to {}", key, row_ != nullptr ? "this entry" : "[" + table_ + "]"));
+  return node;
+}
+
+Setting& Settings::Document::earlier(const std::string& key) {
+  return *std::ranges::find(settings_, table_ + "." + key, &Setting::name);
+}
+
+void Settings::Document::complain(const Setting& setting, const std::string& problem) {
+  if (!fault_) fault_ = fmt::format("{}: {} {}", setting.origin, setting.name(), problem);
+}
+
+std::string Settings::Document::read_row(const toml::table& row, const std::function<void()>& read) {
+  const Setting list = current();
+  row_origin_ = (layer(list.key) == in_underlay ? underlay_ : input_).origin(list.name(), row);
+  row_ = &row;
+  table_ = list.name();
+  std::vector<Setting> outer = std::exchange(settings_, {});
+  read();
+  refuse_unknown_keys(table_, row);
+  std::vector<std::string> entries;
+  for (const Setting& setting : std::exchange(settings_, std::move(outer))) {
+    if (!setting.value.empty()) entries.push_back(setting.key + " = " + setting.value);
+  }
+  table_ = list.table;
+  row_ = nullptr;
+  return fmt::format("{{{}}}", fmt::join(entries, ", "));
+}
+
+std::vector<Setting> Settings::Document::finish() const {
+  const std::vector<std::string> tables = tables_of(settings_);
+  for (const auto& [name, node] : input_.root) {
+    const std::string table(name.str());
+    const std::string origin = input_.origin(table, node);
+    if (std::ranges::find(tables, table) != tables.end()) {
+      if (!node.is_table())
+        throw InputError(fmt::format("{}: {} must be a table, headed [{}]", origin, table, table));
+      refuse_unknown_keys(table, *node.as_table());
+    } else if (node.is_table() || node.is_array_of_tables()) {
+      throw InputError(
+          fmt::format("{}: unknown table {}; {}", origin, in_quotes(table), suggestion(table, tables)));
+    } else {
+      throw InputError(fmt::format("{}: key {} is outside any table; {}", origin, in_quotes(table),
+                                   home_of(table).value_or("put it under the header of its table")));
+    }
+  }
+  if (fault_) throw InputError(*fault_);
+  return settings_;
+}
+
+std::optional<std::string> Settings::Document::home_of(const std::string& key) const {
+  std::vector<Setting> alike;
+  std::ranges::copy_if(settings_, std::back_inserter(alike), [&](const Setting& s) { return s.key == key; });
+  if (alike.empty()) return {};
+  return fmt::format("it belongs in [{}]", fmt::join(tables_of(alike), "] or ["));
+}
+
+void Settings::Document::refuse_unknown_keys(const std::string& table, const toml::table& given) const {
+  std::vector<std::string> keys;
+  for (const Setting& setting : settings_) {
+    if (setting.table == table) keys.push_back(setting.key);
+  }
+  for (const auto& [name, node] : given) {
+    const std::string key(name.str());
+    if (std::ranges::find(keys, key) != keys.end()) continue;
+    std::string cure = suggestion(key, keys);
+    if (const auto home = home_of(key))
+      cure = nearest(key, keys) ? fmt::format("{}, or {}", *home, cure) : *home;
+    const std::string origin =
+        row_ != nullptr ? row_origin_ : input_.origin(fmt::format("{}.{}", table, key), node);
+    throw InputError(fmt::format("{}: unknown key {} in [{}]; {}", origin, in_quotes(key), table, cure));
+  }
+}
+
+}  // namespace bain

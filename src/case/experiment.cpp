@@ -1,0 +1,187 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numbers>
+
+#include "base/error.hpp"
+#include "case/readers.hpp"
+
+namespace bain {
+namespace {
+
+using TipShape = Case::Indenter::Shape;
+using InitialState = Case::Initial::State;
+
+constexpr Bounds speed{1e-9, 1e9};
+constexpr std::size_t most_segments = 100'000;
+
+/// Reads a key if it means something here, and notes it otherwise.
+class Relevant {
+ public:
+  Relevant(Settings& in, std::string reason) : in_(in), reason_(std::move(reason)) {}
+
+  bool operator()(bool relevant, const Settings::Keys& keys) const {
+    if (!relevant) in_.skip(keys, reason_);
+    return relevant;
+  }
+
+  double real(bool relevant, const std::string& key, Bounds bounds,
+              std::optional<double> fallback = {}) const {
+    return (*this)(relevant, {key}) ? in_.real(key, bounds, fallback) : 0;
+  }
+
+ private:
+  Settings& in_;
+  std::string reason_;
+};
+
+void read_segment(Settings& in, double usual_speed, Programme& programme) {
+  const Settings::Keys moving{"to_nm", "speed_nm_s", "duration_s", "cycles", "back_to_nm"};
+  if (in.way({moving, {"hold_s"}}) == 1) return programme.hold(in.real("hold_s", not_negative));
+  const double depth = in.real("to_nm", coordinate);
+  const bool timed = in.way({{"speed_nm_s"}, {"duration_s"}}) == 1;
+  const double pace = timed ? in.real("duration_s", positive) : in.real("speed_nm_s", speed, usual_speed);
+  const auto ramp = [&](double to) {
+    programme.extend(timed ? pace : std::abs(to - programme.last_depth()) / pace, to);
+  };
+  if (!in.has("cycles") && !in.has("back_to_nm")) {
+    in.skip({"cycles", "back_to_nm"});
+    return ramp(depth);
+  }
+  const int cycles = in.integer("cycles", {1, most_segments / 2.0}, 1);
+  const double back = in.real("back_to_nm", coordinate, programme.last_depth());
+  for (int k = 0; k < cycles && programme.segments() <= most_segments; ++k) {
+    ramp(depth);
+    ramp(back);
+  }
+}
+
+Programme read_programme(Settings& in, double usual_speed) {
+  Programme programme;
+  if (in.way({{"max_depth_nm", "unload", "rest_s"}, {"programme"}}) == 0) {
+    const double depth = in.real("max_depth_nm", length);
+    programme.extend(depth / usual_speed, depth);
+    if (in.flag("unload", true)) programme.extend(depth / usual_speed, 0);
+    programme.hold(in.real("rest_s", not_negative, 0));
+    return programme;
+  }
+  in.rows("programme", [&] { read_segment(in, usual_speed, programme); });
+  if (programme.segments() == 0)
+    in.refuse("programme", "takes no time; add a ramp or a hold, as in [{to_nm = 5}]");
+  if (programme.segments() > most_segments)
+    in.refuse("programme", fmt::format("has more than the limit of {} ramps and holds", most_segments));
+  return programme;
+}
+
+/// The middle of the top of the named surfaces, or of the whole specimen.
+Eigen::Vector3d top_centre(const Case::Mesh& mesh, const std::vector<std::string>& surfaces) {
+  Eigen::AlignedBox3d box;
+  for (const std::string& name : surfaces) {
+    const MeshFile::Group* group = mesh.file ? mesh.file->group(name) : nullptr;
+    if (group == nullptr) box.extend(mesh.bounds);
+    for (std::size_t k = 0; group != nullptr && k < 3 * group->faces.size(); ++k)
+      box.extend(mesh.file->points[group->faces[k / 3].at(k % 3)]);
+  }
+  if (box.isEmpty()) box = mesh.bounds;
+  if (box.isEmpty()) return Eigen::Vector3d::Zero();
+  return {box.center()[0], box.center()[1], box.max()[2]};
+}
+
+Case::Indenter read_indenter(Settings& in, const Case::Mesh& mesh) {
+  in.enter("indenter");
+  Case::Indenter tip{};
+  tip.shape = static_cast<TipShape>(
+      in.choice("shape", {"sphere", "cone", "berkovich", "flat", "displacement", "none"}));
+  const Relevant relevant(in, "with this indenter.shape");
+  const bool pyramid = tip.shape == TipShape::berkovich;
+  const bool driven = tip.shape == TipShape::displacement;
+  tip.radius_nm = relevant.real(tip.is_tip(), "radius_nm", length);
+  tip.rounding_nm = relevant.real(tip.shape == TipShape::flat, "rim_radius_nm", length,
+                                  std::max(tip.radius_nm / 4, length.least));
+  if (tip.rounding_nm > tip.radius_nm) in.refuse("rim_radius_nm", "is larger than radius_nm; lower it");
+  tip.angle_deg = relevant.real(pyramid || tip.shape == TipShape::cone, "half_angle_deg", {5, 89.9},
+                                pyramid ? 65.3 : 70.32);
+  tip.rotation_deg = relevant.real(pyramid, "rotation_deg", {-360, 360}, 0);
+  if (relevant(tip.shape != TipShape::none, {"surface"}))
+    tip.surface = read_surfaces(in, "surface", mesh, driven ? Settings::Keys{"z_max"} : Settings::Keys());
+  tip.apex = top_centre(mesh, tip.surface);
+  if (relevant(tip.is_tip(), {"offset_nm"}))
+    tip.apex.head<2>() += Eigen::Vector2d(in.reals("offset_nm", coordinate, 2, std::vector{0.0, 0.0}).data());
+  tip.direction.setZero();
+  if (relevant(driven, {"direction", "grip"})) {
+    tip.direction = in.direction("direction", {{0, 0, -1}});
+    tip.grip = in.flag("grip", false);
+  }
+  tip.penalty_GPa_nm = relevant.real(tip.is_tip(), "penalty_GPa_nm", {1e-6, 1e8}, 100);
+  tip.speed_nm_s = in.real("speed_nm_s", speed, 1);
+  tip.programme = read_programme(in, tip.speed_nm_s);
+  return tip;
+}
+
+Case::Initial read_initial(Settings& in, const Case& c) {
+  in.enter("initial");
+  Case::Initial start{};
+  start.state = static_cast<InitialState>(
+      in.choice("state", {"austenite", "nucleus", "interface", "laminate", "noise"}));
+  const Relevant relevant(in, "with this initial.state");
+  const bool nucleus = start.state == InitialState::nucleus;
+  const bool laminate = start.state == InitialState::laminate;
+  const bool flat = laminate || start.state == InitialState::interface;
+  const int variants = c.material.variants();
+  if (relevant(nucleus || flat, {"phases", "centre_nm"})) {
+    const std::vector usual{1, laminate && variants > 1 ? 2 : 0};
+    std::ranges::copy(in.integers("phases", {0, static_cast<double>(variants)}, 2, usual),
+                      start.phases.begin());
+    if (start.phases[0] == start.phases[1])
+      in.refuse("phases", "must be two different phases; 0 is austenite");
+    start.centre_nm =
+        in.vector("centre_nm", coordinate,
+                  nucleus || c.mesh.bounds.isEmpty() ? c.indenter.apex : c.mesh.bounds.center());
+  }
+  if (relevant(flat, {"normal"})) start.normal = in.direction("normal", {{0, 0, 1}});
+  start.radius_nm = relevant.real(nucleus, "radius_nm", length);
+  start.period_nm = relevant.real(laminate, "period_nm", length);
+  start.fraction = relevant.real(laminate, "fraction", {0, 1}, 0.5);
+  if (relevant(start.state == InitialState::noise, {"amplitude", "seed"})) {
+    start.amplitude = in.real("amplitude", {0, 1.0 / variants}, 0.01);
+    start.seed = in.integer("seed", {0, 2e9}, 1);
+  }
+  return start;
+}
+
+}  // namespace
+
+// Hertz's radius, or Sneddon's for a cone. A pyramid counts as the cone of the same area.
+double Case::Indenter::contact_radius_nm() const {
+  if (shape == Shape::flat) return radius_nm;
+  const double depth = programme.deepest();
+  const double widening =
+      shape == Shape::berkovich ? std::sqrt(3 * std::numbers::sqrt3 / std::numbers::pi) : 1;
+  const double slope = widening * std::tan(angle_deg * std::numbers::pi / 180);
+  return std::max(std::sqrt(radius_nm * depth), 2 / std::numbers::pi * slope * depth);
+}
+
+void read_experiment(Settings& in, Case& c) {
+  c.indenter = read_indenter(in, c.mesh);
+  c.initial = read_initial(in, c);
+}
+
+void refuse_bad_experiment(const Case& c) {
+  const Case::Indenter& tip = c.indenter;
+  const Eigen::AlignedBox3d& bounds = c.mesh.bounds;
+  if (bounds.isEmpty() || tip.shape == TipShape::none) return;
+  const double travel = tip.is_tip() ? tip.programme.deepest() : tip.programme.farthest();
+  const double room = tip.is_tip() ? tip.apex[2] - bounds.min()[2] : bounds.sizes().norm();
+  if (travel >= room) {
+    const bool simple = std::ranges::find(c.settings, "indenter.programme", &Setting::name)->value.empty();
+    throw InputError(
+        fmt::format("{} reaches {} nm, beyond the specimen, which measures {:g} nm; lower it, or {}",
+                    c.about(simple ? "indenter.max_depth_nm" : "indenter.programme"), travel, room,
+                    c.mesh.file ? "set mesh.scale if the file's unit is not nm" : "raise mesh.size_nm"));
+  }
+  if (tip.is_tip() && bounds.exteriorDistance(tip.apex) > tip.contact_radius_nm())
+    throw InputError(c.about("indenter.offset_nm") +
+                     " puts the tip beside the specimen; it counts from the middle of the top");
+}
+
+}  // namespace bain

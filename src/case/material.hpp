@@ -1,0 +1,49 @@
+// An alloy as a case gives it. docs/materials.md describes each key.
+#pragma once
+
+#include <Eigen/Core>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace bain {
+
+inline constexpr int max_variants = 12;
+
+/// A stiffness in GPa, in the order 11, 22, 33, 23, 13, 12.
+using Voigt = Eigen::Matrix<double, 6, 6>;
+
+/// In the cubic axes.
+struct Variant {
+  Eigen::Matrix3d stretch;
+  Eigen::Matrix3d axes;  ///< Those of its stiffness, as columns.
+};
+
+enum class Transformation : std::uint8_t { tetragonal, trigonal, orthorhombic, monoclinic, given };
+
+/// The martensite's cell against the cubic one.
+struct Distortion {
+  Eigen::Vector3d stretches;  ///< Of the edges a, b and c. For a trigonal cell, c is the threefold axis.
+  double beta_deg = 90;       ///< Between a and c.
+
+  /// Which of a, b and c comes from a cube edge, while the others come from face diagonals. If none is named,
+  /// all come from cube edges.
+  std::optional<int> cube_edge{};
+};
+
+struct Material {
+  Transformation transformation;
+  Distortion distortion;
+  std::vector<Variant> given_variants;
+  std::vector<int> chosen;  ///< The variants that take part, counted from 0.
+  Voigt austenite_stiffness;
+  std::optional<Voigt> martensite_stiffness;  ///< Without one, the martensite has the austenite's.
+
+  // For each phase or pair of phases, austenite first.
+  Eigen::VectorXd chemical_energy_MPa, mobility_per_MPa_s;
+  Eigen::MatrixXd gamma_J_m2, ell_nm;
+
+  int variants() const { return static_cast<int>(chosen.size()); }
+};
+
+}  // namespace bain

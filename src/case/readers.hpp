@@ -1,0 +1,45 @@
+// The readers of a case's tables. Each fills its part of the case, and may use the parts read before it.
+#pragma once
+
+#include "case/case.hpp"
+
+namespace bain {
+
+inline constexpr Bounds length{1e-3, 1e9};
+inline constexpr Bounds coordinate{-1e9, 1e9};
+inline constexpr Bounds positive{1e-12, 1e12};
+inline constexpr Bounds not_negative{0, 1e12};
+inline constexpr std::size_t largest_case = 1U << 20U;
+
+/// Where the files that a case names come from.
+struct Neighbours {
+  std::filesystem::path folder;  ///< The case's own.
+  const FileSource& source;
+
+  /// Of the file that `name` stands for. Backslashes part folders too.
+  std::filesystem::path path(std::string name) const;
+};
+
+/// [material], [austenite], [martensite], [crystal] and [model].
+void read_alloy(Settings& in, const Neighbours& files, Case& c);
+void refuse_bad_alloy(const Case& c);
+
+/// The cell and the variants in [martensite], with the lattice parameter in [austenite]. Returns how many
+/// variants there are.
+int read_lattice(Settings& in, Material& material);
+
+/// The elastic constants in both tables.
+void read_stiffnesses(Settings& in, Material& material);
+
+/// [mesh] and [supports].
+void read_specimen(Settings& in, const Neighbours& files, Case& c);
+
+/// Faces of the bounding box, or physical groups.
+std::vector<std::string> read_surfaces(Settings& in, const std::string& key, const Case::Mesh& mesh,
+                                       const std::vector<std::string>& fallback);
+
+/// [indenter] and [initial].
+void read_experiment(Settings& in, Case& c);
+void refuse_bad_experiment(const Case& c);
+
+}  // namespace bain

@@ -1,0 +1,58 @@
+#include "solver/initial.hpp"
+
+#include <numbers>
+
+#include "mesh/host_values.hpp"
+
+namespace bain {
+namespace {
+
+/// In [0, 1), by the mixing function of Steele, Lea and Flood's SplitMix.
+double uniform(std::uint64_t seed, std::uint64_t index) {
+  const auto mix = [](std::uint64_t z) {
+    z = (z ^ z >> 30U) * 0xBF58476D1CE4E5B9;
+    z = (z ^ z >> 27U) * 0x94D049BB133111EB;
+    return z ^ z >> 31U;
+  };
+  return std::ldexp(static_cast<double>(mix(mix(seed) + (index + 1) * 0x9E3779B97F4A7C15) >> 11U), -53);
+}
+
+/// How deep a point lies in the first phase; negative in the second.
+double depth_in_first(const Case::Initial& start, const Point& position) {
+  const Point offset = position - start.centre_nm;
+  if (start.state == Case::Initial::State::nucleus) return start.radius_nm - offset.norm();
+  const double height = offset.dot(start.normal);
+  if (start.state == Case::Initial::State::interface) return -height;
+  return start.fraction * start.period_nm / 2 - std::abs(std::remainder(height, start.period_nm));
+}
+
+/// The profile of a flat interface at rest, which is πℓ wide.
+double profile(double depth, double ell) {
+  return (1 + std::sin(std::clamp(depth / ell, -std::numbers::pi / 2, std::numbers::pi / 2))) / 2;
+}
+
+}  // namespace
+
+void set_initial_state(const Case& c, const Hierarchy& hierarchy, Vec state) {
+  const Case::Initial& start = c.initial;
+  check(VecZeroEntries(state));
+  if (start.state == Case::Initial::State::austenite) return;
+  const Grid& grid = hierarchy.finest();
+  const std::vector<Point> positions =
+      owned_positions(hierarchy.topology, rank_of(grid.comm), hierarchy.refinements());
+  const HostValues values(state);
+  for (std::size_t node = 0; node < positions.size(); ++node) {
+    double* eta = values.data() + node * grid.slots + eta_slot(0);
+    if (start.state == Case::Initial::State::noise) {
+      for (int i = 0; i < c.material.variants(); ++i)
+        eta[i] = start.amplitude * uniform(start.seed, hierarchy.node_ids[node] * max_variants + i);
+      continue;
+    }
+    const auto [first, second] = start.phases;
+    const double share = profile(depth_in_first(start, positions[node]), c.material.ell_nm(first, second));
+    if (first > 0) eta[first - 1] = share;
+    if (second > 0) eta[second - 1] = 1 - share;
+  }
+}
+
+}  // namespace bain

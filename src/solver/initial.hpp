@@ -1,0 +1,12 @@
+// The state at time zero.
+#pragma once
+
+#include "crystal/phases.hpp"
+#include "mesh/grid.hpp"
+
+namespace bain {
+
+/// The displacement is zero. Every value follows from a node's position or id, and so not from the ranks.
+void set_initial_state(const Case& c, const Hierarchy& hierarchy, Vec state);
+
+}  // namespace bain

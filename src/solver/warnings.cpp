@@ -1,0 +1,99 @@
+#include "solver/warnings.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <numbers>
+
+namespace bain {
+namespace {
+
+struct Warnings {
+  const Case& c;
+  std::vector<std::string> found;
+
+  void add_if(bool condition, const char* key, const std::string& text) {
+    if (condition) found.push_back(c.about(key) + " " + text);
+  }
+};
+
+void judge_mesh(const Case& c, const Survey& specimen, Warnings& warn) {
+  const double width = std::numbers::pi * c.material.ell_nm.minCoeff();
+  warn.add_if(
+      specimen.spacing_nm > width && !c.model.elastic_only, "model.ell_nm",
+      fmt::format(
+          "makes interfaces {:.3g} nm wide, and the mesh is too coarse for them, with cells of {:.3g} nm: "
+          "they "
+          "will stick to the mesh, and fine twins will be missed. Raise mesh.refinements or model.ell_nm.",
+          width, specimen.spacing_nm));
+  warn.add_if(
+      specimen.elongation > 4, "mesh.cells",
+      fmt::format(
+          "makes cells {:.3g} times longer than wide, which slows the multigrid. Make them nearer cubes.",
+          specimen.elongation));
+  if (!c.mesh.file) return;
+  warn.add_if(
+      specimen.poor_cells > 0, "mesh.file",
+      fmt::format(
+          "has {} poor cell(s), the worst with a quality of {:.2g} where a regular one has 1. They slow the "
+          "multigrid and spoil the stresses. Run Gmsh's optimiser.",
+          specimen.poor_cells, specimen.worst_quality));
+  const double size = c.mesh.bounds.sizes().maxCoeff();
+  warn.add_if(size < 2 * width || size > 5e3 * width, "mesh.file",
+              fmt::format("is {:.3g} nm across, against interfaces of {:.3g} nm, which suggests the wrong "
+                          "unit. mesh.scale is "
+                          "the file's unit in nm.",
+                          size, width));
+}
+
+void judge_tip(const Case& c, const Survey& specimen, Warnings& warn) {
+  const Case::Indenter& tip = c.indenter;
+  const double depth = tip.programme.deepest();
+  const double contact = tip.contact_radius_nm();
+  if (depth == 0) return;
+  const Eigen::AlignedBox3d& box = c.mesh.bounds;
+  const double room =
+      std::min((tip.apex - box.min()).minCoeff(), (box.max() - tip.apex).head<2>().minCoeff());
+  warn.add_if(
+      !c.mesh.file && room < 2 * contact, "mesh.size_nm",
+      fmt::format("makes the box small against the contact: a side or the bottom is {:.3g} nm from a contact "
+                  "of radius "
+                  "{:.3g} nm, and will change the load and shape the martensite. Keep {:.3g} nm or more.",
+                  room, contact, 2 * contact));
+  warn.add_if(contact < 1.5 * specimen.spacing_nm, "mesh.refinements",
+              fmt::format("leaves cells of {:.3g} nm under a contact of radius {:.3g} nm, so the load will "
+                          "be rough. Raise it.",
+                          specimen.spacing_nm, contact));
+  warn.add_if(specimen.clearance_nm > depth / 2, "indenter.offset_nm",
+              "leaves the tip's apex beside the surface or high above it, so it may touch late or never.");
+  warn.add_if(
+      tip.shape == Case::Indenter::Shape::sphere && depth > tip.radius_nm / 2, "indenter.radius_nm",
+      "is under twice the depth. The strains will be far beyond those for which the elastic law holds.");
+  warn.add_if(tip.penalty_GPa_nm * contact < 300, "indenter.penalty_GPa_nm",
+              "is soft against the specimen: the tip will sink through the surface, and the load will be too "
+              "low. Raise it.");
+}
+
+}  // namespace
+
+std::vector<std::string> warnings(const Case& c, const Survey& specimen) {
+  Warnings warn{c, c.notes};
+  judge_mesh(c, specimen, warn);
+  if (c.indenter.is_tip()) judge_tip(c, specimen, warn);
+  const Programme& programme = c.programme();
+  const double travel = programme.top_speed() * (c.time.adaptive ? c.time.max_step_s : c.time.step_s);
+  warn.add_if(travel > programme.farthest() / 9.5 && !c.model.elastic_only,
+              c.time.adaptive ? "time.max_step_s" : "time.step_s",
+              "gives fewer than ten steps to the full depth, too few to follow a transformation. Lower it.");
+  warn.add_if(c.model.penalty_GPa < 200, "model.penalty_GPa",
+              "is under 200, where η strays outside its bounds by over 0.05 beneath the tip. Raise it.");
+  warn.add_if(c.material.chemical_energy_MPa.minCoeff() < c.material.chemical_energy_MPa[0],
+              "material.chemical_energy_MPa",
+              "is negative, so martensite is the stable phase and will not revert.");
+  warn.add_if(!c.output.fields_at_s.empty() && c.output.fields_at_s.back() > programme.end() * (1 + 1e-9),
+              "output.fields_at_s",
+              fmt::format("has times after the end of the run, at {:g} s.", programme.end()));
+  return warn.found;
+}
+
+}  // namespace bain
