@@ -68,10 +68,11 @@ std::optional<double> LineSearch::full_step(const Line& line) {
 }
 
 std::optional<double> LineSearch::search(const Line& line) {
+  const bool was_cautious = cautious_;
   cautious_ = cautious_ || line.start.slope > 0;
   std::optional<double> length = cautious_ ? std::nullopt : full_step(line);
   if (!cautious_) return length;
-  length = careful_step(line);
+  length = !was_cautious && line.retreat() ? 0 : careful_step(line);
   if (length == 1) damping_ = std::max(damping_ / 2, 1.0);
   if (length < short_step) damping_ = std::min(3 * damping_, most_damping);
   return length;

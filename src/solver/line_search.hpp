@@ -12,18 +12,22 @@ struct Probe {
   double slope;  ///< Of the potential along the line: R·d.
 };
 
-/// Both calls move the state to a multiple of the Newton step.
+/// The first two calls move the state to a multiple of the Newton step.
 struct Line {
   Probe start;
   std::function<Probe(double)> straight;
 
   /// With each vanishing phase stopped at its bound. Returns whether that clearly lowers the potential.
   std::function<bool(double)> bent;
+
+  /// To the last time step's solution. Returns whether the potential is lower there than at the start.
+  std::function<bool()> retreat = [] { return false; };
 };
 
 /// Full steps settle the penalties' active sets fastest, even where the energy or ‖R‖ rises on the way, so
 /// they are taken while they work. They can cycle between active sets, diverge under a stiff contact, or
-/// point uphill. From then on the line is searched. The bent line comes first, since on the straight one a
+/// point uphill. From then on the line is searched, from the last time step's solution if they have strayed
+/// above it: far outside the bounds of η, the way down may end at a singular Ft. The bent line comes first, since on the straight one a
 /// single node that meets its bound stops all others. Near convergence energy differences drown in round-off,
 /// and the straight line is searched on its slope.
 class LineSearch {

@@ -90,8 +90,7 @@ Newton::Result Newton::solve(Vec state, double first_residual, double largest_re
   };
   iterate();
   if (iteration_ == 0 && !std::isfinite(problem_.reaction().elastic_energy)) {  // The guess inverts a cell.
-    check(VecCopy(problem_.old_state(), state));
-    problem_.impose(state);
+    go_back(state);
     iterate();
   }
   PetscInt linear_its = 0;
@@ -103,6 +102,11 @@ Newton::Result Newton::solve(Vec state, double first_residual, double largest_re
   if (reason > 0) outcome = Outcome::converged;
   if (stopped_) outcome = Outcome::stopped;
   return {outcome, iteration_, static_cast<int>(linear_its)};
+}
+
+void Newton::go_back(Vec state) {
+  check(VecCopy(problem_.old_state(), state));
+  problem_.impose(state);
 }
 
 void Newton::evaluate(Vec state, Vec result) {
@@ -156,16 +160,22 @@ void Newton::move(SNESLineSearch line) {
     return at = Probe{norm(residual), -inner(residual, update)};
   };
   std::optional<double> start_potential;
-  const auto bent = [&](double length) {
+  const auto lowers_potential = [&](const auto& place) {
     if (!start_potential) start_potential = problem_.potential(start, residual);
-    check(VecWAXPY(residual, 1, update, start));  // The state from which the step leads to the start.
-    problem_.physics().extrapolate(problem_.grid(), {length, length, false}, residual, start, state);
+    place();
     const double fall = *start_potential - problem_.potential(state, residual);
     at.norm = norm(residual);
     return fall > 1e-11 * std::abs(*start_potential);
   };
+  const auto bent = [&](double length) {
+    return lowers_potential([&] {
+      check(VecWAXPY(residual, 1, update, start));  // The state from which the step leads to the start.
+      problem_.physics().extrapolate(problem_.grid(), {length, length, false}, residual, start, state);
+    });
+  };
+  const auto retreat = [&] { return lowers_potential([&] { go_back(state); }); };
   const std::optional<double> length =
-      std::isfinite(at.slope) ? search_.search({at, straight, bent}) : std::nullopt;
+      std::isfinite(at.slope) ? search_.search({at, straight, bent, retreat}) : std::nullopt;
   check(SNESLineSearchSetLambda(line, length.value_or(0)));
   check(SNESLineSearchSetNorms(line, 0, at.norm, 1));
   check(SNESLineSearchSetReason(line, length ? SNES_LINESEARCH_SUCCEEDED : SNES_LINESEARCH_FAILED_REDUCT));

@@ -36,6 +36,7 @@ class Newton {
   KSP ksp() const;
 
  private:
+  void go_back(Vec state);
   void evaluate(Vec state, Vec result);
   void linearise(Vec state);
   double linear_aim() const;

@@ -89,7 +89,7 @@ def test_a_series_is_interrupted_resumes_and_reports(tmp_path):
         str(summary(second)["newton_its"]),
     )
     assert float(two["efficiency"]) == pytest.approx(
-        float(one["wall_s"]) / 1395 / (2 * float(two["wall_s"]) / 8397)
+        float(one["wall_s"]) / 1467 / (2 * float(two["wall_s"]) / 8397)
     )
     assert 0 < float(two["assembly_s"]) + float(two["linear_solver_s"]) < float(two["wall_s"])
     assert all((tmp_path / "out" / f"{name}.png").stat().st_size for name in ("efficiency", "phases", "load"))

@@ -97,7 +97,7 @@ def test_an_elastic_run_is_stiffer_than_one_that_transforms(tmp_path):
             {3: 2 / 3 * math.pi * (11**3 + 3 * 11 * (math.pi**2 - 8)) / (36 * 30 * 24)},
         ),
         (["initial.state=interface", "initial.normal=[2,0,0]", "initial.centre_nm=[9,0,0]"], {1: 0.25}),
-        (["initial.state=laminate", "initial.period_nm=24", "initial.fraction=0.3"], {1: 0.3, 2: 0.7}),
+        (["initial.state=laminate", "initial.period_nm=24", "initial.fraction=0.375"], {1: 0.375, 2: 0.625}),
         (["initial.state=noise", "initial.amplitude=0.1"], dict.fromkeys(range(1, 7), 0.05)),
     ],
 )

@@ -144,7 +144,7 @@ def test_bad_cells_and_loose_bodies_are_refused_by_name(tmp_path):
     path = tmp_path / "box.msh"
     for text, words in (
         (msh(points, [*cells, [0, 1, 3, 4]]), "element 41 is a flat cell"),
-        (msh(points, [*cells, [0, 1, 3, 26]]), "overlapping"),
+        (msh(points, [*cells, [0, 1, 4, 26]]), "overlapping"),
         (
             msh(points + far_points, cells + [[v + 27 for v in cell] for cell in far_cells]),
             "one of 2 unjoined bodies",

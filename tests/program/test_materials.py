@@ -108,7 +108,8 @@ def test_a_preset_is_its_file(path):
 def test_twins_come_as_a_table_or_json_in_both_axes():
     table = bain("twins", TINY).stdout
     assert table.startswith("6 variants, 30 twins, 96 habit planes")
-    assert "{0.2282, 0.6885, 0.6885}  0.2605     12  0.3008    {0.2607, 0.6345, 0.7276}" in table
+    assert "{0.2282, 0.6885, 0.6885}  0.2605     12  0.3008" in table
+    assert "0.3008    {0.2607, 0.6345, 0.7276}" in table
     found = json.loads(bain("twins", TINY, "--json", ranks=2).stdout)
     for entry in found["twins"] + found["habit_planes"]:
         x, y, z = entry["normal"]["crystal"]

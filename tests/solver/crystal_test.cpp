@@ -99,8 +99,11 @@ TEST(Twins, CuAlNiHasTheKnownOnes) {
   for (const HabitPlane& plane : found.habit_planes) {
     const bool first = found.twins[plane.twin.value()].type == Twin::Type::first;
     EXPECT_NEAR(std::min(plane.fraction, 1 - plane.fraction), first ? 0.2902 : 0.3008, 5e-5);
-    EXPECT_TRUE(in_family(plane.connection.normal,
-                          first ? Vector3d(0.6350, 0.7486, 0.1908) : Vector3d(0.6345, 0.7276, 0.2607)));
+  }
+  // Each laminate fits the austenite on two planes, and these are one family for each type.
+  for (const Vector3d& family : {Vector3d(0.6350, 0.7486, 0.1908), Vector3d(0.6345, 0.7276, 0.2607)}) {
+    const auto member = [&](const HabitPlane& plane) { return in_family(plane.connection.normal, family); };
+    EXPECT_EQ(std::ranges::count_if(found.habit_planes, member), 24);
   }
 }
 

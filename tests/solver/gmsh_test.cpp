@@ -51,7 +51,7 @@ TEST(Gmsh, AMutatedFileIsReadOrRefused) {
   const std::string clean = shuffled_file(make_box({31, 17, 13}, {2, 1, 1}), 1);
   Random random(41);
   int accepted = 0;
-  for (int trial = 0; trial < 2000; ++trial) {
+  for (int trial = 0; trial < 6000; ++trial) {
     try {
       const CoarseMesh mesh = specimen_in(mutated(clean, random));
       for (const auto& cell : mesh.cells) ASSERT_LT(mesh.volume(cell), 0);

@@ -83,6 +83,15 @@ TEST(LineSearch, SearchesOnceFullStepsDivergeAndPrefersTheBentLine) {
   EXPECT_EQ(LineSearch(1).search(line), 0.5);
 }
 
+TEST(LineSearch, GoesBackOnceIfFullStepsHaveStrayed) {
+  Line line = parabola(1e-3, 1e3);
+  line.retreat = [] { return true; };
+  LineSearch search(1);
+  EXPECT_EQ(search.search(line), 0);
+  EXPECT_GT(search.damping(), 1);
+  EXPECT_NEAR(search.search(line).value(), 1e-3, 3e-4);
+}
+
 TEST(LineSearch, SearchesOnceFullStepsCycle) {
   LineSearch search(1);
   for (int k = 0; k < 10; ++k) search.search(parabola(0.5));
