@@ -55,12 +55,18 @@ def where_present(surface: Array, variant: int) -> Array:
 
 
 def label(figure: Figure, frame: Frame, variants: list[int], extra: list[Patch]) -> None:
-    remark = "" if variants else ": no martensite here"
+    remark = "" if variants else ": no variant is present here"
     figure.suptitle(f"Time {frame.time:.4g} s, depth {frame.depth:.4g} nm{remark}")
     handles = extra + [Patch(color=variant_colour(v), label=f"variant {v + 1}") for v in variants]
     if handles:
         figure.legend(
-            handles=handles, loc="lower center", ncol=min(len(handles), 7), columnspacing=1, frameon=False
+            handles=handles,
+            loc="lower center",
+            ncol=min(len(handles), 7),
+            columnspacing=1,
+            handlelength=1,
+            fontsize="small",
+            frameon=False,
         )
 
 
@@ -140,6 +146,6 @@ def view(frame: Frame, cut: Array) -> Figure:
             va="top",
             color="0.35",
         )
-    axes.autoscale_view()
+    axes.margins(x=0.16)  # For the lengths.
     label(figure, frame, present(frame), [])
     return figure

@@ -27,9 +27,9 @@ struct Line {
 /// Full steps settle the penalties' active sets fastest, even where the energy or ‖R‖ rises on the way, so
 /// they are taken while they work. They can cycle between active sets, diverge under a stiff contact, or
 /// point uphill. From then on the line is searched, from the last time step's solution if they have strayed
-/// above it: far outside the bounds of η, the way down may end at a singular Ft. The bent line comes first, since on the straight one a
-/// single node that meets its bound stops all others. Near convergence energy differences drown in round-off,
-/// and the straight line is searched on its slope.
+/// above it: far outside the bounds of η, the way down may end at a singular Ft. The bent line comes first,
+/// since on the straight one a single node that meets its bound stops all others. Near convergence energy
+/// differences drown in round-off, and the straight line is searched on its slope.
 class LineSearch {
  public:
   /// For one nonlinear solve, whose residual is of size `scale` before any iteration.

@@ -87,7 +87,8 @@ std::vector<std::string> warnings(const Case& c, const Survey& specimen) {
               "gives fewer than ten steps to the full depth, too few to follow a transformation. Lower it.");
   warn.add_if(c.model.penalty_GPa < 200, "model.penalty_GPa",
               "is under 200, where η strays outside its bounds by over 0.05 beneath the tip. Raise it.");
-  warn.add_if(c.material.chemical_energy_MPa.minCoeff() < c.material.chemical_energy_MPa[0],
+  warn.add_if(c.indenter.shape != Case::Indenter::Shape::none &&
+                  c.material.chemical_energy_MPa.minCoeff() < c.material.chemical_energy_MPa[0],
               "material.chemical_energy_MPa",
               "is negative, so martensite is the stable phase and will not revert.");
   warn.add_if(!c.output.fields_at_s.empty() && c.output.fields_at_s.back() > programme.end() * (1 + 1e-9),
