@@ -147,5 +147,6 @@ def view(frame: Frame, cut: Array) -> Figure:
             color="0.35",
         )
     axes.margins(x=0.16)  # For the lengths.
+    axes.autoscale_view()
     label(figure, frame, present(frame), [])
     return figure

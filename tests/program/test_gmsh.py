@@ -10,9 +10,9 @@ GEO = (ROOT / "config" / "meshes" / "pillar.geo").read_text()
 PILLAR = ROOT / "config" / "pillar.toml"
 BRIEF = [
     "mesh.refinements=1",
-    "indenter.max_depth_nm=2.4",
+    "indenter.max_depth_nm=4.8",
     "time.adaptive=false",
-    "time.step_s=0.6",
+    "time.step_s=0.8",
     "solver.newton_rtol=1e-9",
 ]
 FORMATS = [("msh22",), ("msh22", "-bin"), ("msh41",), ("msh41", "-bin")]
