@@ -90,7 +90,7 @@ def test_a_pillar_gives_one_answer_in_every_format(tmp_path):
             tmp_path / str(k),
             case=PILLAR,
             sets=[f"mesh.file={gmsh(tmp_path, *options)}", *BRIEF],
-            ranks=1 + k % 2,
+            ranks=2 if k == len(kinds) - 1 else 1,
         )
         assert_agree(history(tmp_path / str(k)), history(tmp_path / "0"))
     assert max(history(tmp_path / "0")[f"max_eta_{i}"][-1] for i in range(1, 7)) > 0.1

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <numbers>
 
 #include "crystal/phases.hpp"
@@ -123,12 +125,12 @@ TEST(Twins, EveryOneSolvesItsEquation) {
   Random random(11);
   std::size_t planes = 0;
   for (int trial = 0; trial < 200; ++trial) {
-    const std::string a = std::to_string(random(0.9, 1.1));
-    const std::string b = trial % 4 < 2 ? a : std::to_string(random(0.9, 1.1));
-    const auto variants = variants_of(
-        custom(std::array{"tetragonal", "trigonal", "orthorhombic", "monoclinic"}.at(trial % 4),
-               {"martensite.stretches=[" + a + "," + b + "," + std::to_string(random(0.9, 1.1)) + "]",
-                "martensite.beta_deg=96"}));
+    const double a = random(0.9, 1.1);
+    const double b = trial % 4 < 2 ? a : random(0.9, 1.1);
+    const auto variants =
+        variants_of(custom(std::array{"tetragonal", "trigonal", "orthorhombic", "monoclinic"}.at(trial % 4),
+                           {fmt::format("martensite.stretches=[{:f},{:f},{:f}]", a, b, random(0.9, 1.1)),
+                            "martensite.beta_deg=96"}));
     const Twinning found = find_twins(variants);
     ASSERT_GE(found.twins.size(), variants.size() * 2);
     const auto jump = [](const Connection& c) -> Matrix3d { return c.shear * c.normal.transpose(); };
