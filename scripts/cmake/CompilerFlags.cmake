@@ -28,13 +28,20 @@ if(BAIN_FOUND_BACKEND MATCHES "CUDA|HIP")
   target_compile_definitions(bain_flags INTERFACE EIGEN_NO_CUDA EIGEN_NO_HIP EIGEN_DONT_VECTORIZE)  # Eigen stays on the host.
 endif()
 
+if(BAIN_FOUND_BACKEND STREQUAL "CUDA")
+  target_compile_definitions(bain_flags INTERFACE FMT_USE_CONSTEXPR=1)  # Without it, fmt 9 fails in C++20 under nvcc.
+  # By default, a call to host code from a kernel is only a warning.
+  target_compile_options(bain_flags INTERFACE "SHELL:-Xcudafe --diag_error=20011,--diag_error=20013,--diag_error=20014,--diag_error=20015")
+endif()
+
 if(BAIN_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   target_compile_options(bain_flags INTERFACE ${sanitizers})
   target_link_options(bain_flags INTERFACE ${sanitizers})
 endif()
 
+# Kokkos sends CUDA files to nvcc by a launcher of its own, which ccache would defeat.
 find_program(CCACHE ccache)
-if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER AND NOT BAIN_FOUND_BACKEND STREQUAL "CUDA")
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
 endif()

@@ -31,6 +31,13 @@ struct Counted {
   BAIN_FUNCTION Counted operator-=(Counted /*b*/) const { return operation(); }
 };
 
+/// What a term reads and adds through. As lambdas of host code, nvcc would refuse them.
+struct Access {
+  BAIN_FUNCTION Counted operator()(int /*k*/) const { return {}; }
+  BAIN_FUNCTION Counted operator()(int /*vertex*/, int /*k*/) const { return {}; }
+  BAIN_FUNCTION void operator()(int /*vertex*/, int /*k*/, Counted /*value*/) const { Counted::operation(); }
+};
+
 /// The arithmetic of `run_pack`, for one lane.
 template <class Term>
 double patch_flops(const Term& term, const PatchLayout& layout) {
@@ -41,15 +48,10 @@ double patch_flops(const Term& term, const PatchLayout& layout) {
   };
   const double at_node = Term::outputs + operations_in([&] {
                            if constexpr (Term::derived > 0) {
-                             for (int k = 0; k < Term::derived; ++k)
-                               term.derive(k, [](int) { return Counted{}; });
+                             for (int k = 0; k < Term::derived; ++k) term.derive(k, Access{});
                            }
                          });
-  const double in_cell = operations_in([&] {
-    term.cell(
-        Shape<Counted>{}, [](int, int) { return Counted{}; },
-        [](int, int, Counted) { Counted::operation(); });
-  });
+  const double in_cell = operations_in([&] { term.cell(Shape<Counted>{}, Access{}, Access{}); });
   return layout.nodes * at_node + layout.cells * in_cell;
 }
 

@@ -78,6 +78,7 @@ TEST(Mesh, RefinementIsDmplexs) {
     check(DMRefine(plex, MPI_COMM_SELF, finer.fresh()));
     plex = std::move(finer);
   }
+  check(DMGetCoordinatesLocalSetUp(plex));
   PetscInt index = 0;
   for (int coarse = 0; coarse < std::ssize(mesh.cells); ++coarse) {
     for (const Tetrahedron& cell : refined_cells(level, level)) {
