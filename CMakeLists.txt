@@ -25,14 +25,23 @@ include(scripts/cmake/Backend.cmake)
 include(scripts/cmake/CompilerFlags.cmake)
 include(scripts/cmake/Presets.cmake)
 
+# Reading a case needs no Kokkos, and must stay away from nvcc, which miscompiles toml++.
+file(GLOB input_sources CONFIGURE_DEPENDS src/case/*.cpp src/crystal/*.cpp)
+add_library(bain_input OBJECT ${input_sources} ${BAIN_PRESETS_SOURCE})
+target_link_libraries(bain_input PRIVATE bain_libraries bain_flags)
+if(CMAKE_CXX_COMPILER MATCHES "nvcc_wrapper$")
+  target_compile_options(bain_input PRIVATE --host-only)
+endif()
+
 file(GLOB sources CONFIGURE_DEPENDS src/*/*.cpp)
-add_library(bain_core STATIC ${sources} ${BAIN_PRESETS_SOURCE})
+list(REMOVE_ITEM sources ${input_sources})
+add_library(bain_core STATIC ${sources} $<TARGET_OBJECTS:bain_input>)
 target_include_directories(bain_flags INTERFACE . src)
 target_link_libraries(bain_core PUBLIC bain_dependencies bain_flags)
 
 # Parsing Kokkos, PETSc and Eigen is most of the cost of a file, so each folder compiles as one.
-set_target_properties(bain_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-foreach(source IN LISTS sources)
+set_target_properties(bain_core bain_input PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS sources input_sources)
   string(REGEX MATCH "/src/([a-z]+)/[a-z_0-9]+\\.cpp$" found ${source})
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1})
 endforeach()

@@ -28,10 +28,11 @@ if(BAIN_FOUND_BACKEND MATCHES "CUDA|HIP")
   target_compile_definitions(bain_flags INTERFACE EIGEN_NO_CUDA EIGEN_NO_HIP EIGEN_DONT_VECTORIZE)  # Eigen stays on the host.
 endif()
 
-if(BAIN_FOUND_BACKEND STREQUAL "CUDA")
+if(Kokkos_CXX_COMPILER_ID STREQUAL "NVIDIA")
   target_compile_definitions(bain_flags INTERFACE FMT_USE_CONSTEXPR=1)  # Without it, fmt 9 fails in C++20 under nvcc.
   # By default, a call to host code from a kernel is only a warning.
-  target_compile_options(bain_flags INTERFACE "SHELL:-Xcudafe --diag_error=20011,--diag_error=20013,--diag_error=20014,--diag_error=20015")
+  target_compile_options(bain_dependencies INTERFACE
+    "SHELL:-Xcudafe --diag_error=20011,--diag_error=20013,--diag_error=20014,--diag_error=20015")
 endif()
 
 if(BAIN_SANITIZE)

@@ -1,4 +1,5 @@
-# Finds what is installed, and gathers it in the target bain_dependencies. Nothing is downloaded or built.
+# Finds what is installed, and gathers it in the target bain_dependencies; bain_libraries leaves out Kokkos.
+# Nothing is downloaded or built.
 set(MPI_CXX_SKIP_MPICXX ON CACHE BOOL "")
 find_package(MPI REQUIRED COMPONENTS C CXX)
 find_package(PkgConfig REQUIRED)
@@ -21,11 +22,13 @@ endif()
 list(TRANSFORM BAIN_PETSC APPEND ">=3.18" OUTPUT_VARIABLE petsc_modules)
 pkg_search_module(PETSC REQUIRED ${petsc_modules})
 
-add_library(bain_dependencies INTERFACE)
-target_include_directories(bain_dependencies SYSTEM INTERFACE ${PETSC_INCLUDE_DIRS} ${HDF5_INCLUDE_DIRS})
-target_link_libraries(bain_dependencies INTERFACE
+add_library(bain_libraries INTERFACE)
+target_include_directories(bain_libraries SYSTEM INTERFACE ${PETSC_INCLUDE_DIRS} ${HDF5_INCLUDE_DIRS})
+target_link_libraries(bain_libraries INTERFACE
   ${PETSC_LINK_LIBRARIES} ${HDF5_C_LIBRARIES} MPI::MPI_CXX ZLIB::ZLIB fmt::fmt CLI11::CLI11 tomlplusplus::tomlplusplus
   nlohmann_json::nlohmann_json Eigen3::Eigen)
+add_library(bain_dependencies INTERFACE)
+target_link_libraries(bain_dependencies INTERFACE bain_libraries)
 
 # Debian ships Kokkos inside Trilinos, with a KokkosConfig.cmake that names a folder that does not exist.
 find_package(Kokkos 4 QUIET)
