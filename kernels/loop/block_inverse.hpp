@@ -25,16 +25,18 @@ KOKKOS_FORCEINLINE_FUNCTION Scalar magnitude(Scalar x) {
   return x < 0 ? -x : x;
 }
 
-/// LU with partial pivoting, in place. The rows of `other` are swapped alike. A column with nothing left in
-/// it gets `floor` as its pivot, so a singular block gives a finite inverse.
+/// Gauss–Jordan elimination with partial pivoting, which turns `other` into block⁻¹ other. A column with
+/// nothing left in it gets the largest entry as its pivot, so a singular block gives a finite result.
 template <class Scalar, int n>
-KOKKOS_INLINE_FUNCTION void factor_with_pivoting(Scalar (&block)[n * n], Scalar (&other)[n * n],
-                                                 Scalar floor) {
+KOKKOS_FORCEINLINE_FUNCTION void solve_with_pivoting(Scalar (&block)[n * n], Scalar (&other)[n * n]) {
   const auto swap_if = [](bool swap, Scalar& a, Scalar& b) {
     const Scalar first = a;
     a = swap ? b : a;
     b = swap ? first : b;
   };
+  Scalar largest = 0;
+  BAIN_DEVICE_UNROLL
+  for (int k = 0; k < n * n; ++k) largest = magnitude(block[k]) > largest ? magnitude(block[k]) : largest;
   BAIN_DEVICE_UNROLL
   for (int p = 0; p < n; ++p) {
     // Swapping whenever a larger entry turns up needs no index known only at run time.
@@ -47,51 +49,68 @@ KOKKOS_INLINE_FUNCTION void factor_with_pivoting(Scalar (&block)[n * n], Scalar 
         swap_if(larger, other[p * n + j], other[i * n + j]);
       }
     }
-    if (block[p * n + p] == 0) block[p * n + p] = floor;
+    const Scalar scale = 1 / (block[p * n + p] != 0 ? block[p * n + p] : largest > 0 ? largest : 1);
+    BAIN_UNROLL
+    for (int j = 0; j < n; ++j) {
+      block[p * n + j] *= scale;
+      other[p * n + j] *= scale;
+    }
     BAIN_DEVICE_UNROLL
-    for (int i = p + 1; i < n; ++i) {
-      const Scalar factor = block[i * n + p] /= block[p * n + p];
-      BAIN_DEVICE_UNROLL
-      for (int j = p + 1; j < n; ++j) block[i * n + j] -= factor * block[p * n + j];
+    for (int i = 0; i < n; ++i) {
+      if (i == p) continue;
+      const Scalar factor = block[i * n + p];
+      BAIN_UNROLL
+      for (int j = 0; j < n; ++j) {
+        block[i * n + j] -= factor * block[p * n + j];
+        other[i * n + j] -= factor * other[p * n + j];
+      }
     }
   }
 }
 
-/// The inverse of the symmetric matrix `entry(i, j)`. Kokkos Kernels' LU does not pivot, which is stable if
-/// every pivot is positive. Large steps make some blocks indefinite, and those are factored again with
-/// pivoting.
-template <class Scalar, int n, class Entry>
-KOKKOS_INLINE_FUNCTION Vector<Scalar, n * n> inverse_of(const Entry& entry) {
+/// As above, by Kokkos Kernels' LU. That does not pivot, which is stable if every pivot is positive. If not,
+/// this returns false and leaves `other` alone.
+template <class Scalar, int n>
+KOKKOS_INLINE_FUNCTION bool solve_if_definite(Scalar (&block)[n * n], Scalar (&other)[n * n]) {
   namespace batched = KokkosBatched;
+  const auto factors = dense<n, n>(&block[0]);
+  batched::SerialLU<batched::Algo::LU::Unblocked>::invoke(factors);
+  bool definite = true;
+  BAIN_UNROLL
+  for (int i = 0; i < n; ++i) definite = definite && block[i * n + i] > 0;
+  if (!definite) return false;
+  using batched::Diag, batched::Side, batched::Trans, batched::Uplo;
+  using Unblocked = batched::Algo::Trsm::Unblocked;
+  const auto result = dense<n, n>(&other[0]);
+  batched::SerialTrsm<Side::Left, Uplo::Lower, Trans::NoTranspose, Diag::Unit, Unblocked>::invoke(
+      Scalar(1), factors, result);
+  batched::SerialTrsm<Side::Left, Uplo::Upper, Trans::NoTranspose, Diag::NonUnit, Unblocked>::invoke(
+      Scalar(1), factors, result);
+  return true;
+}
+
+/// The inverse of the symmetric matrix `entry(i, j)`, which a large step can make indefinite. A device always
+/// pivots: that way the block stays in registers, and a warp takes one branch.
+template <class Scalar, int n, class Entry>
+KOKKOS_FORCEINLINE_FUNCTION Vector<Scalar, n * n> inverse_of(const Entry& entry) {
   Scalar block[n * n];
   Vector<Scalar, n * n> inverse;
   const auto load = [&] {
     BAIN_UNROLL
     for (int i = 0; i < n; ++i) {
       BAIN_UNROLL
-      for (int j = 0; j < n; ++j) block[i * n + j] = entry(i, j);
+      for (int j = 0; j < n; ++j) {
+        block[i * n + j] = entry(i, j);
+        inverse[i * n + j] = i == j ? 1 : 0;
+      }
     }
   };
-  for (int k = 0; k < n * n; ++k) inverse[k] = k % (n + 1) == 0 ? 1 : 0;
-  load();
-  const auto factors = dense<n, n>(&block[0]);
-  batched::SerialLU<batched::Algo::LU::Unblocked>::invoke(factors);
-  bool definite = true;
-  BAIN_UNROLL
-  for (int i = 0; i < n; ++i) definite = definite && block[i * n + i] > 0;
-  if (!definite) {
+  if constexpr (!on_device) {
     load();
-    Scalar largest = 0;
-    for (int k = 0; k < n * n; ++k) largest = magnitude(block[k]) > largest ? magnitude(block[k]) : largest;
-    factor_with_pivoting<Scalar, n>(block, inverse.entry, largest > 0 ? largest : 1);
+    if (solve_if_definite<Scalar, n>(block, inverse.entry)) return inverse;
   }
-  using batched::Diag, batched::Side, batched::Trans, batched::Uplo;
-  using Unblocked = batched::Algo::Trsm::Unblocked;
-  const auto result = dense<n, n>(&inverse[0]);
-  batched::SerialTrsm<Side::Left, Uplo::Lower, Trans::NoTranspose, Diag::Unit, Unblocked>::invoke(
-      Scalar(1), factors, result);
-  batched::SerialTrsm<Side::Left, Uplo::Upper, Trans::NoTranspose, Diag::NonUnit, Unblocked>::invoke(
-      Scalar(1), factors, result);
+  load();
+  solve_with_pivoting<Scalar, n>(block, inverse.entry);
   return inverse;
 }
 

@@ -240,10 +240,15 @@ void sweep_in_threads(const char* label, const Patches& patches, const Sweep& sw
   using Cells = Kokkos::RangePolicy<Space, Kokkos::IndexType<std::int64_t>, Kokkos::LaunchBounds<128, 1>>;
   const std::int64_t cells = sweep.cells_per_patch;
   const Cells range(cells * sweep.rounds.front().first_patch, cells * sweep.rounds.back().end_patch);
-  // As a kernel argument the term needs no copy to constant memory, for which each launch would wait.
-  Kokkos::parallel_for(
-      label, Kokkos::Experimental::require(range, Kokkos::Experimental::WorkItemProperty::HintLightWeight),
-      CellThread<Term>{patches, term, kinds, sweep.cells_per_patch});
+  const CellThread<Term> thread{patches, term, kinds, sweep.cells_per_patch};
+  // As a kernel argument, of up to 4 kB, a term needs no copy to constant memory, for which each launch
+  // waits.
+  if constexpr (sizeof(thread) + sizeof(range) < 4000) {
+    namespace hints = Kokkos::Experimental;
+    Kokkos::parallel_for(label, hints::require(range, hints::WorkItemProperty::HintLightWeight), thread);
+  } else {
+    Kokkos::parallel_for(label, range, thread);
+  }
 }
 
 /// Adds the term of every cell in the sweep whose patch is of one of `kinds`.

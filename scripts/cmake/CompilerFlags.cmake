@@ -20,7 +20,9 @@ endif()
 # A cell needs far more values than there are registers. These passes of GCC's lengthen their lives, and so add
 # spills: without them the tangent is about a quarter faster.
 set(BAIN_KERNEL_FLAGS -O3)
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT BAIN_FOUND_BACKEND STREQUAL "CUDA")
+if(BAIN_FOUND_BACKEND STREQUAL "CUDA")
+  set(BAIN_KERNEL_FLAGS "")  # Device code is always optimised in full.
+elseif(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   list(APPEND BAIN_KERNEL_FLAGS -fno-tree-pre -fno-tree-loop-im -fno-move-loop-invariants -fno-tree-ter)
 endif()
 
