@@ -10,9 +10,9 @@ namespace bain {
 using Chunk = std::vector<int>;
 using Rounds = std::vector<std::vector<Chunk>>;
 
-/// Cuts `patches`, which are in spatial order, into runs. A patch that touches an earlier run waits for the
-/// next round. Chunks thus stay large and compact, and one thread gets everything as one chunk, in the order
-/// given.
+/// Cuts `patches`, which ascend in spatial order, into runs. A patch that touches what another run has
+/// claimed waits for the next round. Chunks thus stay large and compact, and one thread gets everything as
+/// one chunk.
 Rounds make_rounds(std::vector<int> patches, std::span<const int> patch_nodes, int nodes_per_patch,
                    int threads);
 
