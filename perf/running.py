@@ -4,13 +4,14 @@ import csv
 import json
 import os
 import subprocess
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
-WORK = ROOT / "results" / "perf"
-BAIN = ROOT / "build" / "bain"
+WORK = Path(os.environ.get("BAIN_RESULTS", ROOT / "results" / "perf"))
+BAIN = Path(os.environ.get("BAIN", ROOT / "build" / "bain"))
 MEDIUM = ROOT / "perf" / "medium.toml"
 PAPER = ROOT / "config" / "paper-2.5M.toml"
 LOADING = ["indenter.unload=false", "indenter.rest_s=0"]
@@ -29,7 +30,7 @@ def command(
 
 
 def output_of(words: Sequence[object], threads: int = 1) -> str:
-    print(" ", *words, flush=True)
+    print(" ", *words, file=sys.stderr)
     environment = {**os.environ, "OMP_NUM_THREADS": str(threads)}
     done = subprocess.run(list(map(str, words)), capture_output=True, text=True, env=environment, check=False)
     if done.returncode != 0:
