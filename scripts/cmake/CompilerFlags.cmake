@@ -24,6 +24,8 @@ if(BAIN_FOUND_BACKEND STREQUAL "CUDA")
   set(BAIN_KERNEL_FLAGS "")  # Device code is always optimised in full.
 elseif(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   list(APPEND BAIN_KERNEL_FLAGS -fno-tree-pre -fno-tree-loop-im -fno-move-loop-invariants -fno-tree-ter)
+else()
+  list(APPEND BAIN_KERNEL_FLAGS -Wno-pass-failed)  # Clang reports each loop that it declines to unroll.
 endif()
 
 if(BAIN_FOUND_BACKEND MATCHES "CUDA|HIP")
