@@ -34,9 +34,11 @@ endif()
 
 if(Kokkos_CXX_COMPILER_ID STREQUAL "NVIDIA")
   target_compile_definitions(bain_flags INTERFACE FMT_USE_CONSTEXPR=1)  # Without it, fmt 9 fails in C++20 under nvcc.
-  # By default, a call to host code from a kernel is only a warning.
-  target_compile_options(bain_dependencies INTERFACE
-    "SHELL:-Xcudafe --diag_error=20011,--diag_error=20013,--diag_error=20014,--diag_error=20015")
+  # By default, a call to host code from a kernel is only a warning. The tests run cell code on the host on purpose.
+  set(host_calls 20011 20013 20014 20015)
+  list(TRANSFORM host_calls PREPEND "--diag_$<IF:$<STREQUAL:$<TARGET_PROPERTY:NAME>,bain_tests>,suppress,error>=")
+  list(JOIN host_calls , host_calls)
+  target_compile_options(bain_dependencies INTERFACE "SHELL:-Xcudafe ${host_calls}")
 endif()
 
 if(BAIN_SANITIZE)
