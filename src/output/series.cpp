@@ -7,10 +7,12 @@
 namespace bain {
 namespace {
 
+/// As an attribute's value. ParaView aborts on an Information that has its text as content instead.
 std::string escaped(std::string_view text) {
+  constexpr std::string_view special = "&<>\"\n\t";
   std::string xml;
   for (const char c : text)
-    xml += c == '&' ? "&amp;" : c == '<' ? "&lt;" : c == '>' ? "&gt;" : std::string(1, c);
+    xml += special.find(c) == std::string_view::npos ? std::string(1, c) : fmt::format("&#{};", int{c});
   return xml;
 }
 
@@ -63,7 +65,7 @@ std::string series_xml(const SeriesShape& shape, const std::vector<FrameEntry>& 
 {}  </Grid>
   <Information Name="format_version" Value="{}"/>
   <Information Name="units" Value="nm, GPa, s"/>
-  <Information Name="case">{}</Information>
+  <Information Name="case" Value="{}"/>
  </Domain>
 </Xdmf>
 )",

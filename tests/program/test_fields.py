@@ -132,6 +132,12 @@ def test_paraview_opens_the_series(out, tmp_path):
     assert float(integral) / (36 * 30 * 24) == pytest.approx(history(out)["fraction_6"][-1], rel=1e-5)
 
 
+def test_the_series_carries_its_case_as_paraview_needs(out):
+    notes = ElementTree.parse(out / "fields.xdmf").iter("Information")
+    values = {note.attrib["Name"]: note.attrib["Value"] for note in notes}
+    assert tomllib.loads(values["case"]) == tomllib.loads((out / "case.toml").read_text())
+
+
 def test_pictures_show_the_martensite(out, tmp_path):
     run(tmp_path, sets=[*SHORT, "output.fields=false"])
     named = execute([PLOT, out, tmp_path]).stdout
