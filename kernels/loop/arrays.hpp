@@ -1,6 +1,7 @@
 // The Views that the loops take, and the lanes of a pack.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstring>
 #include <string>
@@ -39,6 +40,21 @@ auto to_vector(const View& array) {
   std::vector<T> values(array.size());
   Kokkos::deep_copy(OnHost(values.data(), values.size()), array);
   return values;
+}
+
+/// On a host `deep_copy` would leave this to one thread, which takes the others' cache lines from them.
+template <class T>
+void set_zero(const Borrowed<T>& values) {
+  if (values.size() == 0) return;
+  if constexpr (on_device) {
+    Kokkos::deep_copy(Space(), values, T(0));
+  } else {
+    const int parts = concurrency();
+    Kokkos::parallel_for("set zero", Range(0, parts), [&](int part) {
+      std::fill(values.data() + values.size() * part / parts,
+                values.data() + values.size() * (part + 1) / parts, T(0));
+    });
+  }
 }
 
 /// `stride` values at each node of a rank. The nodes that it owns come first, and lie in one array; its

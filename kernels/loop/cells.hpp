@@ -175,25 +175,45 @@ BAIN_KERNEL void run_pack(const Patches& patches, const Term& term, const int* p
   }
 }
 
-/// A thread takes a chunk and fills packs with its patches of the wanted kinds.
-template <class Real, class Term>
-void sweep_in_packs(const char* label, const Patches& patches, const Sweep& sweep, int kinds,
-                    const Term& term) {
+/// A term, and the kinds of patch that it is for.
+template <class Term>
+struct Task {
+  const char* label;
+  int kinds;
+  Term term;
+};
+
+template <class Term>
+Task<Term> task(const char* label, int kinds, const Term& term) {
+  return {label, kinds, term};
+}
+
+/// Fills packs with a chunk's patches of the task's kinds.
+template <class Term>
+void run_chunk(const Patches& patches, int chunk, const Task<Term>& work) {
+  using Real = Pack<typename Term::Scalar>;
+  std::array<int, width<Real>> pack{};
+  int count = 0;
+  for (int patch = patches.chunk_start(chunk); patch < patches.chunk_start(chunk + 1); ++patch) {
+    if ((patches.kind(patch) & work.kinds) == 0) continue;
+    pack[count++] = patch;
+    if (count < width<Real>) continue;
+    run_pack<Real>(patches, work.term, pack.data(), count);
+    count = 0;
+  }
+  if (count > 0) run_pack<Real>(patches, work.term, pack.data(), count);
+}
+
+/// A thread takes a chunk through all the tasks, so threads wait for each other only once a round.
+template <class First, class... Others>
+void sweep_in_packs(const Patches& patches, const Sweep& sweep, const Task<First>& first,
+                    const Task<Others>&... others) {
   using Chunks = Kokkos::RangePolicy<Space, Kokkos::IndexType<int>, Kokkos::Schedule<Kokkos::Dynamic>>;
-  const auto run_chunk = [&](int chunk) {
-    std::array<int, width<Real>> pack{};
-    int count = 0;
-    for (int patch = patches.chunk_start(chunk); patch < patches.chunk_start(chunk + 1); ++patch) {
-      if ((patches.kind(patch) & kinds) == 0) continue;
-      pack[count++] = patch;
-      if (count < width<Real>) continue;
-      run_pack<Real>(patches, term, pack.data(), count);
-      count = 0;
-    }
-    if (count > 0) run_pack<Real>(patches, term, pack.data(), count);
-  };
   for (const Round& round : sweep.rounds) {
-    Kokkos::parallel_for(label, Chunks(round.first_chunk, round.end_chunk), run_chunk);
+    Kokkos::parallel_for(first.label, Chunks(round.first_chunk, round.end_chunk), [&](int chunk) {
+      run_chunk(patches, chunk, first);
+      (run_chunk(patches, chunk, others), ...);
+    });
   }
 }
 
@@ -234,31 +254,29 @@ struct CellThread {
 };
 
 template <class Term>
-void sweep_in_threads(const char* label, const Patches& patches, const Sweep& sweep, int kinds,
-                      const Term& term) {
-  if (sweep.rounds.empty()) return;
+void sweep_in_threads(const Patches& patches, const Sweep& sweep, const Task<Term>& work) {
+  if (sweep.rounds.empty() || work.kinds == 0) return;
   using Cells = Kokkos::RangePolicy<Space, Kokkos::IndexType<std::int64_t>, Kokkos::LaunchBounds<128, 1>>;
   const std::int64_t cells = sweep.cells_per_patch;
   const Cells range(cells * sweep.rounds.front().first_patch, cells * sweep.rounds.back().end_patch);
-  const CellThread<Term> thread{patches, term, kinds, sweep.cells_per_patch};
+  const CellThread<Term> thread{patches, work.term, work.kinds, sweep.cells_per_patch};
   // As a kernel argument, of up to 4 kB, a term needs no copy to constant memory, for which each launch
   // waits.
   if constexpr (sizeof(thread) + sizeof(range) < 4000) {
     namespace hints = Kokkos::Experimental;
-    Kokkos::parallel_for(label, hints::require(range, hints::WorkItemProperty::HintLightWeight), thread);
+    Kokkos::parallel_for(work.label, hints::require(range, hints::WorkItemProperty::HintLightWeight), thread);
   } else {
-    Kokkos::parallel_for(label, range, thread);
+    Kokkos::parallel_for(work.label, range, thread);
   }
 }
 
-/// Adds the term of every cell in the sweep whose patch is of one of `kinds`.
-template <class Term>
-void for_each_cell(const char* label, const Patches& patches, const Sweep& sweep, int kinds,
-                   const Term& term) {
+/// Adds each task's term for every cell in the sweep whose patch is of one of its kinds.
+template <class... Terms>
+void for_each_cell(const Patches& patches, const Sweep& sweep, const Task<Terms>&... tasks) {
   if constexpr (on_device) {
-    sweep_in_threads(label, patches, sweep, kinds, term);
+    (sweep_in_threads(patches, sweep, tasks), ...);
   } else {
-    sweep_in_packs<Pack<typename Term::Scalar>>(label, patches, sweep, kinds, term);
+    sweep_in_packs(patches, sweep, tasks...);
   }
 }
 

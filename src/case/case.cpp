@@ -21,12 +21,14 @@ Case::Time read_time(Settings& in, const Case::Indenter& tip) {
   // The speed that the knots give differs from the one that made them by round-off.
   const double top = tip.programme.top_speed();
   const bool usual = top == 0 || std::abs(top / tip.speed_nm_s - 1) < 1e-9;
-  const double tenth_of_a_nanometre =
-      std::clamp(0.1 / (usual ? tip.speed_nm_s : top), positive.least, positive.most);
+  // The load's error is about a quarter of a step's share of the depth, which this keeps under 1%.
+  const double travel_nm = top == 0 ? 0.1 : std::clamp(tip.programme.farthest() / 50, 0.02, 0.1);
+  const double usual_step =
+      std::clamp(travel_nm / (usual ? tip.speed_nm_s : top), positive.least, positive.most);
   Case::Time time{};
-  time.step_s = in.real("step_s", positive, tenth_of_a_nanometre);
+  time.step_s = in.real("step_s", positive, usual_step);
   time.adaptive = in.flag("adaptive", true);
-  time.max_step_s = in.real("max_step_s", positive, std::max(time.step_s, tenth_of_a_nanometre));
+  time.max_step_s = in.real("max_step_s", positive, std::max(time.step_s, usual_step));
   time.min_step_s = in.real("min_step_s", {1e-18, 1e12}, std::min(time.step_s, time.max_step_s) / 1e4);
   return time;
 }

@@ -38,6 +38,12 @@ CoarseSolver::CoarseSolver(PC cycle, int ranks) {
 
 void CoarseSolver::choose_method() {
   use_mumps(ksp_, "mg_coarse_");
+  if (ranks_of(ksp_) > 1 && !has_option("-mg_coarse_ksp_type")) {
+    // The same as KSPPREONLY, which in newer PETSc adds a global reduction to every V-cycle.
+    check(KSPSetType(ksp_, KSPRICHARDSON));
+    check(KSPSetNormType(ksp_, KSP_NORM_NONE));
+    check(KSPSetTolerances(ksp_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 1));
+  }
   if (thinning_ == 1) return;
   check(PCSetType(preconditioner(ksp_), PCTELESCOPE));
   check(PCTelescopeSetReductionFactor(preconditioner(ksp_), thinning_));

@@ -24,12 +24,11 @@ class PhysicsOf final : public Physics {
         {{now, old}, target}, field_of(energy, grid.owned_nodes, 1), constants(step.duration)};
 
     set_penalty_forces<N>(model_.penalty, grid.volume, now, target);
-    ResidualTerm<N> at_centroid = term;
-    at_centroid.model.elastic.rule = centroid_rule<double>();
-    grid.overlap<double>(values.view(), ghosts, [&](const Sweep& sweep) {
-      for_each_cell("residual", grid.patches, sweep, rough ? mixed : any_kind, term);
-      if (rough) for_each_cell("rough residual", grid.patches, sweep, strained | unstrained, at_centroid);
-    });
+    const auto exact = task("residual", rough ? mixed : any_kind, term);
+    auto at_centroid = task("rough residual", any_kind & ~exact.kinds, term);
+    at_centroid.term.model.elastic.rule = centroid_rule<double>();
+    grid.overlap<double>(values.view(), ghosts,
+                         [&](const Sweep& sweep) { for_each_cell(grid.patches, sweep, exact, at_centroid); });
     std::array sums{add_contact_forces(grid.surface, model_.indenter(step.depth), now, target),
                     total(energy)};
     grid.add_to_owners(target);
@@ -45,7 +44,7 @@ class PhysicsOf final : public Physics {
     const Writing forces(result);
     const Array<double>& force_ghosts = zeroed(force_ghosts_, state.ghost.size());
     const Field<double> target = grid.field(forces.view(), force_ghosts);
-    Kokkos::deep_copy(Space(), forces.view(), 0.0);
+    set_zero(forces.view());
     Indenter removed = model_.indenter(last.depth);
     removed.penalty = -removed.penalty;
     add_contact_forces(grid.surface, removed, state, target);
@@ -111,13 +110,13 @@ class PhysicsOf final : public Physics {
   template <class Term>
   static void sweep_all(const char* label, const Grid& grid, const Term& term) {
     for (const Sweep* sweep : {&grid.interior, &grid.border})
-      for_each_cell(label, grid.patches, *sweep, any_kind, term);
+      for_each_cell(grid.patches, *sweep, task(label, any_kind, term));
   }
 
   /// Work arrays are kept, because allocating on a device stops all its work.
   static const Array<double>& zeroed(Array<double>& array, std::size_t size) {
     if (array.size() != size) array = uninitialised<double>("residual work", size);
-    Kokkos::deep_copy(Space(), array, 0.0);
+    set_zero<double>(array);
     return array;
   }
 

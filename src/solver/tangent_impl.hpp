@@ -55,14 +55,17 @@ class TangentOf final : public Tangent {
     const auto timer = grid_.profile.time(Phase::build_blocks);
     const Nodal<const Scalar, n> state{state_};
     const Nodal<Scalar, packed_size(n)> sums{work_.blocks.sums};
-    Kokkos::deep_copy(Space(), work_.blocks.sums, Scalar(0));
+    set_zero<Scalar>(work_.blocks.sums);
+    const auto whole = task("blocks", mixed, BlockTerm<Scalar, N>{{{state}, sums}, centroid_});
     for (const Sweep* sweep : {&grid_.interior, &grid_.border}) {
-      for_each_cell("blocks", grid_.patches, *sweep, mixed, BlockTerm<Scalar, N>{{{state}, sums}, centroid_});
-      if constexpr (!exact) {
-        for_each_cell("strained blocks", grid_.patches, *sweep, strained,
-                      AusteniteBlockTerm<Scalar, N, strained>{{{state}, sums}, austenite()});
-        for_each_cell("unstrained blocks", grid_.patches, *sweep, unstrained,
-                      AusteniteBlockTerm<Scalar, N, unstrained>{{{state}, sums}, austenite()});
+      if constexpr (exact) {
+        for_each_cell(grid_.patches, *sweep, whole);
+      } else {
+        for_each_cell(grid_.patches, *sweep, whole,
+                      task("strained blocks", strained,
+                           AusteniteBlockTerm<Scalar, N, strained>{{{state}, sums}, austenite()}),
+                      task("unstrained blocks", unstrained,
+                           AusteniteBlockTerm<Scalar, N, unstrained>{{{state}, sums}, austenite()}));
       }
     }
     add_contact_blocks(grid_.surface, sums);
@@ -76,11 +79,11 @@ class TangentOf final : public Tangent {
     const Updating solution(x);
     convert<Scalar>(Reading(b).view(), Borrowed<Scalar>(right_side_));
     if (from_zero) {
-      Kokkos::deep_copy(Space(), x_, Scalar(0));
+      set_zero<Scalar>(x_);
     } else {
       convert<Scalar, double>(solution.view(), split(x_).owned);
     }
-    Kokkos::deep_copy(Space(), last_change_, Scalar(0));  // It may hold NaN from a failed step.
+    set_zero<Scalar>(last_change_);  // It may hold NaN from a failed step.
     solve_held_eta(work_);
 
     const double centre = (polynomial.high + polynomial.low) / 2;
@@ -118,28 +121,31 @@ class TangentOf final : public Tangent {
     grid_.overlap<Scalar>(x.owned, x.ghost, [&](const Sweep& sweep) { add_cells(fidelity, sweep); });
     add_contact_tangent<Scalar, n>(grid_.surface, {x_}, {product_});
     grid_.add_to_owners(split(product_));
-    Kokkos::deep_copy(Space(), split(product_).ghost, Scalar(0));
+    set_zero<Scalar>(split(product_).ghost);
   }
 
   void add_cells(Fidelity fidelity, const Sweep& sweep) const {
     const Patches& patches = grid_.patches;
     const Nodal<const Scalar, n> state{state_};
     const Nodal<const Scalar, n> direction{x_};
-    TangentTerm<Scalar, N> whole{
-        {{state, direction}, work_.product},
-        {centroid_.elastic.law, fidelity == Fidelity::smoother ? centroid_.elastic.rule : rule_},
-        local_stiffness(centroid_.phase_field),
-        centroid_.phase_field.gradient};
-    for_each_cell("tangent", patches, sweep, mixed, whole);
-    if constexpr (!exact) {
-      if (fidelity == Fidelity::newton) {
-        whole.elastic.rule = centroid_.elastic.rule;
-        return for_each_cell("tangent", patches, sweep, strained | unstrained, whole);
-      }
-      for_each_cell("strained tangent", patches, sweep, strained,
-                    StrainedTangentTerm<Scalar, N>{{{state, direction}, work_.product}, austenite()});
-      for_each_cell("unstrained tangent", patches, sweep, unstrained,
-                    UnstrainedTangentTerm<Scalar, N>{{{direction}, work_.product}, austenite()});
+    const auto whole = [&](int kinds, const Rule<Scalar>& rule) {
+      return task("tangent", kinds,
+                  TangentTerm<Scalar, N>{{{state, direction}, work_.product},
+                                         {centroid_.elastic.law, rule},
+                                         local_stiffness(centroid_.phase_field),
+                                         centroid_.phase_field.gradient});
+    };
+    const auto in_full = whole(mixed, fidelity == Fidelity::smoother ? centroid_.elastic.rule : rule_);
+    if constexpr (exact) {
+      for_each_cell(patches, sweep, in_full);
+    } else if (fidelity == Fidelity::newton) {
+      for_each_cell(patches, sweep, in_full, whole(strained | unstrained, centroid_.elastic.rule));
+    } else {
+      for_each_cell(patches, sweep, in_full,
+                    task("strained tangent", strained,
+                         StrainedTangentTerm<Scalar, N>{{{state, direction}, work_.product}, austenite()}),
+                    task("unstrained tangent", unstrained,
+                         UnstrainedTangentTerm<Scalar, N>{{{direction}, work_.product}, austenite()}));
     }
   }
 

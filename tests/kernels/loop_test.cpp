@@ -30,9 +30,9 @@ class Loop : public testing::TestWithParam<int> {
     const Array<float> packed("packed", 9UL * grid().nodes);
     const Array<float> plain("plain", 9UL * grid().nodes);
     term.output = {packed};
-    for_each_cell("packed", grid().patches, grid().interior, mixed, term);
+    for_each_cell(grid().patches, grid().interior, task("packed", mixed, term));
     term.output = {plain};
-    sweep_in_threads("plain", grid().patches, grid().interior, mixed, term);
+    sweep_in_threads(grid().patches, grid().interior, task("plain", mixed, term));
     const std::vector<float> found = to_vector(packed);
     const std::vector<float> expected = to_vector(plain);
     const float largest = std::ranges::max(expected);

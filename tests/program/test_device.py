@@ -13,7 +13,7 @@ def test_a_host_only_call_fails_the_device_check(tmp_path):
     header = tmp_path / "kernels" / "point" / "strain.hpp"
     text = header.read_text().replace("namespace bain {", "namespace bain {\ninline void host_only() {}", 1)
     header.write_text(text.replace("    strain_ = ", "    host_only();\n    strain_ = ", 1))
-    assert "host_only" in execute([tmp_path / "scripts" / "check-device"], status=1).stderr
+    assert "host_only" in execute([tmp_path / "scripts" / "check-device", "sm_80", "3"], status=1).stderr
 
 
 def test_a_build_for_a_back_end_that_the_libraries_lack_fails_to_configure(tmp_path):

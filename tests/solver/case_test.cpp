@@ -49,7 +49,12 @@ TEST(CaseFile, AProgrammeHasRampsHoldsAndCycles) {
        {std::pair{0.25, 1.0}, {1.0, 2.0}, {2.5, 3.0}, {3.5, 2.0}, {4.5, 3.0}, {8.5, 0.5}})
     EXPECT_DOUBLE_EQ(c.programme().depth(time), depth) << time;
   EXPECT_EQ(c.programme().end(), 11.5);
-  EXPECT_EQ(c.time.max_step_s, 0.1 / 4);
+  EXPECT_DOUBLE_EQ(c.time.max_step_s, 3.0 / 50 / 4);
+}
+
+TEST(CaseFile, TheUsualStepIsAFiftiethOfTheDepthWithinBounds) {
+  for (const auto& [depth, step] : {std::pair{"0.1", 0.02}, {"2.5", 0.05}, {"6", 0.1}})
+    EXPECT_DOUBLE_EQ(odd_case({std::string("indenter.max_depth_nm=") + depth}).time.max_step_s, step);
 }
 
 TEST(CaseFile, WarnsOfWhatMisleads) {
@@ -83,7 +88,7 @@ TEST(CaseFile, AMutatedCaseIsRefusedOrResolvesToItself) {
           .resolved()};
   Random random(2021);
   int accepted = 0;
-  for (int trial = 0; trial < 5000; ++trial) {
+  for (int trial = 0; trial < 8000; ++trial) {
     std::optional<Case> c;
     try {
       c = parse_case(decode_text(mutated(clean.at(trial % 2), random), "case.toml"), "case.toml");

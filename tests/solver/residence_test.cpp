@@ -2,6 +2,8 @@
 // PETSc's three calls for such an access, so it sees them in any build.
 #include <dlfcn.h>
 
+#include <map>
+
 #include "mesh/host_values.hpp"
 #include "solver/simulation.hpp"
 #include "tests/support/fixtures.hpp"
@@ -20,9 +22,10 @@ HostAccesses& host_accesses() {
 }
 
 const void* binary_of(const void* address) {
-  Dl_info info{};
-  dladdr(address, &info);
-  return info.dli_fbase;
+  static std::map<const void*, Dl_info> known;  // dladdr is slow.
+  const auto [entry, is_new] = known.try_emplace(address);
+  if (is_new) dladdr(address, &entry->second);
+  return entry->second.dli_fbase;
 }
 
 /// PETSc's own arithmetic on its plain vectors goes through these calls, so for those only bain's are

@@ -27,7 +27,8 @@ TEST(Steps, RoundOffLeavesNoSliver) {
 }
 
 TEST(Steps, ARestartAHairBeforeAKnotGoesPastIt) {
-  EXPECT_NEAR(StepControl(odd_case()).end_of_step(std::nextafter(2.0, 0), 0.1), 2.1, 1e-12);
+  EXPECT_NEAR(StepControl(odd_case({"time.step_s=0.1"})).end_of_step(std::nextafter(2.0, 0), 0.1), 2.1,
+              1e-12);
 }
 
 TEST(Steps, AdaptiveStepsGrowToTheCapLandAndRecover) {
@@ -41,7 +42,7 @@ TEST(Steps, AdaptiveStepsGrowToTheCapLandAndRecover) {
 }
 
 TEST(Steps, TheRuleIsThePapers) {
-  const StepControl control(odd_case({"time.max_step_s=1"}));
+  const StepControl control(odd_case({"time.step_s=0.1", "time.max_step_s=1"}));
   EXPECT_GT(control.after_success(0.1, 0.1, 6), 0.1);
   EXPECT_EQ(control.after_success(0.1, 0.1, 7), 0.1);
   EXPECT_LT(control.after_success(0.1, 0.1, 8), 0.1);
