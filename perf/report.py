@@ -1,14 +1,13 @@
 """Runs benchmarks, keeps their figures in perf/results, and makes docs/performance.md of them."""
 
 import argparse
-import json
-from string import Template
+from collections.abc import Callable
 
 import benchmarks
 import figures
-from running import ROOT, WORK, Json, per_newton, table
+import page
+from running import ROOT, Json, per_newton, table
 
-KEPT = ROOT / "perf" / "results" / "performance.json"
 PAPER_CORE_HOURS = 216  # 36 cores for 21,600 s, in the paper's table of weak scaling.
 
 
@@ -140,24 +139,12 @@ def paper(found: Json) -> dict[str, str]:
 
 
 def main() -> None:
-    sections = {f.__name__: f for f in (reference, kernels, memory, sizes, alloys, paper)}
+    def part(describe: Callable[[Json], page.Fields]) -> Callable[[], page.Fields]:
+        return lambda: describe(getattr(benchmarks, describe.__name__)())
+
+    parts = {f.__name__: part(f) for f in (reference, kernels, memory, sizes, alloys, paper)}
     parser = argparse.ArgumentParser(prog="perf/run", description=__doc__)
-    parser.add_argument(
-        "names", nargs="*", metavar="NAME", help=f"any of {', '.join(sections)}; or 'page' for none"
-    )
-    names = parser.parse_args().names or list(sections)
-    if unknown := set(names) - {*sections, "page"}:
-        parser.error(f"there is no benchmark {min(unknown)}")
-    WORK.mkdir(parents=True, exist_ok=True)
-    kept = json.loads(KEPT.read_text())
-    for name in filter(sections.__contains__, names):
-        print(name, flush=True)
-        kept[name] = sections[name](getattr(benchmarks, name)())
-        KEPT.write_text(json.dumps(kept, indent=1, ensure_ascii=False) + "\n")
-        print(*(f"{key}: {value}" for key, value in kept[name].items()), sep="\n")
-    fields = {key: value for section in kept.values() for key, value in section.items()}
-    template = Template((ROOT / "perf" / "page.template").read_text())
-    (ROOT / "docs" / "performance.md").write_text(template.substitute(fields))
+    page.remake("performance", parts, page.chosen(parser, parts))
 
 
 if __name__ == "__main__":

@@ -9,6 +9,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from integrals import Array
+
 ROOT = Path(__file__).resolve().parents[1]
 WORK = Path(os.environ.get("BAIN_RESULTS", ROOT / "results" / "perf"))
 BAIN = Path(os.environ.get("BAIN", ROOT / "build" / "bain"))
@@ -69,6 +72,11 @@ def per_newton(run: Json) -> float:
 def rows(path: Path) -> list[dict[str, float]]:
     with path.open() as file:
         return [{name: float(value) for name, value in row.items()} for row in csv.DictReader(file)]
+
+
+def column(folder: Path, name: str) -> Array:
+    """Of a run's history."""
+    return np.array([row[name] for row in rows(folder / "history.csv")])
 
 
 def disagreement(found: Path, expected: Path) -> float:

@@ -5,12 +5,14 @@ import math
 from functools import cache
 from pathlib import Path
 
+import hertz
 import numpy as np
 from integrals import Array, Series
-from running import ROOT, WORK, command, output_of, rows, run
+from running import ROOT, WORK, column, command, output_of, run
 
 CASES = ROOT / "perf" / "theory"
 EVERY_FRAME = ["output.fields_every_steps=1", "output.precision=double"]
+AUSTENITE = hertz.stiffness(142, 126, 96, np.array([[1, 0, 0], [0, 1, -1], [0, 1, 1]]))
 
 Errors = dict[str, float]
 
@@ -18,10 +20,6 @@ Errors = dict[str, float]
 def solve(case: str, *sets: str) -> Path:
     run(case, CASES / f"{case}.toml", sets)
     return WORK / case
-
-
-def column(folder: Path, name: str) -> Array:
-    return np.array([row[name] for row in rows(folder / "history.csv")])
 
 
 def fixed(step: float) -> list[str]:
@@ -50,6 +48,13 @@ def interface(h: float) -> Errors:
         "energy": series.interface_energy(phases) / area / 0.2 - 1,
         "speed": float(speed / interface_speed(0.05, 0.2, 1, 10 / 2) - 1),
     }
+
+
+def contact(h: float) -> Errors:
+    """The cells under the tip are about h wide."""
+    folder = solve("hertz", f"mesh.refinements={round(math.log2(1.2 / h))}")
+    expected = 1e-3 * hertz.load(AUSTENITE, radius=200, depth=0.02, side=32, height=16, penalty=1e4)
+    return {"load": float(column(folder, "load_uN")[-1] / expected - 1)}
 
 
 def layer_stress(tilt_deg: float, h: float) -> float:

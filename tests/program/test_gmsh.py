@@ -89,7 +89,11 @@ def test_a_pillar_gives_one_answer_in_every_format(tmp_path):
         run(
             tmp_path / str(k),
             case=PILLAR,
-            sets=[f"mesh.file={gmsh(tmp_path, *options)}", *BRIEF, *(["indenter.max_depth_nm=1.2"] if k else [])],
+            sets=[
+                f"mesh.file={gmsh(tmp_path, *options)}",
+                *BRIEF,
+                *(["indenter.max_depth_nm=1.2"] if k else []),
+            ],
             ranks=2 if k == len(kinds) - 1 else 1,
         )
         assert_agree(history(tmp_path / str(k)), history(tmp_path / "0")[: 3 if k else None])

@@ -31,3 +31,12 @@ def test_the_energy_balance_and_the_history_are_of_first_order_in_the_step(tmp_p
     coarse, fine = errors(check, tmp_path)
     for kind, error in fine.items():
         assert coarse[kind] / error == pytest.approx(2, abs=0.2), kind
+
+
+def test_the_elastic_load_falls_toward_that_of_hertz(tmp_path):
+    coarse, fine = errors("contact", tmp_path)
+    assert 0 < fine["load"] < min(0.3, coarse["load"] / 2.5)
+
+
+def test_the_default_steps_give_the_load_of_short_ones(tmp_path):
+    assert abs(errors("adaptive", tmp_path)["load"]) < 0.01
