@@ -1,4 +1,4 @@
-"""The paper's experiment on a smaller specimen with its finest mesh: the events, and pictures of the twins."""
+"""The paper's experiment on a smaller specimen with its finest mesh: its events and its twins."""
 
 import numpy as np
 from numpy.typing import NDArray

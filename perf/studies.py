@@ -58,7 +58,7 @@ def plot(runs: Path) -> Figure:
 def studies() -> Fields:
     """A run that fails is a finding, and gets its line."""
     words = [BAIN.with_name("bain-campaign"), "run", CAMPAIGN, "--out", WORK / "studies"]
-    if subprocess.run(words, check=False).returncode > 1:
+    if subprocess.run(list(map(str, words)), check=False).returncode > 1:
         raise SystemExit("The campaign did not end.")
     runs = WORK / "studies" / "runs"
     plot(runs).savefig(ROOT / "docs" / "validation" / "studies.png", dpi=110)
