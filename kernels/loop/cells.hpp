@@ -13,7 +13,7 @@
 #include <cstdint>
 
 #include "kernels/cell/patch.hpp"
-#include "kernels/loop/arrays.hpp"
+#include "kernels/loop/chunks.hpp"
 
 namespace bain {
 
@@ -31,19 +31,13 @@ struct Patches {
   Array<const int> nodes;           ///< `layout.nodes` for each patch.
   Array<const Frame<double>> frames;
   Array<std::uint8_t> kind;
-  Array<const int> chunk_start;  ///< A chunk is a range of patches for one thread.
 };
 
-/// Consecutive chunks that share no node.
-struct Round {
-  int first_chunk, end_chunk;
-  int first_patch, end_patch;
-};
-
-/// Rounds in the order in which they run, and the cells of each patch.
+/// A range of patches.
 struct Sweep {
-  std::vector<Round> rounds;
+  int first_patch, end_patch;
   int cells_per_patch;
+  mutable Chunks chunks;  ///< On a host. They follow the kinds, but only the speed depends on that.
 };
 
 /// The members of a Term that most share.
@@ -117,7 +111,8 @@ struct Crossing {
 /// add with whole vector instructions, and a node crosses lanes once for all the patch's cells that meet in
 /// it.
 template <class Real, class Term>
-BAIN_KERNEL void run_pack(const Patches& patches, const Term& term, const int* patch, int count) {
+BAIN_KERNEL void run_pack(const Patches& patches, const Term& term, const int* patch, int count,
+                          const int* targets, const Seam<Lane<Real>>& seam) {
   using In = Crossing<Real, Term::reads>;
   using Out = Crossing<Real, Term::outputs>;
   constexpr int raw = Term::fields * Term::reads;
@@ -126,16 +121,13 @@ BAIN_KERNEL void run_pack(const Patches& patches, const Term& term, const int* p
   };
   const PatchLayout& layout = patches.layout(0);
   const int nodes = layout.nodes;
-  const auto nodes_of = [&](int lane) {
-    return &patches.nodes(static_cast<std::size_t>(patch[lane]) * nodes);
-  };
   Real in[PatchLayout::max_nodes][Term::fields * In::room + Term::derived];
   Real out[PatchLayout::max_nodes][Out::room];
   Frame<Real> frame;
 
   for (int lane = 0; lane < width<Real>; ++lane) {
     const int source = lane < count ? lane : 0;
-    const int* node = nodes_of(source);
+    const int* node = &patches.nodes(static_cast<std::size_t>(patch[source]) * nodes);
     set_lane(frame, lane, patches.frames(patch[source]));
     BAIN_UNROLL
     for (int f = 0; f < Term::fields; ++f) {
@@ -168,9 +160,14 @@ BAIN_KERNEL void run_pack(const Patches& patches, const Term& term, const int* p
 
   for (int n = 0; n < nodes; ++n) Out::turn(out[n]);
   for (int lane = 0; lane < count; ++lane) {
-    const int* node = nodes_of(lane);
+    const int* target = targets + static_cast<std::size_t>(patch[lane]) * nodes;
     for (int n = 0; n < nodes; ++n) {
-      Out::add(out[n], lane, [&term, at = node[n]](int k) -> Lane<Real>& { return term.target(at, k); });
+      const int at = target[n];
+      if (at >= 0) [[likely]] {
+        Out::add(out[n], lane, [&term, at](int k) -> Lane<Real>& { return term.target(at, k); });
+      } else {
+        Out::add(out[n], lane, [copy = seam.at(~at)](int k) -> Lane<Real>& { return copy[k]; });
+      }
     }
   }
 }
@@ -190,31 +187,33 @@ Task<Term> task(const char* label, int kinds, const Term& term) {
 
 /// Fills packs with a chunk's patches of the task's kinds.
 template <class Term>
-void run_chunk(const Patches& patches, int chunk, const Task<Term>& work) {
+void run_chunk(const Patches& patches, const Chunks& chunks, int chunk, const Task<Term>& work,
+               const Seam<typename Term::Scalar>& seam) {
   using Real = Pack<typename Term::Scalar>;
+  const int* targets = chunks.targets.empty() ? patches.nodes.data() : chunks.targets.data();
   std::array<int, width<Real>> pack{};
   int count = 0;
-  for (int patch = patches.chunk_start(chunk); patch < patches.chunk_start(chunk + 1); ++patch) {
+  for (const int patch : chunks.patches[chunk]) {
     if ((patches.kind(patch) & work.kinds) == 0) continue;
     pack[count++] = patch;
     if (count < width<Real>) continue;
-    run_pack<Real>(patches, work.term, pack.data(), count);
+    run_pack<Real>(patches, work.term, pack.data(), count, targets, seam);
     count = 0;
   }
-  if (count > 0) run_pack<Real>(patches, work.term, pack.data(), count);
+  if (count > 0) run_pack<Real>(patches, work.term, pack.data(), count, targets, seam);
 }
 
-/// A thread takes a chunk through all the tasks, so threads wait for each other only once a round.
+/// A thread takes its chunk through all the tasks, so threads wait for each other only once.
 template <class First, class... Others>
-void sweep_in_packs(const Patches& patches, const Sweep& sweep, const Task<First>& first,
+void sweep_in_packs(const Patches& patches, const Chunks& chunks, const Task<First>& first,
                     const Task<Others>&... others) {
-  using Chunks = Kokkos::RangePolicy<Space, Kokkos::IndexType<int>, Kokkos::Schedule<Kokkos::Dynamic>>;
-  for (const Round& round : sweep.rounds) {
-    Kokkos::parallel_for(first.label, Chunks(round.first_chunk, round.end_chunk), [&](int chunk) {
-      run_chunk(patches, chunk, first);
-      (run_chunk(patches, chunk, others), ...);
-    });
-  }
+  static_assert(((Others::outputs <= First::outputs) && ...));
+  const Seam<typename First::Scalar> seam(chunks, std::max(First::outputs, 4));
+  Kokkos::parallel_for(first.label, Range(0, static_cast<int>(chunks.patches.size())), [&](int chunk) {
+    run_chunk(patches, chunks, chunk, first, seam);
+    (run_chunk(patches, chunks, chunk, others, seam), ...);
+  });
+  seam.close(first.term);
 }
 
 /// A thread takes one cell. The threads of a warp share a patch, so they take the same branch and their reads
@@ -255,10 +254,10 @@ struct CellThread {
 
 template <class Term>
 void sweep_in_threads(const Patches& patches, const Sweep& sweep, const Task<Term>& work) {
-  if (sweep.rounds.empty() || work.kinds == 0) return;
+  if (work.kinds == 0) return;
   using Cells = Kokkos::RangePolicy<Space, Kokkos::IndexType<std::int64_t>, Kokkos::LaunchBounds<128, 1>>;
   const std::int64_t cells = sweep.cells_per_patch;
-  const Cells range(cells * sweep.rounds.front().first_patch, cells * sweep.rounds.back().end_patch);
+  const Cells range(cells * sweep.first_patch, cells * sweep.end_patch);
   const CellThread<Term> thread{patches, work.term, work.kinds, sweep.cells_per_patch};
   // As a kernel argument, of up to 4 kB, a term needs no copy to constant memory, for which each launch
   // waits.
@@ -270,13 +269,15 @@ void sweep_in_threads(const Patches& patches, const Sweep& sweep, const Task<Ter
   }
 }
 
-/// Adds each task's term for every cell in the sweep whose patch is of one of its kinds.
+/// Adds each task's term for every cell in the sweep whose patch is of one of its kinds. The tasks add to one
+/// field, and the first has the most outputs.
 template <class... Terms>
 void for_each_cell(const Patches& patches, const Sweep& sweep, const Task<Terms>&... tasks) {
+  if (sweep.first_patch == sweep.end_patch) return;
   if constexpr (on_device) {
     (sweep_in_threads(patches, sweep, tasks), ...);
   } else {
-    sweep_in_packs(patches, sweep, tasks...);
+    sweep_in_packs(patches, sweep.chunks, tasks...);
   }
 }
 

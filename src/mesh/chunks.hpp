@@ -1,19 +1,17 @@
-// Orders patches so that threads never add to the same node.
+// Shares patches among threads, so that each has as much work and none adds to another's nodes.
 #pragma once
 
+#include <cstdint>
 #include <span>
-#include <vector>
+
+#include "kernels/loop/chunks.hpp"
 
 namespace bain {
 
-/// A chunk is a list of patches for one thread. The chunks of a round share no node.
-using Chunk = std::vector<int>;
-using Rounds = std::vector<std::vector<Chunk>>;
-
-/// Cuts `patches`, which ascend in spatial order, into runs. A patch that touches what another run has
-/// claimed waits for the next round. Chunks thus stay large and compact, and one thread gets everything as
-/// one chunk.
-Rounds make_rounds(std::vector<int> patches, std::span<const int> patch_nodes, int nodes_per_patch,
-                   int threads);
+/// Cuts patches [first, end), which ascend in spatial order, into one chunk a thread. Each gets an equal run
+/// of each kind, which is an equal load whatever the kinds cost in a kernel, and wherever the martensite
+/// lies.
+void make_chunks(int first, int end, std::span<const std::uint8_t> kinds, std::span<const int> patch_nodes,
+                 int threads, Chunks& chunks);
 
 }  // namespace bain

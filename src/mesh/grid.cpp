@@ -10,7 +10,7 @@
 namespace bain {
 namespace {
 
-/// Stores the patches in the order in which they run: the interior's rounds, then the border's.
+/// Stores the patches in the order in which they run: the interior's, then the border's.
 Patches arrange_patches(const LevelMesh& mesh, Sweep& interior, Sweep& border) {
   const int count = mesh.layout.nodes;
   const auto nodes_of = [&](int patch) {
@@ -18,31 +18,19 @@ Patches arrange_patches(const LevelMesh& mesh, Sweep& interior, Sweep& border) {
   };
   std::vector<int> nodes;
   std::vector<Frame<double>> frames;
-  std::vector<int> chunk_start{0};
   for (Sweep* sweep : {&interior, &border}) {
-    std::vector<int> chosen;
+    sweep->first_patch = static_cast<int>(frames.size());
     for (int patch = 0; patch < std::ssize(mesh.frames); ++patch) {
-      if ((std::ranges::max(nodes_of(patch)) >= mesh.owned_nodes) == (sweep == &border))
-        chosen.push_back(patch);
+      if ((std::ranges::max(nodes_of(patch)) >= mesh.owned_nodes) != (sweep == &border)) continue;
+      std::ranges::copy(nodes_of(patch), std::back_inserter(nodes));
+      frames.push_back(mesh.frames[patch]);
     }
+    sweep->end_patch = static_cast<int>(frames.size());
     sweep->cells_per_patch = mesh.layout.cells;
-    for (const auto& chunks : make_rounds(std::move(chosen), mesh.patch_nodes, count, thread_count())) {
-      const int first_chunk = static_cast<int>(chunk_start.size()) - 1;
-      for (const Chunk& chunk : chunks) {
-        for (const int patch : chunk) {
-          std::ranges::copy(nodes_of(patch), std::back_inserter(nodes));
-          frames.push_back(mesh.frames[patch]);
-        }
-        chunk_start.push_back(static_cast<int>(frames.size()));
-      }
-      sweep->rounds.push_back({first_chunk, static_cast<int>(chunk_start.size()) - 1,
-                               chunk_start[first_chunk], chunk_start.back()});
-    }
   }
   return {to_array("patch layout", std::vector{mesh.layout}), to_array("patch nodes", nodes),
           to_array("frames", frames),
-          to_array("patch kinds", std::vector<std::uint8_t>(frames.size(), mixed)),
-          to_array("chunks", chunk_start)};
+          to_array("patch kinds", std::vector<std::uint8_t>(frames.size(), mixed))};
 }
 
 Surface make_surface(const LevelMesh& mesh) {
@@ -149,12 +137,21 @@ Grid::Grid(MPI_Comm communicator, const LevelMesh& mesh, Slots carried, Profile&
       supported(to_array("supported places", supported_places(mesh, carried))),
       drive(make_drive(mesh, slots)) {
   patches = arrange_patches(mesh, interior, border);
+  share_patches();
   const Array<double> volumes = to_array("node volumes", mesh.volume);
   halo.add_to_owners(field_of(volumes, owned_nodes, 1));
   volume = volumes;
   std::vector<float> sizes;
   for (const double v : to_vector(volumes)) sizes.push_back(static_cast<float>(std::cbrt(v)));
   node_size = to_array("node sizes", sizes);
+}
+
+void Grid::share_patches() const {
+  if (on_device) return;
+  for (const Sweep* sweep : {&interior, &border}) {
+    make_chunks(sweep->first_patch, sweep->end_patch, {patches.kind.data(), patches.kind.size()},
+                {patches.nodes.data(), patches.nodes.size()}, thread_count(), sweep->chunks);
+  }
 }
 
 VecType Grid::vector_type() { return use_kokkos_types() ? VECKOKKOS : VECSTANDARD; }

@@ -21,6 +21,9 @@ struct Slots {
 struct Grid {
   Grid(MPI_Comm comm, const LevelMesh& mesh, Slots slots, Profile& profile);
 
+  /// Evens out the threads' loads, after the kinds of the patches have changed.
+  void share_patches() const;
+
   static VecType vector_type();
   OwnedVec make_vector() const;
   Array<double> make_ghosts() const;

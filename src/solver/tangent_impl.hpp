@@ -38,6 +38,7 @@ class TangentOf final : public Tangent {
       constexpr double small_strain = 0.05;  // Twice as much begins to cost GMRES iterations.
       mark_patches(grid_.patches, flags_, state, small_strain);
     }
+    grid_.share_patches();
   }
 
   void apply(Fidelity fidelity, Vec x, Vec y) const override {

@@ -1,5 +1,6 @@
 #include <numeric>
 
+#include "mesh/chunks.hpp"
 #include "mesh/grid.hpp"
 #include "solver/model.hpp"
 #include "tests/support/fixtures.hpp"
@@ -15,6 +16,9 @@ class Loop : public testing::TestWithParam<int> {
     std::vector<std::uint8_t> kinds(grid().patches.kind.size());
     for (auto& kind : kinds) kind = random_.below(4) == 0 ? strained : mixed;
     Kokkos::deep_copy(grid().patches.kind, to_array("kinds", kinds));
+    // Several chunks in every build, so that there are seams.
+    const Sweep& sweep = grid().interior;
+    make_chunks(sweep.first_patch, sweep.end_patch, kinds, to_vector(grid().patches.nodes), 5, sweep.chunks);
   }
 
   const Grid& grid() const { return hierarchy_.finest(); }

@@ -111,26 +111,28 @@ TEST(Mesh, AGradedBoxKeepsItsSizeAndIsFinestAtTheFocus) {
   EXPECT_NEAR(widths.back() / *finest, 4, 0.05);
 }
 
-TEST(Mesh, ChunksOfARoundShareNoNode) {
-  const LevelMesh mesh = refine_locally(Topology(odd_box(), 1), 0, 4).back();
-  std::vector<int> patches(mesh.frames.size());
-  std::iota(patches.begin(), patches.end(), 0);
-  for (const int threads : {1, 2, 7}) {
-    const Rounds rounds = make_rounds(patches, mesh.patch_nodes, mesh.layout.nodes, threads);
-    EXPECT_GE(std::ssize(rounds.front()), threads);
+TEST(Mesh, ChunksShareNoNodeAndHaveEqualLoads) {
+  const LevelMesh mesh = refine_locally(Topology(odd_box(), 1), 0, 3).back();
+  const int count = static_cast<int>(mesh.frames.size());
+  const std::size_t nodes = mesh.layout.nodes;
+  std::vector<std::uint8_t> kinds(count, unstrained);
+  std::fill_n(kinds.begin() + 10, 28, mixed);
+  Chunks chunks;
+  for (const int threads : {7, 2}) {
+    make_chunks(0, count, kinds, mesh.patch_nodes, threads, chunks);
     std::multiset<int> seen;
-    for (const auto& chunks : rounds) {
-      std::map<int, const Chunk*> user;
-      for (const Chunk& chunk : chunks) {
-        seen.insert(chunk.begin(), chunk.end());
-        for (std::size_t k = 0; k < chunk.size() * mesh.layout.nodes; ++k) {
-          const int node = mesh.patch_nodes[1UL * chunk[k / mesh.layout.nodes] * mesh.layout.nodes +
-                                            k % mesh.layout.nodes];
-          ASSERT_EQ(user.try_emplace(node, &chunk).first->second, &chunk);
-        }
+    std::map<int, const std::vector<int>*> user;
+    for (const std::vector<int>& chunk : chunks.patches) {
+      EXPECT_EQ(std::ranges::count(chunk, mixed, [&](int patch) { return kinds[patch]; }), 28 / threads);
+      seen.insert(chunk.begin(), chunk.end());
+      for (std::size_t k = 0; k < chunk.size() * nodes; ++k) {
+        const int target = chunks.targets[chunk[k / nodes] * nodes + k % nodes];
+        ASSERT_EQ(user.try_emplace(target, &chunk).first->second, &chunk);
       }
     }
-    EXPECT_TRUE(std::ranges::equal(seen, patches));
+    std::vector<int> all(count);
+    std::iota(all.begin(), all.end(), 0);
+    EXPECT_TRUE(std::ranges::equal(seen, all));
   }
 }
 
@@ -139,8 +141,8 @@ TEST(ParallelMesh, InteriorPatchesTouchNoGhost) {
   const Hierarchy hierarchy(MPI_COMM_WORLD, odd_box(), 3, {9}, profile);
   const Grid& grid = hierarchy.finest();
   const std::vector<int> nodes = to_vector(grid.patches.nodes);
-  ASSERT_FALSE(grid.interior.rounds.empty());
-  const auto end = nodes.begin() + 35L * grid.interior.rounds.back().end_patch;
+  ASSERT_GT(grid.interior.end_patch, 0);
+  const auto end = nodes.begin() + 35L * grid.interior.end_patch;
   EXPECT_LT(*std::max_element(nodes.begin(), end), grid.owned_nodes);
   EXPECT_EQ(end == nodes.end(), grid.owned_nodes == grid.nodes);
 }
