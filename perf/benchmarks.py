@@ -93,7 +93,7 @@ def alloys() -> Json:
 
 def paper() -> Json:
     """The paper's loading branch at 2.5 million unknowns. If stopped, it goes on where it was."""
-    summary = run("paper", PAPER, LOADING, ranks=2, start="--restart")
-    history = rows(WORK / "paper" / "history.csv")
+    summary = run("loading", PAPER, LOADING, ranks=2, start="--restart")
+    history = rows(WORK / "loading" / "history.csv")
     nucleus = next(row for row in history if row["max_eta_6"] >= 0.5)
     return {"run": summary, "nucleation_nm": nucleus["depth_nm"], "load_uN": history[-1]["load_uN"]}

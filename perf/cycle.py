@@ -1,41 +1,77 @@
-"""The paper's experiment on a smaller specimen with its finest mesh: its events and its twins."""
+"""The paper's experiment, on its own specimen and on a smaller one with its finest mesh: events and pictures."""
+
+import resource
+import shutil
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from page import Fields
-from running import BAIN, ROOT, WORK, column, output_of, run
+from running import BAIN, PAPER, ROOT, WORK, column, output_of, run
 
-CASE = ROOT / "config" / "paper-quarter.toml"
-SCALE = 4
-TWINS_S = 10.5  # Half unloaded, as in the paper's picture of them.
+PAGE = ROOT / "docs" / "validation"
 
 
-def cycle() -> Fields:
-    facts, folder = run("quarter", CASE, start="--restart"), WORK / "quarter"
-    pictures = ["--only", "sections", "--only", "load", "--out", ROOT / "docs" / "validation"]
-    output_of([BAIN.with_name("bain-plot"), folder, "--time", TWINS_S, *pictures])
-    depth, load = column(folder, "depth_nm"), column(folder, "load_uN")
+def events(folder: Path, scale: float) -> Fields:
+    """The depths, times `scale`, at which the paper's events happen."""
+    time, depth, load = (column(folder, name) for name in ("time_s", "depth_nm", "load_uN"))
     martensite = np.sum([column(folder, f"fraction_{i + 1}") for i in range(6)], axis=0)
     peaks = np.array([column(folder, f"max_eta_{i + 1}") for i in range(6)])
-    turn = depth.argmax()
+    unloading = np.arange(len(depth)) > depth.argmax()
+    unloaded = time[unloading & (depth < 1e-9)][0]
 
     def first(happened: NDArray[np.bool_]) -> str:
         if not happened.any():
-            return "never"
+            return "Never"
         step = happened.argmax()
-        return f"{SCALE * depth[step]:.1f} nm" + (", unloading" if step > turn else "")
+        if time[step] > unloaded:
+            return f"After {time[step] - unloaded:.1f} s of rest"
+        return f"{scale * depth[step]:.1f} nm" + (", unloading" if unloading[step] else "")
 
-    unloading = np.arange(len(depth)) > turn
     return {
-        "cycle_cost": "{steps} steps, {newton_its} Newton and {linear_its:,} GMRES iterations".format(
-            **facts
-        ),
         "variant_6": first(peaks[5] >= 0.5),
         "pairs": first(peaks[:4].min(0) >= 0.5),
         "largest": first(martensite == martensite.max()),
         "parting": first(unloading & (load == 0)),
         "variant_6_gone": first(unloading & (peaks[5] < 0.5)),
+        "pairs_gone": first(unloading & (peaks[:4].max(0) < 0.5)),
         "variant_5": first(peaks[4] >= 0.5),
         "peak_5": f"{peaks[4].max():.2f}",
-        "left": f"{martensite[-1]:.0%}",
+        "most": f"{martensite.max():.0%}",
+        "left": f"{max(martensite[-1], 0):.0%}",
     }
+
+
+def cycle(name: str, case: Path, scale: float) -> Fields:
+    """Runs on one core. If stopped, it goes on where it was, and the processor time of its legs adds up."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    legs = WORK / f"{name}-seconds.txt"
+    try:
+        facts = run(name, case, start="--restart")
+    finally:
+        with legs.open("a") as file:
+            print(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, file=file)
+    fields = events(WORK / name, scale) | {
+        "cost": "{steps} steps, {newton_its:,} Newton and {linear_its:,} GMRES iterations".format(**facts),
+        "hours": f"{sum(map(float, legs.read_text().split())) / 3600:.2f}",
+    }
+    return {f"{name}_{key}": value for key, value in fields.items()}
+
+
+def draw(name: str, time: float, *figures: str) -> None:
+    only = (word for figure in figures for word in ("--only", figure))
+    output_of([BAIN.with_name("bain-plot"), WORK / name, "--time", time, *only, "--out", PAGE / name])
+
+
+def paper() -> Fields:
+    fields = cycle("paper", PAPER, 1)
+    draw("paper", 28, "view", "load")
+    for file in ("case.toml", "history.csv"):
+        shutil.copy(WORK / "paper" / file, PAGE / "paper")
+    return fields
+
+
+def quarter() -> Fields:
+    fields = cycle("quarter", ROOT / "config" / "paper-quarter.toml", 4)
+    draw("quarter", 10.5, "sections")  # Half unloaded, as in the paper's picture of the twins.
+    return fields

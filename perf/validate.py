@@ -6,10 +6,10 @@ import json
 import page
 import theory
 from convergence import CHECKS, convergence
-from cycle import cycle
+from cycle import paper, quarter
 from studies import studies
 
-PARTS = {"theory": convergence, "cycle": cycle, "studies": studies}
+PARTS = {"theory": convergence, "paper": paper, "quarter": quarter, "studies": studies}
 
 
 def main() -> None:

@@ -9,7 +9,7 @@
 #endif
 
 #ifndef BAIN_FUNCTION
-#if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
+#if defined(__OPTIMIZE__) && !defined(BAIN_NO_INLINING)
 #define BAIN_FUNCTION inline __attribute__((always_inline))
 #else
 #define BAIN_FUNCTION inline
@@ -30,7 +30,7 @@
 #define BAIN_DEVICE_UNROLL _Pragma("unroll")
 #define BAIN_ROLLED _Pragma("unroll 1")
 #define BAIN_KERNEL
-#elif defined(__CUDACC__) || defined(__SANITIZE_ADDRESS__) || !defined(__OPTIMIZE__)
+#elif defined(__CUDACC__) || defined(BAIN_NO_INLINING) || !defined(__OPTIMIZE__)
 #define BAIN_UNROLL
 #define BAIN_DEVICE_UNROLL
 #define BAIN_ROLLED
