@@ -45,9 +45,9 @@ if(BAIN_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   target_compile_options(bain_flags INTERFACE ${sanitizers})
   target_link_options(bain_flags INTERFACE ${sanitizers})
-  # Guarding each temporary and reference would make the solver's kernels a hundred times slower. They keep the checks
-  # on the heap, on indices and on arithmetic. The tests of point and cell functions have all checks.
-  set(fewer_checks --param=asan-stack=0 -fno-sanitize-address-use-after-scope
+  # Guarding each temporary and reference would make the solver's kernels a hundred times slower, and -O1 ten times.
+  # They keep the checks on the heap, on indices and on arithmetic. The tests of point and cell functions have all.
+  set(fewer_checks -O2 --param=asan-stack=0 -fno-sanitize-address-use-after-scope
     -fno-sanitize=null -fno-sanitize=alignment -fno-sanitize=pointer-overflow -fno-sanitize=object-size -fno-sanitize=vptr)
   target_compile_options(bain_flags INTERFACE
     "$<IF:$<BOOL:$<TARGET_PROPERTY:BAIN_KERNELS>>,${fewer_checks},-DBAIN_NO_INLINING>")
