@@ -18,7 +18,7 @@ STUDIES = {
     "ε (GPa)": {"bounds_200": "200", "base": "10³", "bounds_10000": "10⁴", "bounds_100000": "10⁵"},
     "ε_N (GPa/nm)": {"contact_10": "10", "base": "10²", "contact_1000": "10³", "contact_10000": "10⁴"},
     "Padé order": {"pade_1": "1", "base": "2", "pade_3": "3"},
-    "Jacobi": {"base": "point-block", "scalar_Jacobi": "scalar"},
+    "Jacobi": {"block_Jacobi": "point-block", "scalar_Jacobi": "scalar"},
 }
 HEADER = ["Run", "Depth (nm)", "Load (µN)", "Martensite", "Violation", "Steps", "Newton", "GMRES"]
 
@@ -55,6 +55,21 @@ def plot(runs: Path) -> Figure:
     return figure
 
 
+def findings(runs: Path) -> Fields:
+    load = {folder.name: column(folder, "load_uN")[-1] for folder in runs.iterdir()}
+    bounds = [load[name] for name in STUDIES["ε (GPa)"]]
+    scalar, block = (column(runs / name, "linear_its")[-1] for name in ("scalar_Jacobi", "block_Jacobi"))
+    return {
+        "violation_200": f"{violation(runs / 'bounds_200', -1, PLANE_NM):.2g}",
+        "violation_1000": f"{violation(runs / 'base', -1, PLANE_NM):.2g}",
+        "bounds_spread": f"{max(bounds) / min(bounds) - 1:.1%}",
+        "contact_10": f"{1 - load['contact_10'] / load['base']:.0%}",
+        "pade_1": f"{load['pade_1'] / load['pade_3'] - 1:+.2%}",
+        "pade_2": f"{load['base'] / load['pade_3'] - 1:+.2%}",
+        "jacobi": f"{scalar / block:.0f}",
+    }
+
+
 def studies() -> Fields:
     """A run that fails is a finding, and gets its line."""
     words = [BAIN.with_name("bain-campaign"), "run", CAMPAIGN, "--out", WORK / "studies"]
@@ -68,4 +83,4 @@ def studies() -> Fields:
         for name, label in labels.items()
         if name != "base"
     ]
-    return {"studies": table(HEADER, [line("The paper's values", runs / "base"), *others])}
+    return {"studies": table(HEADER, [line("The paper's values", runs / "base"), *others])} | findings(runs)
