@@ -159,7 +159,9 @@ TEST(ParallelOperator, ShortCutsStayCloseToTheExactOperators) {
   const OwnedVec x = exact.noise(3);
   EXPECT_LT(difference(fast.times(Fidelity::newton, x), exact.times(Fidelity::newton, x)), 1e-3);
   EXPECT_LT(difference(fast.residual(fast.state(), true), exact.residual(exact.state())), 1e-6);
-  EXPECT_EQ(difference(fast.residual(fast.state()), exact.residual(exact.state())), 0);
+  // Threads share the patches by kind, which changes the order of the sums.
+  const double rounding = Space().concurrency() > 1 ? std::numeric_limits<double>::epsilon() : 0;
+  EXPECT_LE(difference(fast.residual(fast.state()), exact.residual(exact.state())), rounding);
 }
 
 TEST_P(AnyCase, TheFusedSmootherIsPetscsChebyshev) {
