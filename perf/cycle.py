@@ -1,13 +1,12 @@
 """The paper's experiment, on its own specimen and on a smaller one with its finest mesh: events and pictures."""
 
-import resource
 import shutil
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from page import Fields
-from running import BAIN, PAPER, ROOT, WORK, column, output_of, run
+from running import BAIN, CORES, PAPER, ROOT, WORK, column, output_of, run
 
 PAGE = ROOT / "docs" / "validation"
 
@@ -42,19 +41,11 @@ def events(folder: Path, scale: float) -> Fields:
     }
 
 
-def cycle(name: str, case: Path, scale: float) -> Fields:
-    """Runs on one core. If stopped, it goes on where it was, and the processor time of its legs adds up."""
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    legs = WORK / f"{name}-seconds.txt"
-    try:
-        facts = run(name, case, start="--restart")
-    finally:
-        with legs.open("a") as file:
-            print(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, file=file)
-    fields = events(WORK / name, scale) | {
-        "cost": "{steps} steps, {newton_its:,} Newton and {linear_its:,} GMRES iterations".format(**facts),
-        "hours": f"{sum(map(float, legs.read_text().split())) / 3600:.2f}",
-    }
+def cycle(name: str, case: Path, scale: float, ranks: int = 1) -> Fields:
+    """If stopped, it goes on where it was."""
+    facts = run(name, case, ranks=ranks, start="--restart")
+    cost = "{steps} steps, {newton_its:,} Newton and {linear_its:,} GMRES iterations".format(**facts)
+    fields = events(WORK / name, scale) | {"cost": cost}
     return {f"{name}_{key}": value for key, value in fields.items()}
 
 
@@ -64,7 +55,7 @@ def draw(name: str, time: float, *figures: str) -> None:
 
 
 def paper() -> Fields:
-    fields = cycle("paper", PAPER, 1)
+    fields = cycle("paper", PAPER, 1, min(CORES, 16))
     draw("paper", 28, "view", "load")
     for file in ("case.toml", "history.csv"):
         shutil.copy(WORK / "paper" / file, PAGE / "paper")

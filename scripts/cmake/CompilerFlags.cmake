@@ -43,7 +43,8 @@ endif()
 
 if(BAIN_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
-  target_compile_options(bain_flags INTERFACE ${sanitizers})
+  # With them, GCC sees uninitialised values in <regex> that are not there.
+  target_compile_options(bain_flags INTERFACE ${sanitizers} $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
   target_link_options(bain_flags INTERFACE ${sanitizers})
   # Guarding each temporary and reference would make the solver's kernels a hundred times slower, and -O1 ten times.
   # They keep the checks on the heap, on indices and on arithmetic. The tests of point and cell functions have all.

@@ -57,14 +57,19 @@ void Folder::clear() const {
 }
 
 void Folder::remove_frames_except(const std::vector<std::int64_t>& kept) const {
-  std::error_code no_folder;
-  std::vector<Path> stale{partial_name(checkpoint()), partial_name(path_ / mesh())};
-  for (const auto& entry : std::filesystem::directory_iterator(path_ / mesh().parent_path(), no_folder)) {
-    const std::string name = entry.path().filename();
-    const std::int64_t step = std::strtoll(name.substr(name.find('_') + 1).c_str(), nullptr, 10);
-    const bool whole = name == frame(step).filename();
-    if (whole ? !std::ranges::binary_search(kept, step) : name == partial_name(frame(step)).filename()) {
-      stale.push_back(entry.path());
+  std::vector<Path> stale;
+  for (const Path& folder : {path_, path_ / mesh().parent_path()}) {
+    std::error_code no_folder;
+    for (const auto& entry : std::filesystem::directory_iterator(folder, no_folder)) {
+      const std::string name = entry.path().filename();
+      const std::int64_t step = std::strtoll(name.substr(name.find('_') + 1).c_str(), nullptr, 10);
+      // While a file is open, MPI-IO keeps others beside it, named by adding to its name.
+      const auto begun = [&](const Path& file) {
+        return entry.path().string().starts_with(partial_name(file).string());
+      };
+      const bool unwanted = entry.path() == path_ / frame(step) && !std::ranges::binary_search(kept, step);
+      if (unwanted || begun(checkpoint()) || begun(path_ / mesh()) || begun(path_ / frame(step)))
+        stale.push_back(entry.path());
     }
   }
   for (const Path& file : stale) remove_file(file);

@@ -201,3 +201,16 @@ def test_an_error_on_one_rank_alone_gives_one_message(tmp_path):
     assert "rank 1 cannot write" in error_of(
         execute([*words[:3], "sh", "-c", script, "-", *words[3:]], status=1, cwd=tmp_path)
     )
+
+
+def test_a_restart_removes_what_a_killed_writer_left_and_nothing_else(begun):
+    left = [
+        begun / f"{name}.h5.partial{ending}"
+        for name in ("checkpoint", "fields/mesh", "fields/frame_000099")
+        for ending in ("", ".data.2", ".metadata.2")
+    ]
+    users = [begun / "notes.partial", begun / "frame_000099.h5", begun / "fields/frame_000099.h5.png"]
+    for file in left + users:
+        file.touch()
+    run(begun, "--restart", sets=SHORT)
+    assert [file for file in left + users if file.exists()] == users
