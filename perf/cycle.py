@@ -1,4 +1,4 @@
-"""The paper's experiment, on its own specimen and on a smaller one with its finest mesh: events and pictures."""
+"""The paper's experiment, on its own specimen and on a smaller one with its finest mesh."""
 
 import shutil
 from pathlib import Path
