@@ -15,7 +15,6 @@ struct Chunks {
   struct Copy {
     int node;
     int index;
-    auto operator<=>(const Copy&) const = default;
   };
 
   std::vector<std::vector<int>> patches;

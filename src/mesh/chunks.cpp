@@ -41,7 +41,7 @@ void make_chunks(int first, int end, std::span<const std::uint8_t> kinds, std::s
       }
     }
   }
-  std::ranges::sort(chunks.copies);
+  std::ranges::stable_sort(chunks.copies, {}, &Chunks::Copy::node);
 }
 
 }  // namespace bain
