@@ -26,6 +26,8 @@ list(APPEND environment CMAKE_PREFIX_PATH=${prefixes}:$ENV{CMAKE_PREFIX_PATH})
 
 function(bain_test name processors)
   add_test(NAME ${name} COMMAND ${ARGN})
+  # An mpirun that ends may remove the session folder that another is making, so each test has its own.
+  list(APPEND environment OMPI_MCA_orte_tmpdir_base=${CMAKE_CURRENT_BINARY_DIR}/sessions/${name})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" PROCESSORS ${processors} TIMEOUT 1500)
 endfunction()
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
 
@@ -11,10 +12,22 @@
 #include "kernels/loop/backend.hpp"
 
 namespace bain {
+namespace {
+
+/// Whether mpirun, srun or their like started this process.
+bool launched() {
+  constexpr std::array marks{"OMPI_COMM_WORLD_RANK", "PMIX_RANK",   "PMI_RANK",
+                             "SLURM_STEP_ID",        "ALPS_APP_PE", "FLUX_JOB_ID"};
+  return std::ranges::any_of(marks, [](const char* name) { return std::getenv(name) != nullptr; });
+}
+
+}  // namespace
 
 MpiRuntime::MpiRuntime(int& argc, char**& argv) {
   // Started without mpirun, Open MPI would otherwise launch a daemon that bain never uses.
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  // All such processes would share one session folder, which one that ends removes under one that starts.
+  if (!launched()) setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   // Its shared file pointers are of no use to HDF5, and their semaphores and lock files outlive a killed run.
   setenv("OMPI_MCA_sharedfp", "^sm,lockedfile", 0);
   int provided = 0;

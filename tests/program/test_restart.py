@@ -1,5 +1,6 @@
 """Checkpoints, signals, locks and full disks."""
 
+import os
 import shutil
 import signal
 import subprocess
@@ -165,6 +166,13 @@ def test_two_runs_cannot_share_a_folder_and_the_lock_dies_with_its_run(tmp_path)
         process.kill()
         process.communicate()
     run(tmp_path, "--overwrite", sets=SHORT)
+
+
+def test_runs_without_a_launcher_share_no_session_folder(tmp_path):
+    """None could be made under a file."""
+    (tmp_path / "file").touch()
+    run(tmp_path / "out", sets=SHORT, env={**os.environ, "OMPI_MCA_orte_tmpdir_base": str(tmp_path / "file")})
+    assert len(history(tmp_path / "out")) == 3
 
 
 def test_an_unwritable_folder_is_named(tmp_path):
