@@ -106,15 +106,30 @@ def steps(step: float) -> Errors:
     return difference(last_state(*fixed(step)), last_state(*fixed(step / 2)))
 
 
+def refined(refinements: int) -> Array:
+    return last_state(f"mesh.refinements={refinements}", "time.step_s=0.048")
+
+
 def mesh(h: float) -> Errors:
-    return difference(*(last_state(f"mesh.refinements={round(math.log2(10 / h)) + k}") for k in (0, 1)))
+    return difference(*(refined(round(math.log2(10 / h)) + k) for k in (0, 1)))
 
 
-def adaptive() -> Errors:
-    return difference(last_state(), last_state(*fixed(0.00625)))
+def adaptive(short_step: float, unload: bool) -> Errors:
+    """The default steps' largest differences from short fixed ones, against the largest value of each kind."""
+
+    def history(*sets: str) -> tuple[Array, dict[str, Array]]:
+        folder = solve("indentation", "output.fields=false", f"indenter.unload={str(unload).lower()}", *sets)
+        martensite = np.sum([column(folder, f"fraction_{i + 1}") for i in range(6)], axis=0)
+        return column(folder, "time_s"), {"load": column(folder, "load_uN"), "martensite": martensite}
+
+    (times, found), (short_times, best) = history(), history(*fixed(short_step))
+    return {
+        kind: float(np.abs(found[kind] - np.interp(times, short_times, best[kind])).max() / best[kind].max())
+        for kind in found
+    }
 
 
 def bias(refinements: int) -> float:
     """How far the most favoured of the variants 1 to 4 exceeds their mean."""
-    fractions = last_state(f"mesh.refinements={refinements}")[1:5]
+    fractions = refined(refinements)[1:5]
     return float(fractions.max() / fractions.mean() - 1)

@@ -20,7 +20,7 @@ def main() -> None:
     names = page.chosen(parser, PARTS)
     quick = parser.parse_args().quick
     if quick == "adaptive":
-        print(json.dumps(theory.adaptive()))
+        print(json.dumps(theory.adaptive(0.002, False)))
     elif quick:
         check, _, sizes = CHECKS[quick]
         print(json.dumps([check(size) for size in sizes[:2]]))

@@ -21,8 +21,8 @@ Case::Time read_time(Settings& in, const Case::Indenter& tip) {
   // The speed that the knots give differs from the one that made them by round-off.
   const double top = tip.programme.top_speed();
   const bool usual = top == 0 || std::abs(top / tip.speed_nm_s - 1) < 1e-9;
-  // The load's error is about a quarter of a step's share of the depth, which this keeps under 1%.
-  const double travel_nm = top == 0 ? 0.1 : std::clamp(tip.programme.farthest() / 50, 0.02, 0.1);
+  // The paper's share of the depth. The martensite's error is about twice that share, so under 1%.
+  const double travel_nm = top == 0 ? 0.1 : std::clamp(tip.programme.farthest() / 280, 0.004, 0.1);
   const double usual_step =
       std::clamp(travel_nm / (usual ? tip.speed_nm_s : top), positive.least, positive.most);
   Case::Time time{};

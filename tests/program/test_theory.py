@@ -38,5 +38,7 @@ def test_the_elastic_load_falls_toward_that_of_hertz(tmp_path):
     assert 0 < fine["load"] < min(0.3, coarse["load"] / 2.5)
 
 
-def test_the_default_steps_give_the_load_of_short_ones(tmp_path):
-    assert abs(errors("adaptive", tmp_path)["load"]) < 0.01
+def test_the_default_steps_give_the_history_of_short_ones(tmp_path):
+    found = errors("adaptive", tmp_path)
+    assert 0 < found["load"] < 0.01
+    assert 0 < found["martensite"] < 0.01
