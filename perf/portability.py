@@ -12,6 +12,7 @@ from running import ANSWER, CORES, MEDIUM, ROOT, WORK, Json, bench, disagreement
 
 PLATFORMS = ROOT / "perf" / "platforms"
 KERNELS = ("residual", "tangent", "smoother_operator", "blocks", "smoother_sweep")
+TURNS = 5
 
 
 def name_of(row: Json) -> str:
@@ -26,19 +27,30 @@ def keep(row: Json) -> None:
     path.write_text(json.dumps(row, indent=1) + "\n")
 
 
+def checked_run(program: Path, threads: int) -> Json:
+    facts = run("portability", MEDIUM, program=program, threads=threads)
+    difference = disagreement(WORK / "portability" / "history.csv", ANSWER)
+    if not difference <= 1e-3:
+        raise SystemExit(f"{program} differs from the reference solver by {difference:.1e}, so it gets no row.")
+    return {"wall_s": facts["wall_s"], "difference": difference}
+
+
 def measure(program: Path) -> None:
-    """A build with threads is measured on one and on all, one after the other."""
-    for threads in sorted({1, CORES}) if "OpenMP" in output_of([program, "--version"]) else [1]:
-        facts = run("portability", MEDIUM, program=program, threads=threads)
-        difference = disagreement(WORK / "portability" / "history.csv", ANSWER)
-        if not difference <= 1e-3:
-            raise SystemExit(
-                f"{program} differs from the reference solver by {difference:.1e}, so it gets no row."
-            )
-        keep(
-            bench(MEDIUM, program=program, threads=threads)
-            | {"medium": {"wall_s": facts["wall_s"], "difference": difference}}
-        )
+    """A build with threads runs on one and on all by turns, since a shared machine's speed drifts."""
+    counts = sorted({1, CORES}) if "OpenMP" in output_of([program, "--version"]) else [1]
+    turns = [{n: checked_run(program, n) for n in counts} for _ in range(TURNS if len(counts) > 1 else 1)]
+    for threads in counts:
+        medium = {
+            "wall_s": statistics.median(turn[threads]["wall_s"] for turn in turns),
+            "difference": max(turn[threads]["difference"] for turn in turns),
+        }
+        if threads > 1:
+            medium["speedups"] = [turn[1]["wall_s"] / turn[threads]["wall_s"] for turn in turns]
+        keep(bench(MEDIUM, program=program, threads=threads) | {"medium": medium})
+
+
+def spread(ratios: list[float]) -> str:
+    return f"{statistics.median(ratios):.2f}× ({min(ratios):.2f} to {max(ratios):.2f})" if ratios else ""
 
 
 def shares(row: Json, rows: list[Json]) -> list[float]:
@@ -86,6 +98,7 @@ def write_page() -> None:
             name_of(row),
             *(row["versions"][key] for key in ("kokkos", "petsc")),
             f"{row['medium']['wall_s']:.1f}",
+            spread(row["medium"].get("speedups", [])),
             f"{row['medium']['difference']:.0e}",
         ]
         for row in rows
@@ -96,7 +109,7 @@ def write_page() -> None:
             ["Platform", *(f"`{name}`" for name in KERNELS)],
             [[name, *(f"{share:.0%}" for share in row)] for name, row in zip(names, values, strict=True)],
         ),
-        runs=table(["Platform", "Kokkos", "PETSc", "Seconds", "Difference"], runs),
+        runs=table(["Platform", "Kokkos", "PETSc", "Seconds", "Against one thread", "Difference"], runs),
     )
     (ROOT / "docs" / "portability.md").write_text(text)
     plot(names, values).savefig(ROOT / "docs" / "portability.png", dpi=110)
