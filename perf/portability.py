@@ -31,7 +31,7 @@ def checked_run(program: Path, threads: int) -> Json:
     facts = run("portability", MEDIUM, program=program, threads=threads)
     difference = disagreement(WORK / "portability" / "history.csv", ANSWER)
     if not difference <= 1e-3:
-        raise SystemExit(f"{program} differs from the reference solver by {difference:.1e}, so it gets no row.")
+        raise SystemExit(f"{program} differs from the reference by {difference:.1e}, so it gets no row.")
     return {"wall_s": facts["wall_s"], "difference": difference}
 
 

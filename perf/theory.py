@@ -115,7 +115,7 @@ def mesh(h: float) -> Errors:
 
 
 def adaptive(short_step: float, unload: bool) -> Errors:
-    """The default steps' largest differences from short fixed ones, against the largest value of each kind."""
+    """The default steps' largest differences from short fixed ones, against each kind's largest value."""
 
     def history(*sets: str) -> tuple[Array, dict[str, Array]]:
         folder = solve("indentation", "output.fields=false", f"indenter.unload={str(unload).lower()}", *sets)
