@@ -17,7 +17,8 @@ Fields::Fields(const Case& c, const Folder& folder, const NodeOrder& order, Simu
       shape_{order.nodes(),
              std::ssize(simulation.problem().hierarchy().topology.mesh().cells) << 3 * c.mesh.refinements,
              c.material.variants()},
-      contents_((c.output.stress ? with_stress : 0) | (c.output.contact_pressure ? with_pressure : 0) |
+      contents_((c.output.stress ? with_stress | with_viewer_stress : 0) |
+                (c.output.contact_pressure ? with_pressure : 0) |
                 (c.output.double_precision ? in_double : 0)),
       frames_(std::move(frames)) {
   on_first_rank(order_.comm(), [&] {
@@ -34,7 +35,7 @@ void Fields::write_frame() {
   MPI_Comm comm = order_.comm();
   if (on_any_rank(comm, rank_of(comm) == 0 && !file_exists(folder_.path() / Folder::mesh()))) write_mesh();
 
-  const int columns = 6 + shape_.variants + ((contents_ & with_stress) != 0 ? 6 : 0) +
+  const int columns = 6 + shape_.variants + ((contents_ & with_stress) != 0 ? 12 : 0) +
                       ((contents_ & with_pressure) != 0 ? 1 : 0);
   const std::int64_t bytes =
       shape_.nodes * columns * ((contents_ & in_double) != 0 ? 8 : 4) + std::ssize(resolved_case_);
@@ -161,11 +162,14 @@ void Fields::write_stresses(const Hdf5File& file) const {
   const std::vector<double> sums = to_vector(storage);
   const std::vector<double> volume = to_vector(grid.volume);
   if ((contents_ & with_stress) != 0) {
-    constexpr std::array xdmf_order{voigt(0, 0), voigt(0, 1), voigt(0, 2),
-                                    voigt(1, 1), voigt(1, 2), voigt(2, 2)};
-    write_field(file, "cauchy_stress_GPa", "GPa", 6, [&](std::size_t node, int k) {
-      return sums[node * stride + xdmf_order.at(k)] / volume[node];
-    });
+    const auto write_in_order = [&](const char* name, const std::array<int, 6>& order) {
+      write_field(file, name, "GPa", 6,
+                  [&](std::size_t node, int k) { return sums[node * stride + order.at(k)] / volume[node]; });
+    };
+    write_in_order("cauchy_stress_GPa",
+                   {voigt(0, 0), voigt(0, 1), voigt(0, 2), voigt(1, 1), voigt(1, 2), voigt(2, 2)});
+    write_in_order("cauchy_stress_paraview_GPa",
+                   {voigt(0, 0), voigt(1, 1), voigt(2, 2), voigt(0, 1), voigt(1, 2), voigt(0, 2)});
   }
   if ((contents_ & with_pressure) != 0) {
     write_field(file, "contact_pressure_GPa", "GPa", 1, [&](std::size_t node, int) {

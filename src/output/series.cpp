@@ -33,21 +33,27 @@ std::string grid_xml(const SeriesShape& shape, const FrameEntry& frame) {
       frame.step, frame.time, shape.cells,
       data_item(Folder::mesh(), "cells", shape.cells, 4, "Int", shape.id_bytes()),
       data_item(Folder::mesh(), "coordinates_nm", shape.nodes, 3, "Float", 8));
-  const auto add = [&](const std::string& name, int columns, bool whole = false) {
+  const auto add = [&](const std::string& name, int columns, const std::string& dataset = "") {
+    const bool whole = name == "dominant_variant";
     const int bytes = !whole && (frame.contents & in_double) != 0 ? 8 : 4;
-    xml += fmt::format(
-        "    <Attribute Name=\"{}\" AttributeType=\"{}\" Center=\"Node\">{}</Attribute>\n", name,
-        columns == 1   ? "Scalar"
-        : columns == 3 ? "Vector"
-                       : "Tensor6",
-        data_item(Folder::frame(frame.step), name, shape.nodes, columns, whole ? "Int" : "Float", bytes));
+    // One of ParaView's readers takes a Tensor6 by XDMF's order and two by their own. All leave a Matrix as
+    // it is.
+    const char* type = columns == 1 ? "Scalar" : columns == 3 ? "Vector" : "Matrix";
+    xml += fmt::format("    <Attribute Name=\"{}\" AttributeType=\"{}\" Center=\"Node\">{}</Attribute>\n",
+                       name, type,
+                       data_item(Folder::frame(frame.step), dataset.empty() ? name : dataset, shape.nodes,
+                                 columns, whole ? "Int" : "Float", bytes));
   };
-  add("dominant_variant", 1, true);
+  add("dominant_variant", 1);
   add("displacement_nm", 3);
   for (int i = 1; i <= shape.variants; ++i) add(fmt::format("eta_{}", i), 1);
   add("diffuseness", 1);
   add("violation", 1);
-  if ((frame.contents & with_stress) != 0) add("cauchy_stress_GPa", 6);
+  if ((frame.contents & with_viewer_stress) != 0) {
+    add("cauchy_stress_GPa", 6, "cauchy_stress_paraview_GPa");
+  } else if ((frame.contents & with_stress) != 0) {
+    add("cauchy_stress_xx_xy_xz_yy_yz_zz_GPa", 6, "cauchy_stress_GPa");  // ParaView mislabels these.
+  }
   if ((frame.contents & with_pressure) != 0) add("contact_pressure_GPa", 1);
   return xml + "   </Grid>\n";
 }

@@ -10,7 +10,12 @@ namespace bain {
 inline constexpr int fields_format_version = 1;
 
 /// The options that a frame was written with. A restart may change them, so each frame keeps its own.
-enum FrameContents : std::uint8_t { with_stress = 1, with_pressure = 2, in_double = 4 };
+enum FrameContents : std::uint8_t {
+  with_stress = 1,
+  with_pressure = 2,
+  in_double = 4,
+  with_viewer_stress = 8
+};
 
 struct FrameEntry {
   std::int64_t step;

@@ -132,6 +132,51 @@ def test_paraview_opens_the_series(out, tmp_path):
     assert float(integral) / (36 * 30 * 24) == pytest.approx(history(out)["fraction_6"][-1], rel=1e-5)
 
 
+@pytest.fixture(scope="module")
+def sheared(tmp_path_factory):
+    """A run whose six components of stress all differ, and their largest values by name."""
+    folder = tmp_path_factory.mktemp("stress")
+    run(folder, sets=[*SHORT, "output.stress=true", "indenter.offset_nm=[5, 2]"])
+    with h5py.File(frames(folder)[-1]) as frame:
+        largest = dict(
+            zip(("XX", "XY", "XZ", "YY", "YZ", "ZZ"), frame["cauchy_stress_GPa"][:].max(0), strict=True)
+        )
+    assert len(set(largest.values())) == 6
+    return folder, largest
+
+
+def test_the_series_has_the_stress_in_paraviews_order(sheared):
+    folder, largest = sheared
+    stress = ElementTree.parse(folder / "fields.xdmf").findall(".//Attribute[@Name='cauchy_stress_GPa']")[-1]
+    assert stress.get("AttributeType") == "Matrix"
+    name, dataset = stress[0].text.split(":")
+    with h5py.File(folder / name) as frame:
+        assert list(frame[dataset][:].max(0)) == [largest[k] for k in ("XX", "YY", "ZZ", "XY", "YZ", "XZ")]
+
+
+@pytest.mark.skipif(not shutil.which("pvbatch"), reason="ParaView is not installed")
+def test_each_of_paraviews_readers_names_the_stress_rightly(sheared, tmp_path):
+    folder, largest = sheared
+    (tmp_path / "open.py").write_text(
+        "import os\n"
+        "from paraview.simple import *\n"
+        "files = [os.environ['SERIES']]\n"
+        "for series in XDMFReader(FileNames=files), Xdmf3ReaderS(FileName=files), Xdmf3ReaderT(FileName=files):\n"
+        "    series.UpdatePipeline(series.TimestepValues[-1])\n"
+        "    stress = series.PointData['cauchy_stress_GPa']\n"
+        "    for k in range(6): print('stress', stress.GetComponentName(k), stress.GetRange(k)[1])\n"
+    )
+    environment = {
+        **os.environ,
+        "SERIES": str(folder / "fields.xdmf"),
+        "PATH": "/usr/bin:" + os.environ["PATH"],
+    }
+    lines = execute(["pvbatch", tmp_path / "open.py"], env=environment).stdout.splitlines()
+    shown = [line.split()[1:] for line in lines if line.startswith("stress ")]
+    assert len(shown) == 18
+    assert all(float(value) == pytest.approx(largest[name]) for name, value in shown)
+
+
 def test_the_series_carries_its_case_as_paraview_needs(out):
     notes = ElementTree.parse(out / "fields.xdmf").iter("Information")
     values = {note.attrib["Name"]: note.attrib["Value"] for note in notes}
