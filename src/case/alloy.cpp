@@ -69,8 +69,15 @@ std::vector<int> read_distinct(Settings& in, const std::string& key, int least, 
 
 Case::Crystal read_crystal(Settings& in) {
   in.enter("crystal");
-  if (in.way({{"x", "z"}, {"bunge_deg"}}) == 0)
-    return {in.direction("x", {{1, 0, 0}}), in.direction("z", {{0, 1, 1}})};
+  if (in.has("y")) {
+    in.skip({"y"});
+    in.refuse("y", "cannot be given, as y follows from z and x: it is z × x. Give those two");
+  }
+  if (in.way({{"x", "z"}, {"bunge_deg"}}) == 0) {
+    const Eigen::Vector3d x = in.direction("x", {{1, 0, 0}});
+    const Eigen::Vector3d z = in.direction("z", {{0, 1, 1}});
+    return {squared_up(in, "x", x, "z", z), z};
+  }
   // Bunge's rotations turn the specimen's axes into the crystal's: about z, the new x, and the new z.
   const Eigen::Vector3d angle = in.vector("bunge_deg", {-360, 360}) * std::numbers::pi / 180;
   const Eigen::Matrix3d crystal_axes = (Eigen::AngleAxisd(angle[0], Eigen::Vector3d::UnitZ()) *
@@ -124,6 +131,23 @@ void read_phases_and_pairs(Settings& in, const Case::Model& model, Material& m) 
 
 }  // namespace
 
+Eigen::Vector3d squared_up(Settings& in, const std::string& turned_key, const Eigen::Vector3d& turned,
+                           const std::string& kept_key, const Eigen::Vector3d& kept) {
+  const double cosine = turned.dot(kept);
+  if (std::abs(cosine) <= 1e-4) return turned;
+  const double angle = std::acos(std::clamp(cosine, -1.0, 1.0)) * 180 / std::numbers::pi;
+  if (std::abs(angle - 90) > 1) {
+    in.refuse(kept_key,
+              fmt::format("and {0} must be perpendicular, but are {2:.2f}° apart; choose {0} so that "
+                          "{0}·{1} = 0",
+                          turned_key, kept_key, angle));
+    return kept.unitOrthogonal();
+  }
+  in.note(turned_key, fmt::format("is {:.2f}° from {}, and is turned by {:.2f}° to be perpendicular to it.",
+                                  angle, kept_key, std::abs(angle - 90)));
+  return (turned - cosine * kept).normalized();
+}
+
 void read_alloy(Settings& in, const Neighbours& files, Case& c) {
   Material& m = c.material;
   in.enter("material");
@@ -141,12 +165,6 @@ void read_alloy(Settings& in, const Neighbours& files, Case& c) {
 }
 
 void refuse_bad_alloy(const Case& c) {
-  const double cosine = c.crystal.x.dot(c.crystal.z);
-  if (std::abs(cosine) > 1e-4) {
-    throw InputError(
-        fmt::format("{} and crystal.x must be perpendicular, but are {:.2f}° apart; choose x so that x·z = 0",
-                    c.about("crystal.z"), std::acos(std::clamp(cosine, -1.0, 1.0)) * 180 / std::numbers::pi));
-  }
   const auto refuse_unstable = [&](const Voigt& stiffness, const std::string& table) {
     if (Eigen::SelfAdjointEigenSolver<Voigt>(stiffness).eigenvalues()[0] > 1e-6 * stiffness.norm()) return;
     throw InputError(c.about(table + ".c11_GPa") +

@@ -9,6 +9,7 @@
 #include "base/mpi.hpp"
 #include "case/readers.hpp"
 #include "case/text.hpp"
+#include "case/usual.hpp"
 
 namespace bain {
 namespace {
@@ -72,6 +73,35 @@ void refuse_bad_steps(const Case& c) {
   }
 }
 
+/// A key in a row of a list is named after the list, as in material.pairs.ell_nm.
+void refuse_unknown_insisted(const Case& c, const std::vector<GivenNumber>& numbers) {
+  std::vector<std::string> known;
+  for (const Setting& setting : c.settings) known.push_back(setting.name());
+  for (const std::string& name : c.insisted) {
+    if (std::ranges::count(known, name) > 0 || std::ranges::count(numbers, name, &GivenNumber::name) > 0)
+      continue;
+    const std::optional<std::string> guess = nearest(name, known);
+    throw InputError(
+        fmt::format("{} names {}, which is no key of this case; {}", c.about("check.insist"),
+                    in_quotes(name.substr(0, 60)),
+                    guess ? "did you mean " + in_quotes(*guess) + "?" : "write it as table.key"));
+  }
+}
+
+/// Numbers that clash often do so because one has the wrong unit, so a refusal tells of the first unlikely
+/// one.
+void refuse_clashes(const Case& c, bool whole, const std::vector<std::string>& unlikely) {
+  try {
+    refuse_bad_alloy(c);
+    if (!whole) return;
+    refuse_bad_experiment(c);
+    refuse_bad_steps(c);
+  } catch (const InputError& error) {
+    if (unlikely.empty()) throw;
+    throw InputError(fmt::format("{}. See also {}", error.what(), unlikely.front()));
+  }
+}
+
 }  // namespace
 
 std::filesystem::path Neighbours::path(std::string name) const {
@@ -89,6 +119,7 @@ Case parse_case(const std::string& text, const std::string& file, const std::vec
                 const FileSource& files, Need need) {
   Settings in(text, file, overrides);
   in.enter("format");
+  const bool versioned = in.has("version");
   const int version = in.integer("version", {1, 1e9}, case_format_version);
   if (version > case_format_version) {
     throw InputError(fmt::format("{}: format.version is {}, and this bain reads up to {}; use a newer bain",
@@ -105,13 +136,16 @@ Case parse_case(const std::string& text, const std::string& file, const std::vec
     c.solver = read_solver(in);
     c.output = read_output(in, c.programme().end());
   }
+  in.enter("output");
+  c.was_resolved = versioned && in.has("checkpoint_every_minutes");
+  in.enter("check");
+  c.insisted = in.names("insist", {});
+  if (c.insisted.empty()) in.resolve("insist", "");
   c.settings = in.finish();
-  c.notes = in.notes();
-  refuse_bad_alloy(c);
-  if (whole) {
-    refuse_bad_experiment(c);
-    refuse_bad_steps(c);
-  }
+  refuse_unknown_insisted(c, in.numbers());
+  c.notes = judge_numbers(c, in.numbers());
+  refuse_clashes(c, whole, c.notes);
+  std::ranges::copy(in.notes(), std::back_inserter(c.notes));
   return c;
 }
 

@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
-#include "case/gmsh.hpp"
 #include "case/material.hpp"
+#include "case/mesh_file.hpp"
 #include "case/programme.hpp"
 #include "case/settings.hpp"
 
@@ -45,6 +45,7 @@ struct Case {
 
   struct Supports {
     std::vector<std::string> rollers, fixed;
+    bool by_default;  ///< The case names none.
   } supports;
 
   struct Indenter {
@@ -89,7 +90,9 @@ struct Case {
   } output;
 
   std::vector<Setting> settings;
-  std::vector<std::string> notes;  ///< Of keys that were given and have no effect.
+  std::vector<std::string> notes;     ///< Warnings from reading it.
+  std::vector<std::string> insisted;  ///< The keys that are meant as they stand.
+  bool was_resolved;                  ///< bain wrote this text.
 
   const Programme& programme() const { return indenter.programme; }
 

@@ -7,8 +7,34 @@
 
 #include "base/error.hpp"
 #include "case/text.hpp"
+#include "case/units.hpp"
 
 namespace bain {
+namespace {
+
+/// For a key that is a known one in another unit, that one with its value.
+std::optional<std::string> converted(const std::string& key, const toml::node& node,
+                                     const std::vector<std::string>& known) {
+  const std::optional<KeyUnit> given = unit_of(key);
+  if (!given) return {};
+  for (const Unit& unit : given->kind) {
+    const std::string other = fmt::format("{}_{}", given->stem, unit.suffix);
+    if (std::ranges::count(known, other) == 0) continue;
+    std::vector<double> values;
+    const auto take = [&](const toml::node& entry) {
+      if (entry.is_number()) values.push_back(given->unit.in(unit, entry.value_or(0.0)));
+    };
+    take(node);
+    if (node.is_array()) std::ranges::for_each(*node.as_array(), take);
+    if (values.empty() || values.size() > 9) return {};
+    const std::string text = fmt::format("{:.10g}", fmt::join(values, ", "));
+    return fmt::format("did you mean {}? Then write {} = {}", in_quotes(other), other,
+                       node.is_array() ? "[" + text + "]" : text);
+  }
+  return {};
+}
+
+}  // namespace
 
 bool Settings::Document::enter(std::string table) {
   table_ = std::move(table);
@@ -95,7 +121,7 @@ void Settings::Document::refuse_unknown_keys(const std::string& table, const tom
   for (const auto& [name, node] : given) {
     const std::string key(name.str());
     if (std::ranges::find(keys, key) != keys.end()) continue;
-    std::string cure = suggestion(key, keys);
+    std::string cure = converted(key, node, keys).value_or(suggestion(key, keys));
     if (const auto home = home_of(key))
       cure = nearest(key, keys) ? fmt::format("{}, or {}", *home, cure) : *home;
     const std::string origin =

@@ -31,6 +31,7 @@ class Settings::Document {
   std::vector<Setting> finish() const;
 
   std::vector<std::string> notes;
+  std::vector<GivenNumber> numbers;
 
  private:
   std::optional<std::string> home_of(const std::string& key) const;

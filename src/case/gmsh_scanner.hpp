@@ -38,9 +38,10 @@ class GmshScanner {
   std::string open_section() {
     at_ = std::min(bytes_.find('$', at_), bytes_.size());
     if (at_ == bytes_.size()) return "";
-    section_ = word().substr(1, 60);
-    const std::size_t body = at_;
-    if (bytes_.find("$End" + section_, body) == std::string::npos) cut_short();
+    section_ = decode_lossy(word().substr(1, 60));
+    if (section_.empty()) fail("a $ stands where the name of a section belongs; save the mesh again");
+    end_ = bytes_.find("$End" + section_, at_);
+    if (end_ == std::string::npos) cut_short();
     rest_of_line();
     return section_;
   }
@@ -50,7 +51,7 @@ class GmshScanner {
       fail(fmt::format("${} holds more than its counts say; save the mesh again", section_));
   }
 
-  void skip_section() { at_ = bytes_.find("$End" + section_, at_) + 4 + section_.size(); }
+  void skip_section() { at_ = end_ + 4 + section_.size(); }
 
   std::string rest_of_line() {
     const std::size_t start = at_;
@@ -117,12 +118,12 @@ class GmshScanner {
   }
 
   [[noreturn]] void cut_short() const {
-    throw InputError(
-        fmt::format("{} is cut short in ${}; save or copy it again", path_, decode_lossy(section_)));
+    throw InputError(fmt::format("{} is cut short in ${}; save or copy it again", path_, section_));
   }
 
   std::string bytes_, path_, section_;
   std::size_t at_ = 0;
+  std::size_t end_ = 0;  // Of the section.
   std::optional<Binary> binary_;
 };
 

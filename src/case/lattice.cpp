@@ -72,8 +72,7 @@ Variant read_variant(Settings& in, bool needs_axes) {
     return variant;
   }
   const Eigen::Vector3d first = in.direction("axis_1");
-  const Eigen::Vector3d second = in.direction("axis_2");
-  if (std::abs(first.dot(second)) > 1e-4) in.refuse("axis_2", "must be perpendicular to axis_1");
+  const Eigen::Vector3d second = squared_up(in, "axis_2", in.direction("axis_2"), "axis_1", first);
   const Eigen::Vector3d third = first.cross(second).normalized();
   variant.axes << first, third.cross(first), third;
   return variant;

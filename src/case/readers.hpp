@@ -28,6 +28,11 @@ void refuse_bad_alloy(const Case& c);
 /// variants there are.
 int read_lattice(Settings& in, Material& material);
 
+/// Of two directions that must be perpendicular. Rounded numbers miss by up to a degree, and then the first
+/// is turned, with a note.
+Eigen::Vector3d squared_up(Settings& in, const std::string& turned_key, const Eigen::Vector3d& turned,
+                           const std::string& kept_key, const Eigen::Vector3d& kept);
+
 /// The elastic constants in both tables.
 void read_stiffnesses(Settings& in, Material& material);
 

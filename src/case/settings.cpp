@@ -9,6 +9,7 @@
 #include "base/error.hpp"
 #include "case/document.hpp"
 #include "case/text.hpp"
+#include "case/usual.hpp"
 
 namespace bain {
 namespace {
@@ -29,51 +30,54 @@ std::string describe(const toml::node& node) {
   return text.str();
 }
 
-using Complain = std::function<void(const std::string&)>;
-
-double number(const toml::node& node, Bounds bounds, bool whole, const Complain& complain) {
+/// Of the document's current key.
+template <class Document>
+double number(Document& document, const toml::node& node, Bounds bounds, bool whole) {
   const double value = node.is_integer() ? static_cast<double>(**node.as_integer()) : node.value_or(0.0);
+  const std::string name = document.current().name();
   if (node.is_string() && has_decimal_comma(**node.as_string())) {
-    complain("has a decimal comma; write it with a point, as in 0.5");
+    document.complain("has a decimal comma; write it with a point, as in 0.5");
   } else if (!node.is_number() || (whole && value != std::floor(value))) {
-    complain(fmt::format("must be a {}, not {}", whole ? "whole number" : "number", describe(node)));
+    document.complain(fmt::format("must be a {}, not {}", whole ? "whole number" : "number", describe(node)));
   } else if (!std::isfinite(value)) {
-    complain(fmt::format("must be a finite number, not {}", value));
+    document.complain(fmt::format("must be a finite number, not {}", value));
   } else if (value < bounds.least || value > bounds.most) {
     const char* sign = bounds.least > 0 && value <= 0 ? "positive, " : "";
-    complain(fmt::format("must be {}from {:g} to {:g}, not {}", sign, bounds.least, bounds.most, value));
+    const std::optional<std::string> hint = unusual(name, value);
+    document.complain(fmt::format("must be {}from {:g} to {:g}, not {}{}", sign, bounds.least, bounds.most,
+                                  value, hint ? "; " + *hint : ""));
   } else {
+    document.numbers.push_back({name, document.current().origin, value});
     return value;
   }
   return bounds.least;
 }
 
-std::vector<double> numbers(const toml::node& node, Bounds bounds, std::size_t size, bool whole,
-                            const Complain& complain) {
+/// `of_length` is the cure for anything but a list of that size.
+template <class Document>
+std::vector<double> number_list(Document& document, const toml::node& node, Bounds bounds, std::size_t size,
+                                bool whole, const std::string& of_length = "") {
   const toml::array* given = node.as_array();
   std::vector<double> values;
   if (given != nullptr && (size == 0 || given->size() == size)) {
-    for (const toml::node& entry : *given) values.push_back(number(entry, bounds, whole, complain));
-  } else {
-    const bool too_long = given != nullptr && given->size() > size && !whole;
-    complain(fmt::format("must be a list of {}numbers in brackets, not {}{}",
-                         size == 0 ? "" : fmt::format("{} ", size), describe(node),
-                         too_long ? "; write a decimal comma as a point" : ""));
-    values.assign(size, bounds.least);
+    for (const toml::node& entry : *given) values.push_back(number(document, entry, bounds, whole));
+    return values;
   }
+  std::string cure = of_length;
+  if (cure.empty() && given != nullptr && given->size() > size && !whole)
+    cure = "write a decimal comma as a point";
+  document.complain(fmt::format("must be a list of {}numbers in brackets, not {}{}{}",
+                                size == 0 ? "" : fmt::format("{} ", size), describe(node),
+                                cure.empty() ? "" : "; ", cure));
+  values.assign(size, bounds.least);
   return values;
-}
-
-template <class Document>
-Complain complaint_to(Document& document) {
-  return [&document](const std::string& problem) { document.complain(problem); };
 }
 
 template <class T, class Document>
 T read_scalar(Document& document, const std::string& key, Bounds bounds, std::optional<T> fallback) {
   constexpr bool whole = std::is_integral_v<T>;
   const toml::node* node = document.find(key, !fallback);
-  const double value = node != nullptr ? number(*node, bounds, whole, complaint_to(document))
+  const double value = node != nullptr ? number(document, *node, bounds, whole)
                                        : fallback.value_or(static_cast<T>(bounds.least));
   document.current().value = number_text(value, whole);
   return static_cast<T>(value);
@@ -81,12 +85,12 @@ T read_scalar(Document& document, const std::string& key, Bounds bounds, std::op
 
 template <class T, class Document>
 std::vector<T> read_list(Document& document, const std::string& key, Bounds bounds, std::size_t size,
-                         const std::optional<std::vector<T>>& fallback) {
+                         const std::optional<std::vector<T>>& fallback, const std::string& of_length = "") {
   constexpr bool whole = std::is_integral_v<T>;
   const toml::node* node = document.find(key, !fallback);
   std::vector values(size, bounds.least);
   if (fallback) values.assign(fallback->begin(), fallback->end());
-  if (node != nullptr) values = numbers(*node, bounds, size, whole, complaint_to(document));
+  if (node != nullptr) values = number_list(document, *node, bounds, size, whole, of_length);
   document.current().value = list_text(values, whole);
   return {values.begin(), values.end()};
 }
@@ -125,9 +129,7 @@ void Settings::skip(const Keys& keys, const std::string& reason) {
   for (const std::string& key : keys) {
     document_->find(key, false);
     if (reason.empty() || document_->layer(key) < Document::in_file) continue;
-    const Setting& setting = document_->current();
-    document_->notes.push_back(
-        fmt::format("{}: {} has no effect {}.", setting.origin, setting.name(), reason));
+    note(key, fmt::format("has no effect {}.", reason));
   }
 }
 
@@ -196,7 +198,10 @@ Eigen::Vector3d Settings::vector(const std::string& key, Bounds bounds,
 
 Eigen::Vector3d Settings::direction(const std::string& key, const std::optional<Eigen::Vector3d>& fallback) {
   constexpr double most = std::numeric_limits<double>::max();
-  const Eigen::Vector3d given = vector(key, {-most, most}, fallback);
+  std::optional<std::vector<double>> list;
+  if (fallback) list.emplace(fallback->begin(), fallback->end());
+  const char* cure = "a cubic direction has three indices, as in [0, -1, 1]";
+  const Eigen::Vector3d given(read_list(*document_, key, {-most, most}, 3, list, cure).data());
   if (!given.isZero(0)) return (given / given.cwiseAbs().maxCoeff()).normalized();
   document_->complain("is zero; give a direction, such as [0, 1, 1]");
   return Eigen::Vector3d::UnitZ();
@@ -213,8 +218,7 @@ Eigen::Matrix3d Settings::matrix(const std::string& key, Bounds bounds) {
   }
   Keys texts;
   for (int i = 0; i < 3; ++i) {
-    const std::vector<double> row =
-        numbers((*node->as_array())[i], bounds, 3, false, complaint_to(*document_));
+    const std::vector<double> row = number_list(*document_, (*node->as_array())[i], bounds, 3, false);
     value.row(i) = Eigen::Vector3d(row.data());
     texts.push_back(list_text(row, false));
   }
@@ -260,9 +264,16 @@ void Settings::refuse(const std::string& key, const std::string& problem) {
   document_->complain(document_->earlier(key), problem);
 }
 
+void Settings::note(const std::string& key, const std::string& remark) {
+  const Setting& setting = document_->earlier(key);
+  document_->notes.push_back(fmt::format("{}: {} {}", setting.origin, setting.name(), remark));
+}
+
 std::vector<Setting> Settings::finish() { return document_->finish(); }
 
 const std::vector<std::string>& Settings::notes() const { return document_->notes; }
+
+const std::vector<GivenNumber>& Settings::numbers() const { return document_->numbers; }
 
 std::string list_text(const std::vector<double>& values, bool whole) {
   constexpr std::size_t per_line = 16;
@@ -284,11 +295,12 @@ std::vector<std::string> tables_of(const std::vector<Setting>& settings) {
 std::string to_toml(const std::vector<Setting>& settings) {
   std::string text;
   for (const std::string& table : tables_of(settings)) {
-    text += fmt::format("{}[{}]\n", text.empty() ? "" : "\n", table);
+    std::string keys;
     for (const Setting& setting : settings) {
       if (setting.table == table && !setting.value.empty())
-        text += fmt::format("{} = {}\n", setting.key, setting.value);
+        keys += fmt::format("{} = {}\n", setting.key, setting.value);
     }
+    if (!keys.empty()) text += fmt::format("{}[{}]\n{}", text.empty() ? "" : "\n", table, keys);
   }
   return text;
 }

@@ -21,6 +21,12 @@ struct Setting {
   std::string name() const { return table + "." + key; }
 };
 
+/// A number that a case or its preset gives, also as an entry of a list.
+struct GivenNumber {
+  std::string name, origin;
+  double value;
+};
+
 struct Bounds {
   double least;
   double most;
@@ -88,12 +94,16 @@ class Settings {
   /// Finds fault with a key that has been read.
   void refuse(const std::string& key, const std::string& problem);
 
+  /// Warns of a key that has been read.
+  void note(const std::string& key, const std::string& remark);
+
   /// Throws the first unknown table or key, or else the first faulty value. Returns every key, in reading
   /// order.
   std::vector<Setting> finish();
 
-  /// See `skip`.
+  /// See `skip` and `note`.
   const std::vector<std::string>& notes() const;
+  const std::vector<GivenNumber>& numbers() const;
 
  private:
   class Document;

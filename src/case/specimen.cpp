@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "case/gmsh.hpp"
 #include "case/readers.hpp"
 #include "case/text.hpp"
 
@@ -10,6 +11,7 @@ namespace bain {
 namespace {
 
 constexpr std::size_t largest_mesh = 128U << 20U;
+constexpr double farthest_nm = 1e12;
 
 void read_box(Settings& in, Case::Mesh& mesh) {
   mesh.bounds = {Eigen::Vector3d::Zero(), in.vector("size_nm", length)};
@@ -31,6 +33,12 @@ void read_mesh_file(Settings& in, const Neighbours& files, Case::Mesh& mesh) {
   const std::string bytes = files.source(path, largest_mesh);
   MeshFile file = parse_gmsh(bytes, path);
   for (Eigen::Vector3d& point : file.points) mesh.bounds.extend(point *= scale);
+  if (!(mesh.bounds.min().minCoeff() > -farthest_nm && mesh.bounds.max().maxCoeff() < farthest_nm)) {
+    mesh.bounds.setEmpty();
+    return in.refuse(
+        "file", fmt::format("has points beyond the limit of {:g} nm; mesh.scale is the file's unit in nm",
+                            farthest_nm));
+  }
   mesh.file = std::make_shared<const MeshFile>(std::move(file));
 
   // The resolved case lies in another folder, and a restart must know that the mesh is the same.
@@ -44,20 +52,39 @@ void read_mesh_file(Settings& in, const Neighbours& files, Case::Mesh& mesh) {
               fmt::format("says that {} has changed; restore that file, or remove this key", path.string()));
 }
 
+std::optional<std::string> fault_of_surface(const MeshFile* file, const std::string& name) {
+  std::vector<std::string> known(box_faces.begin(), box_faces.end());
+  const MeshFile::Group* surface = file != nullptr ? file->group(name) : nullptr;
+  if (surface != nullptr && !surface->faces.empty()) return {};
+  if (std::ranges::count(known, name) > 0) return {};
+  if (file == nullptr) return "is no face of the bounding box; " + suggestion(name, known);
+  if (surface != nullptr) {
+    return "the mesh lists as a physical surface, but it has no elements on the tetrahedra. In format 2.2, "
+           "Gmsh's "
+           "-save_all (Mesh.SaveAll) drops the tags of all elements; save it without that, or in format 4.1";
+  }
+  for (const int dimension : {3, 1, 0}) {
+    if (file->group(name, dimension) != nullptr) {
+      return fmt::format("is a physical {} of the mesh; name a Physical Surface",
+                         std::array{"point", "curve", "", "volume"}.at(dimension));
+    }
+  }
+  for (const MeshFile::Group& group : file->groups) {
+    if (group.dimension == 2 && known.size() < 56) known.push_back(group.name.substr(0, 60));
+  }
+  return "is no physical surface of the mesh and no face of the bounding box; " + suggestion(name, known);
+}
+
 }  // namespace
 
 std::vector<std::string> read_surfaces(Settings& in, const std::string& key, const Case::Mesh& mesh,
                                        const std::vector<std::string>& fallback) {
   std::vector<std::string> names = in.names(key, fallback);
   if (mesh.bounds.isEmpty()) return names;  // The file is not at hand.
-  std::vector<std::string> known(box_faces.begin(), box_faces.end());
   for (const std::string& name : names) {
-    if (std::ranges::count(box_faces, name) > 0 || (mesh.file && mesh.file->group(name) != nullptr)) continue;
-    for (std::size_t k = 0; mesh.file && k < std::min<std::size_t>(mesh.file->groups.size(), 50); ++k)
-      known.push_back(mesh.file->groups[k].name);
-    in.refuse(key, fmt::format(
-                       "names {}, which is no {}face of the bounding box; {}", in_quotes(name.substr(0, 60)),
-                       mesh.file ? "physical surface of the mesh and no " : "", suggestion(name, known)));
+    const std::optional<std::string> fault = fault_of_surface(mesh.file.get(), name);
+    if (!fault) continue;
+    in.refuse(key, fmt::format("names {}, which {}", in_quotes(name.substr(0, 60)), *fault));
     return {};
   }
   return names;
@@ -74,6 +101,7 @@ void read_specimen(Settings& in, const Neighbours& files, Case& c) {
 
   in.enter("supports");
   const std::vector<std::string> sides_and_bottom(box_faces.begin(), box_faces.end() - 1);
+  c.supports.by_default = !in.has("rollers") && !in.has("fixed");
   c.supports.rollers =
       read_surfaces(in, "rollers", c.mesh, in.has("fixed") ? Settings::Keys() : sides_and_bottom);
   c.supports.fixed = read_surfaces(in, "fixed", c.mesh, {});

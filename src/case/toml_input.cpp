@@ -8,6 +8,7 @@
 
 #include "base/error.hpp"
 #include "case/text.hpp"
+#include "case/typed.hpp"
 
 namespace bain {
 namespace {
@@ -27,18 +28,16 @@ std::string explain(const std::string& line, std::string_view description) {
   const std::size_t equals = code.find('=');
   const std::string value = equals == std::string::npos ? "" : trimmed(code.substr(equals + 1));
   const std::string key = in_quotes(trimmed(code.substr(0, equals)).substr(0, 60));
-  const auto has = [&](const char* part) { return code.find(part) != std::string::npos; };
-  if (has("“") || has("”") || has("‘") || has("’"))
-    return fmt::format("{} has curly quotes; use straight ones (\")", key);
-  if (has("−") || has("–")) return fmt::format("{} has a typographic dash; use a plain minus sign (-)", key);
   if (value.empty() || description.find("redefine") != std::string::npos)
     return fmt::format("{}: {}", key, description);
   if (value[0] != '[' && has_decimal_comma(value)) {
     return fmt::format("{} has a decimal comma; write it with a point, as in 0.5", key);
   }
   const std::string lower = lower_case(value);
-  if (lower == "true" || lower == "false")
-    return fmt::format("{} must be written {}, in lower case", key, lower);
+  if (value[0] == '[' && value.find_first_not_of("[]0123456789+-., ") == std::string::npos)
+    return fmt::format("{} needs a comma between each two numbers, as in [0, -1, 1]", key);
+  if (value.find("×") != std::string::npos || value.find('^') != std::string::npos)
+    return fmt::format("{} must have its power of ten written as in 1.5e-3", key);
   if (lower == "nan" || lower == "inf") return fmt::format("{} must be a finite number", key);
   if (std::isalpha(static_cast<unsigned char>(value[0])) != 0) {
     return fmt::format("{} needs quotes around its text: {}", key, in_quotes(value.substr(0, 60)));
@@ -80,12 +79,13 @@ toml::table parse_file(const std::string& text, const std::string& file) {
 /// A TOML value if it is one, then a number as a shell user writes it (.5), and otherwise a string.
 toml::table parse_value(const std::string& text) {
   if (text.size() <= longest_line && text.find('\n') == std::string::npos) {
+    const std::string plain = as_plain_toml(text);
     try {
-      return toml::parse("value = " + text);
+      return toml::parse("value = " + plain);
     } catch (const toml::parse_error&) {
       double number = 0;
-      const auto [end, problem] = std::from_chars(text.data(), text.data() + text.size(), number);
-      if (problem == std::errc() && end == text.data() + text.size()) return toml::table{{"value", number}};
+      const auto [end, problem] = std::from_chars(plain.data(), plain.data() + plain.size(), number);
+      if (problem == std::errc() && end == plain.data() + plain.size()) return toml::table{{"value", number}};
     }
   }
   return toml::table{{"value", text}};
@@ -117,7 +117,7 @@ std::string TomlInput::origin(const std::string& name, const toml::node& node) c
 }
 
 TomlInput parse_toml(const std::string& text, std::string file, const std::vector<std::string>& overrides) {
-  TomlInput input{parse_file(text, file), std::move(file), {}};
+  TomlInput input{parse_file(as_plain_toml(text), file), std::move(file), {}};
   for (const std::string& argument : overrides) apply_override(input, argument);
   return input;
 }

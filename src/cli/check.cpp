@@ -43,10 +43,11 @@ double job_memory_bytes(const Arguments& arguments) {
 
 Admitted admit_case(const Arguments& arguments) {
   const Case c = load_case(MPI_COMM_WORLD, arguments.case_file, arguments.overrides);
-  const Survey specimen = survey(c);
+  Doubts doubts(c);
+  const Survey specimen = survey(c, doubts);
   const int ranks = size_of(MPI_COMM_WORLD);
   refuse_too_large(c, specimen.counts, ranks, job_memory_bytes(arguments));
-  return {c, footprint(c, specimen.counts, ranks), warnings(c, specimen)};
+  return {c, footprint(c, specimen.counts, ranks), warnings(c, specimen, doubts)};
 }
 
 void print_warnings(const std::vector<std::string>& warnings) {

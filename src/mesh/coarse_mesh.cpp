@@ -102,6 +102,33 @@ std::vector<CellFace> faces_of(const CoarseMesh& mesh) {
   return faces;
 }
 
+std::vector<CellFace> outer_faces(const std::vector<CellFace>& faces) {
+  std::vector<CellFace> outer;
+  for (std::size_t k = 0; k < faces.size(); ++k) {
+    const auto same_as = [&](std::size_t other) {
+      return other < faces.size() && faces[other].vertices == faces[k].vertices;
+    };
+    if (!same_as(k - 1) && !same_as(k + 1)) outer.push_back(faces[k]);
+  }
+  return outer;
+}
+
+std::vector<int> pieces_of(const CoarseMesh& mesh, const std::vector<CellFace>& faces) {
+  std::vector<int> leader(mesh.cells.size());
+  std::iota(leader.begin(), leader.end(), 0);
+  const auto root = [&](int cell) {
+    while (leader[cell] != cell) cell = leader[cell] = leader[leader[cell]];
+    return cell;
+  };
+  for (std::size_t k = 1; k < faces.size(); ++k) {
+    if (faces[k].vertices != faces[k - 1].vertices) continue;
+    const int other = root(faces[k - 1].cell);
+    leader[root(faces[k].cell)] = other;
+  }
+  for (int cell = 0; cell < std::ssize(leader); ++cell) leader[cell] = root(cell);
+  return leader;
+}
+
 MeshCounts counts_of(const CoarseMesh& mesh) {
   const auto distinct = [](auto list) {
     std::ranges::sort(list);

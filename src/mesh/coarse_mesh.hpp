@@ -47,6 +47,12 @@ struct CellFace {
 /// The faces of all cells, sorted by their vertices.
 std::vector<CellFace> faces_of(const CoarseMesh& mesh);
 
+/// Those that belong to one cell only.
+std::vector<CellFace> outer_faces(const std::vector<CellFace>& faces);
+
+/// For each cell, one cell that stands for its piece. Cells that share a face are one piece.
+std::vector<int> pieces_of(const CoarseMesh& mesh, const std::vector<CellFace>& faces);
+
 /// How many vertices, edges, faces and cells a mesh has. They are reals, so that absurd sizes do not
 /// overflow.
 struct MeshCounts {

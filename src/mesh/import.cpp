@@ -53,7 +53,8 @@ void refuse_overlaps(const CoarseMesh& mesh, const std::string& path) {
       continue;
     const Point at = mesh.centroid(mesh.cells[faces[k].cell]);
     throw InputError(
-        fmt::format("{} has overlapping cells near ({:g}, {:g}, {:g}) nm; fuse its volumes and mesh it again",
+        fmt::format("{} has overlapping cells near ({:g}, {:g}, {:g}) nm; fuse its volumes with Coherence or "
+                    "BooleanFragments, and mesh it again",
                     path, at[0], at[1], at[2]));
   }
 }

@@ -1,7 +1,7 @@
 // A mesh from a file, in a form that does not depend on how the file numbers or turns anything.
 #pragma once
 
-#include "case/gmsh.hpp"
+#include "case/mesh_file.hpp"
 #include "mesh/coarse_mesh.hpp"
 
 namespace bain {

@@ -6,27 +6,9 @@
 #include <Eigen/Geometry>
 #include <algorithm>
 #include <map>
-#include <numeric>
 
 namespace bain {
 namespace {
-
-/// For each cell, one cell that stands for its part.
-std::vector<int> parts_of(const CoarseMesh& mesh, const std::vector<CellFace>& faces) {
-  std::vector<int> leader(mesh.cells.size());
-  std::iota(leader.begin(), leader.end(), 0);
-  const auto root = [&](int cell) {
-    while (leader[cell] != cell) cell = leader[cell] = leader[leader[cell]];
-    return cell;
-  };
-  for (std::size_t k = 1; k < faces.size(); ++k) {
-    if (faces[k].vertices != faces[k - 1].vertices) continue;
-    const int other = root(faces[k - 1].cell);
-    leader[root(faces[k].cell)] = other;
-  }
-  for (int cell = 0; cell < std::ssize(leader); ++cell) leader[cell] = root(cell);
-  return leader;
-}
 
 struct Part {
   Eigen::AlignedBox3d box;
@@ -55,7 +37,7 @@ struct Part {
 
 std::optional<std::string> free_motion(const CoarseMesh& mesh) {
   const std::vector<CellFace> faces = faces_of(mesh);
-  const std::vector<int> part_of = parts_of(mesh, faces);
+  const std::vector<int> part_of = pieces_of(mesh, faces);
   std::map<int, Part> parts;
   for (std::size_t k = 0; k < 4 * mesh.cells.size(); ++k)
     parts[part_of[k / 4]].box.extend(mesh.points[mesh.cells[k / 4].at(k % 4)]);

@@ -8,7 +8,7 @@
 
 namespace bain {
 
-/// In words, a motion that is left to some part of the mesh. Cells that share a face are one part.
+/// In words, a motion that is left to some piece of the mesh.
 std::optional<std::string> free_motion(const CoarseMesh& mesh);
 
 }  // namespace bain

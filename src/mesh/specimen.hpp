@@ -1,7 +1,7 @@
 // The coarsest mesh of a case, with its supports and the surface that is loaded.
 #pragma once
 
-#include "case/case.hpp"
+#include "case/doubts.hpp"
 #include "mesh/coarse_mesh.hpp"
 
 namespace bain {
@@ -19,7 +19,7 @@ struct Survey {
   double clearance_nm;  ///< From the apex at depth zero down to the surface; infinite if none lies below it.
 };
 
-/// It refuses what `make_specimen` refuses.
-Survey survey(const Case& c);
+/// It refuses what `make_specimen` refuses, and a mesh that is not one body.
+Survey survey(const Case& c, Doubts& doubts);
 
 }  // namespace bain

@@ -3,17 +3,19 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <limits>
 #include <numbers>
+
+#include "solver/planting.hpp"
 
 namespace bain {
 namespace {
 
 struct Warnings {
-  const Case& c;
-  std::vector<std::string> found;
+  Doubts& doubts;
 
   void add_if(bool condition, const char* key, const std::string& text) {
-    if (condition) found.push_back(c.about(key) + " " + text);
+    if (condition) doubts.warn(key, text);
   }
 };
 
@@ -32,6 +34,7 @@ void judge_mesh(const Case& c, const Survey& specimen, Warnings& warn) {
           "makes cells {:.3g} times longer than wide, which slows the multigrid. Make them nearer cubes.",
           specimen.elongation));
   if (!c.mesh.file) return;
+  for (const std::string& unused : c.mesh.file->unused) warn.doubts.warn("mesh.file", unused);
   warn.add_if(
       specimen.poor_cells > 0, "mesh.file",
       fmt::format(
@@ -74,10 +77,32 @@ void judge_tip(const Case& c, const Survey& specimen, Warnings& warn) {
               "low. Raise it.");
 }
 
+/// Between two phases the barrier's curvature is −8γ/πℓ, and the dissipation's is (1/m₁ + 1/m₂)/τ. In a
+/// longer step than makes these cancel, the step's potential may have several minima.
+void judge_convexity(const Case& c, Doubts& doubts) {
+  const Material& m = c.material;
+  double limit = std::numeric_limits<double>::infinity();
+  for (int i = 0; i <= m.variants(); ++i) {
+    for (int j = 0; j < i; ++j) {
+      const double drag = 1e-3 * (1 / m.mobility_per_MPa_s[i] + 1 / m.mobility_per_MPa_s[j]);
+      limit = std::min(limit, drag * std::numbers::pi * m.ell_nm(i, j) / (8 * m.gamma_J_m2(i, j)));
+    }
+  }
+  constexpr double elastic_help = 1.1;
+  const double step = std::min(c.time.adaptive ? c.time.max_step_s : c.time.step_s, c.programme().end());
+  if (step <= elastic_help * limit) return;
+  doubts.question(
+      c.time.adaptive ? "time.max_step_s" : "time.step_s",
+      fmt::format("allows steps of {:.3g} s, beyond the limit of convexity, πℓ/(4γm) = {:.3g} s. A step "
+                  "may then land in the wrong minimum, with the wrong amount of martensite; lower it",
+                  step, limit));
+}
+
 }  // namespace
 
-std::vector<std::string> warnings(const Case& c, const Survey& specimen) {
-  Warnings warn{c, c.notes};
+std::vector<std::string> warnings(const Case& c, const Survey& specimen, Doubts& doubts) {
+  Warnings warn{doubts};
+  judge_planting(c, doubts);
   judge_mesh(c, specimen, warn);
   if (c.indenter.is_tip()) judge_tip(c, specimen, warn);
   const Programme& programme = c.programme();
@@ -85,6 +110,7 @@ std::vector<std::string> warnings(const Case& c, const Survey& specimen) {
   warn.add_if(travel > programme.farthest() / 9.5 && !c.model.elastic_only,
               c.time.adaptive ? "time.max_step_s" : "time.step_s",
               "gives fewer than ten steps to the full depth, too few to follow a transformation. Lower it.");
+  if (!c.model.elastic_only) judge_convexity(c, doubts);
   warn.add_if(c.model.penalty_GPa < 200, "model.penalty_GPa",
               "is under 200, where η strays outside its bounds by over 0.05 beneath the tip. Raise it.");
   warn.add_if(c.indenter.shape != Case::Indenter::Shape::none &&
@@ -94,7 +120,9 @@ std::vector<std::string> warnings(const Case& c, const Survey& specimen) {
   warn.add_if(!c.output.fields_at_s.empty() && c.output.fields_at_s.back() > programme.end() * (1 + 1e-9),
               "output.fields_at_s",
               fmt::format("has times after the end of the run, at {:g} s.", programme.end()));
-  return warn.found;
+  std::vector<std::string> all = c.notes;
+  std::ranges::copy(doubts.warnings(), std::back_inserter(all));
+  return all;
 }
 
 }  // namespace bain

@@ -5,6 +5,7 @@
 
 namespace bain {
 
-std::vector<std::string> warnings(const Case& c, const Survey& specimen);
+/// Adds to the `doubts` of the survey, and returns all warnings of the case.
+std::vector<std::string> warnings(const Case& c, const Survey& specimen, Doubts& doubts);
 
 }  // namespace bain

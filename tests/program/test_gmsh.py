@@ -132,9 +132,7 @@ def test_other_faults_of_gmsh_files_are_refused_by_name(tmp_path):
     hexahedra = 'SetFactory("OpenCASCADE"); Box(1) = {0,0,0,9,9,9}; Transfinite Curve{:} = 3;'
     hexahedra += "Transfinite Surface{:}; Recombine Surface{:}; Transfinite Volume{1};\n"
     assert "hexahedra" in refusal(gmsh(tmp_path, "msh41", geo=hexahedra))
-    assert "second-order tetrahedra" in refusal(gmsh(tmp_path, "msh22", "-order", "2"))
     assert "no Physical Volume" in refusal(gmsh(tmp_path, "msh41", geo=GEO.replace("Physical Volume", "// ")))
-    assert "format is 4;" in refusal(gmsh(tmp_path, "msh40"))
     assert "not a Gmsh mesh" in refusal(tmp_path / "shape.geo")
     path = gmsh(tmp_path, "msh41", geo=GEO + 'Physical Surface("all") = Surface{:};\n')
     assert 'names "Botom"' in refusal(path, "supports.fixed=Botom")

@@ -60,7 +60,8 @@ TEST(CaseFile, TheUsualStepIsAShareOfTheDepthWithinBounds) {
 TEST(CaseFile, WarnsOfWhatMisleads) {
   const auto warns = [](const std::string& change, const std::string& words) {
     const Case c = odd_case({"mesh.size_nm=[64,64,32]", "mesh.cells=[4,4,2]", "mesh.refinements=3", change});
-    const auto found = warnings(c, survey(c));
+    Doubts doubts(c);
+    const auto found = warnings(c, survey(c, doubts), doubts);
     return words.empty() ? !found.empty()
                          : std::ranges::any_of(found, [&](const auto& w) { return w.find(words) != w.npos; });
   };
@@ -92,7 +93,8 @@ TEST(CaseFile, AMutatedCaseIsRefusedOrResolvesToItself) {
     std::optional<Case> c;
     try {
       c = parse_case(decode_text(mutated(clean.at(trial % 2), random), "case.toml"), "case.toml");
-      refuse_too_large(*c, survey(*c).counts, 1, 1e10);
+      Doubts doubts(*c);
+      refuse_too_large(*c, survey(*c, doubts).counts, 1, 1e10);
     } catch (const InputError& error) {
       const std::string_view message = error.what();
       ASSERT_TRUE(message.starts_with("case.toml") || message.starts_with("preset")) << error.what();

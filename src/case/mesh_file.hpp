@@ -1,0 +1,32 @@
+// A mesh as a file gives it.
+#pragma once
+
+#include <Eigen/Core>
+#include <array>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace bain {
+
+struct MeshFile {
+  /// A physical point, curve, surface or volume. One with no name is named by its number.
+  struct Group {
+    int dimension;
+    int number;
+    std::string name;
+    std::vector<std::array<int, 3>> faces{};  ///< Of a surface.
+  };
+
+  std::string path;
+  std::vector<Eigen::Vector3d> points;  ///< Only the corners of the cells.
+  std::vector<std::array<int, 4>> cells;
+  std::vector<std::int64_t> cell_tags;  ///< Their numbers in the file.
+  std::vector<Group> groups;
+  std::vector<std::string> unused;  ///< What else the file holds, each as words that follow its name.
+
+  /// By name or number; null if there is none.
+  const Group* group(const std::string& name, int dimension = 2) const;
+};
+
+}  // namespace bain
