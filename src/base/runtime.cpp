@@ -28,8 +28,11 @@ MpiRuntime::MpiRuntime(int& argc, char**& argv) {
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   // All such processes would share one session folder, which one that ends removes under one that starts.
   if (!launched()) setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
-  // Its shared file pointers are of no use to HDF5, and their semaphores and lock files outlive a killed run.
-  setenv("OMPI_MCA_sharedfp", "^sm,lockedfile", 0);
+  // Shared file pointers are of no use to HDF5, and each kind makes semaphores or files that outlive a killed
+  // run. Open MPI must find one kind, but need not choose it: `individual` takes this priority, and so
+  // declines, for a file that is opened with the hint OMPIO_SHAREDFP_RELAXED_ORDERING.
+  setenv("OMPI_MCA_sharedfp", "individual", 0);
+  setenv("OMPI_MCA_sharedfp_individual_priority", "-1", 0);
   int provided = 0;
   MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
 }
@@ -57,18 +60,21 @@ SolverRuntime::SolverRuntime(std::vector<std::string> petsc_options) : arguments
   pointers_.push_back(nullptr);
   int count = static_cast<int>(arguments_.size());
   char** values = pointers_.data();
-  capture_petsc_errors();
   if (on_device) {
     // Left alone, PETSc picks a GPU by the rank in the whole job, and aborts unless MPI is GPU-aware. Options
     // that are set this early give way to the user's.
     check(PetscOptionsSetValue(nullptr, "-device_select", std::to_string(kokkos_.device).c_str()));
     check(PetscOptionsSetValue(nullptr, "-use_gpu_aware_mpi", mpi_is_gpu_aware() ? "1" : "0"));
   }
-  check(PetscInitialize(&count, &values, nullptr, nullptr));
+  if (PetscInitialize(&count, &values, nullptr, nullptr) != petsc_success)
+    raise_alone(InputError("PETSc could not start, for the reason above; check the options after --"));
+  // Not sooner: a debugging PETSc changes its allocator as it starts, and the handler is allocated.
+  captures_errors_ = !has_option("-on_error_abort") && !has_option("-on_error_attach_debugger");
+  if (captures_errors_) capture_petsc_errors();
 }
 
 SolverRuntime::~SolverRuntime() {
-  static_cast<void>(PetscPopErrorHandler());
+  if (captures_errors_) static_cast<void>(PetscPopErrorHandler());
   static_cast<void>(PetscFinalize());
 }
 

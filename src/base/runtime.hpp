@@ -38,6 +38,7 @@ class SolverRuntime {
   KokkosRuntime kokkos_;
   std::vector<std::string> arguments_;  // PETSc keeps pointers into these.
   std::vector<char*> pointers_;
+  bool captures_errors_ = false;
 };
 
 /// What this program was built from and runs on.

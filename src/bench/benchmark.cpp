@@ -84,6 +84,9 @@ class Benchmark {
   void time_assembled(double spare_bytes) {
     constexpr double neighbours = 16;
     if (1.3 * 8 * neighbours * grid_.slots * unknowns_ > spare_bytes) return;
+    // PETSc counts a rank's entries in its own integers.
+    const double entries = neighbours * grid_.slots * grid_.slots * grid_.nodes;
+    if (on_any_rank(grid_.comm, entries > static_cast<double>(std::numeric_limits<PetscInt>::max()))) return;
     AssembledTangent assembled(problem_.physics(), grid_, false, MATBAIJ);
     {
       const Array<double>& ghosts = problem_.ghosts_of(state());
@@ -95,6 +98,20 @@ class Benchmark {
     check(MatGetInfo(assembled.matrix(), MAT_GLOBAL_SUM, &info));
     time("baij_product", Work{2 * info.nz_used, 8 * info.nz_used + 16 * unknowns_, false},
          [&] { check(MatMult(assembled.matrix(), residual_, result_)); });
+  }
+
+  /// The operator that the assembled one equals: in double precision, and with no short cut.
+  void time_in_double() {
+    const std::unique_ptr<Tangent> exact = problem_.physics().tangent(grid_, true);
+    {
+      const Array<double>& ghosts = problem_.ghosts_of(state());
+      const Reading values(state());
+      problem_.physics().penalty_weights(grid_, grid_.field(values.view(), ghosts), result_);
+      exact->linearise(problem_.step().duration, grid_.field(values.view(), ghosts), result_);
+    }
+    const double patches = count_patches().mixed;
+    time("smoother_operator_double", Work{patches * flops_.smoother_tangent.mixed, 48 * unknowns_, false},
+         [&] { exact->apply(Fidelity::smoother, residual_, result_); });
   }
 
   void time_transformed() {
@@ -189,6 +206,7 @@ Json run_benchmark(const Case& c, Simulation& simulation, double spare_bytes) {
   benchmark.time_kernels();
   benchmark.time_solver();
   benchmark.time_assembled(spare_bytes);
+  benchmark.time_in_double();
   benchmark.time_transformed();
   return benchmark.report();
 }

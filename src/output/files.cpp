@@ -2,10 +2,12 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
+#include <utility>
 
 #include "base/error.hpp"
 
@@ -62,7 +64,13 @@ std::string File::read_at(std::int64_t offset, std::size_t size) const {
 }
 
 void File::reserve(std::int64_t size) const {
-  const int code = posix_fallocate(descriptor_, 0, size);
+  // Not posix_fallocate: where the file system lacks this call, as NFS and Lustre may, that writes to every
+  // block.
+  int code = fallocate(descriptor_, 0, 0, size) == 0 ? 0 : errno;
+  struct statvfs disk {};
+  if ((code == EOPNOTSUPP || code == ENOSYS) && fstatvfs(descriptor_, &disk) == 0 && disk.f_blocks > 0 &&
+      std::cmp_less(disk.f_bavail * disk.f_frsize, size))
+    code = ENOSPC;
   if (code == ENOSPC || code == EDQUOT || code == EFBIG) fail("write", path_, code);
 }
 

@@ -63,7 +63,7 @@ void Folder::remove_frames_except(const std::vector<std::int64_t>& kept) const {
     for (const auto& entry : std::filesystem::directory_iterator(folder, no_folder)) {
       const std::string name = entry.path().filename();
       const std::int64_t step = std::strtoll(name.substr(name.find('_') + 1).c_str(), nullptr, 10);
-      // While a file is open, MPI-IO keeps others beside it, named by adding to its name.
+      // While a file is open, MPI-IO may keep others beside it, named by adding to its name.
       const auto begun = [&](const Path& file) {
         return entry.path().string().starts_with(partial_name(file).string());
       };

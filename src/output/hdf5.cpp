@@ -25,7 +25,11 @@ namespace {
 Hdf5Handle parallel_access(MPI_Comm comm) {
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL);
+  MPI_Info hints = MPI_INFO_NULL;
+  MPI_Info_create(&hints);
+  MPI_Info_set(hints, "OMPIO_SHAREDFP_RELAXED_ORDERING", "true");  // See MpiRuntime.
+  H5Pset_fapl_mpio(access, comm, hints);
+  MPI_Info_free(&hints);
   // The 1.8 format allows attributes of any size, and every reader in use opens it.
   H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
   return access;
@@ -77,7 +81,7 @@ void Dataset::transfer(std::int64_t first_row, std::size_t size,
 
 Hdf5File::Hdf5File(MPI_Comm comm, const Path& path)
     : comm_(comm), path_(path), handle_(H5Fopen(path.c_str(), H5F_ACC_RDONLY, parallel_access(comm))) {
-  require(handle_ >= 0);
+  expect(handle_ >= 0, "an HDF5 header");
 }
 
 Hdf5File::Hdf5File(MPI_Comm comm, const Path& path, int user_block) : comm_(comm), path_(path) {
@@ -122,9 +126,25 @@ Dataset Hdf5File::create(const std::string& name, hid_t type, std::int64_t rows,
   return {std::move(dataset), path_};
 }
 
-Dataset Hdf5File::open(const std::string& name) const {
+void Hdf5File::expect(bool found, const std::string& name) const {
+  if (on_any_rank(comm_, !found))
+    throw InputError(fmt::format("{} lacks {} of the right type and size; restore a copy", path_, name));
+}
+
+Dataset Hdf5File::open(const std::string& name, int columns, std::optional<std::int64_t> rows) const {
   Hdf5Handle dataset(H5Dopen2(handle_, name.c_str(), H5P_DEFAULT));
-  require(dataset >= 0);
+  expect(dataset >= 0, name);
+  const Hdf5Handle space(H5Dget_space(dataset));
+  const H5T_class_t type = H5Tget_class(Hdf5Handle(H5Dget_type(dataset)));
+  expect(H5Sget_simple_extent_ndims(space) == (columns == 1 ? 1 : 2) &&
+             (type == H5T_INTEGER || type == H5T_FLOAT),
+         name);
+  hsize_t shape[2] = {0, 1};
+  hsize_t file_bytes = 0;
+  H5Sget_simple_extent_dims(space, shape, nullptr);
+  H5Fget_filesize(handle_, &file_bytes);
+  const bool stored = shape[0] <= std::min(file_bytes, H5Dget_storage_size(dataset)) / columns;
+  expect(stored && std::cmp_equal(shape[1], columns) && (!rows || std::cmp_equal(shape[0], *rows)), name);
   return {std::move(dataset), path_};
 }
 
@@ -140,15 +160,17 @@ void Hdf5File::set_value(hid_t object, const std::string& name, hid_t type, cons
 
 void Hdf5File::get(const std::string& name, std::string& text) const {
   const Hdf5Handle attribute(H5Aopen(handle_, name.c_str(), H5P_DEFAULT));
-  require(attribute >= 0);
-  text.resize(H5Aget_storage_size(attribute));
+  text.resize(attribute >= 0 ? H5Aget_storage_size(attribute) : 0);
+  expect(!text.empty(), name);
   get_value(name, text_type(text.size() - 1), text.data());
   text.pop_back();
 }
 
 void Hdf5File::get_value(const std::string& name, hid_t type, void* value) const {
   const Hdf5Handle attribute(H5Aopen(handle_, name.c_str(), H5P_DEFAULT));
-  require(attribute >= 0 && H5Aread(attribute, type, value) >= 0);
+  const bool single =
+      attribute >= 0 && H5Sget_simple_extent_npoints(Hdf5Handle(H5Aget_space(attribute))) == 1;
+  expect(single && H5Aread(attribute, type, value) >= 0, name);
 }
 
 }  // namespace bain

@@ -5,6 +5,7 @@
 #include <mpi.h>
 
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <utility>
@@ -87,7 +88,9 @@ class Hdf5File {
 
   Dataset create(const std::string& name, hid_t type, std::int64_t rows, int columns,
                  const std::string& unit) const;
-  Dataset open(const std::string& name) const;
+
+  /// What a file lacks, or has in another shape, is bad input. It must store all that it claims to hold.
+  Dataset open(const std::string& name, int columns, std::optional<std::int64_t> rows = {}) const;
 
   // Attributes of the file. All ranks must set the same value.
   void set(const std::string& name, const std::string& text) const { set_text(handle_, name, text); }
@@ -104,6 +107,7 @@ class Hdf5File {
  private:
   Hdf5File(MPI_Comm comm, const Path& path, int user_block);
   void require(bool success) const;
+  void expect(bool found, const std::string& name) const;
   void set_text(hid_t object, const std::string& name, const std::string& text) const;
   void set_value(hid_t object, const std::string& name, hid_t type, const void* value) const;
   void get_value(const std::string& name, hid_t type, void* value) const;

@@ -1,5 +1,8 @@
 #include "output/node_order.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 namespace bain {
 
 NodeOrder::NodeOrder(MPI_Comm comm, std::span<const std::int64_t> owned_ids, std::int64_t global_nodes)
@@ -20,8 +23,12 @@ NodeOrder::NodeOrder(MPI_Comm comm, std::span<const std::int64_t> owned_ids, std
 
 void NodeOrder::read(const Hdf5File& file, const std::string& name, double* values, int columns) const {
   std::vector<double> sorted(count_ * columns);
-  const Dataset dataset = file.open(name);
-  together(comm_, [&] { dataset.read<double>(first_, sorted); });
+  const Dataset dataset = file.open(name, columns, nodes_);
+  together(comm_, [&] {
+    dataset.read<double>(first_, sorted);
+    if (!std::ranges::all_of(sorted, [](double value) { return std::isfinite(value); }))
+      throw InputError("the checkpoint has numbers in \"" + name + "\" that are not finite; restore a copy");
+  });
   MPI_Datatype type = types_(MPI_DOUBLE, columns);
   check(PetscSFBcastBegin(forest_, type, sorted.data(), values, MPI_REPLACE));
   check(PetscSFBcastEnd(forest_, type, sorted.data(), values, MPI_REPLACE));

@@ -69,6 +69,7 @@ std::optional<int> sealed_version(MPI_Comm comm, const Path& path) {
   broadcast(comm, found);
   if (!found.starts_with(opening)) return {};
   const auto version = static_cast<int>(std::strtol(&found[opening.size()], nullptr, 10));
+  if (version < 1) return {};
   const std::string expected = header_for(comm, path, version);
   if (on_any_rank(comm, rank_of(comm) == 0 && expected != found)) return {};
   return version;

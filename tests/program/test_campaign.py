@@ -50,7 +50,7 @@ def slurm(tmp_path):
     scripts = {
         "sbatch": f'echo "$PWD" >>"{tmp_path}/queue"; wc -l <"{tmp_path}/queue"',
         "squeue": f'[ ! -e "{tmp_path}/queue" ] || cat -n "{tmp_path}/queue" | cut -f1',
-        "srun": 'exec "$@"',
+        "srun": '[ "$SLURM_KILL_BAD_EXIT" = 0 ] && exec "$@"',  # Else a site's KillOnBadExit would hold.
     }
     (tmp_path / "bin").mkdir()
     for name, body in scripts.items():

@@ -222,3 +222,21 @@ def test_a_restart_removes_what_a_killed_writer_left_and_nothing_else(begun):
         file.touch()
     run(begun, "--restart", sets=SHORT)
     assert [file for file in left + users if file.exists()] == users
+
+
+def test_no_file_is_made_beside_those_of_hdf5(tmp_path):
+    made = set()
+    words = command("run", TINY, "--out", tmp_path / "out", sets=[EVERY_STEP], ranks=2)
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            made |= {name for _, _, names in os.walk(tmp_path / "out") for name in names}
+    assert process.returncode == 0
+    assert "checkpoint.h5.partial" in made
+    assert not [name for name in made if ".partial." in name]
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_petscs_debugging_allocator_finds_no_fault(tmp_path, ranks):
+    done = run(tmp_path, "--", "-malloc_debug", "-malloc_dump", sets=SHORT, ranks=ranks)
+    assert "PETSC ERROR" not in done.stdout + done.stderr
+    assert "bytes" not in done.stdout + done.stderr
