@@ -16,6 +16,7 @@ set(BAIN_BACKEND "" CACHE STRING "OpenMP, CUDA or HIP, to insist on that back en
 set(BAIN_PETSC "PETSc;petsc" CACHE STRING "The names under which pkg-config knows PETSc")
 set(BAIN_VARIANTS "3;4;6;12" CACHE STRING "The variant counts to compile kernels for, in ascending order")
 option(BAIN_TESTS "Build the tests" ON)
+option(BAIN_FUZZ "Build the fuzzer, with the flags of the preset fuzz" OFF)
 option(BAIN_WERROR "Treat compiler warnings as errors" OFF)
 option(BAIN_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
