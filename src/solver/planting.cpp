@@ -45,9 +45,8 @@ class Planting {
     if (start_.fraction == 0 || start_.fraction == 1)
       return doubts_.refuse("initial.fraction", "leaves none of one phase; the usual range is 0.1 to 0.9");
     // Interfaces lie at ±first/2, and at each period from there.
-    const auto [low, high] = heights();
-    const auto crosses = [&, low = low, high = high](double at) {
-      return at + period * (std::floor((low - at) / period) + 1) < high;
+    const auto crosses = [&, span = heights()](double at) {
+      return at + period * (std::floor((span.first - at) / period) + 1) < span.second;
     };
     if (!crosses(first / 2) && !crosses(-first / 2))
       return doubts_.refuse("initial.period_nm", "makes one layer cover all of " + specimen());
