@@ -12,7 +12,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 set(BAIN_ARCH native CACHE STRING "native, portable, scalar, or a value for -march")
-set(BAIN_BACKEND "" CACHE STRING "OpenMP, CUDA or HIP, to insist on that back end of Kokkos")
+set(BAIN_BACKEND "" CACHE STRING "OpenMP, CUDA, HIP or SYCL, to insist on that back end of Kokkos")
 set(BAIN_PETSC "PETSc;petsc" CACHE STRING "The names under which pkg-config knows PETSc")
 set(BAIN_VARIANTS "3;4;6;12" CACHE STRING "The variant counts to compile kernels for, in ascending order")
 option(BAIN_TESTS "Build the tests" ON)

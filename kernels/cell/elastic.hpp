@@ -6,6 +6,11 @@
 
 namespace bain {
 
+/// A GPU thread has registers for 127 doubles, and a point needs nearly all. So it carries nothing from one point to
+/// the next, and goes to scratch memory instead.
+template <class Real>
+inline constexpr bool short_of_registers = std::is_same_v<Real, double>;
+
 /// Calls `visit(b, i, piola)` with the change of stress that `displace` gives for a unit displacement of
 /// vertex b along axis i. A translation has none, which gives the last vertex for free.
 template <class Real, class Displace, class Visit>
@@ -31,9 +36,11 @@ struct ElasticTerm {
   /// Calls `visit(q, point)` at each quadrature point.
   template <class Real, class State, class Visit>
   BAIN_FUNCTION void each_point(const Shape<Real>& shape, const State& state, const Visit& visit) const {
-    const Matrix<Real> gradient = displacement_gradient(shape, state);
+    Matrix<Real> gradient = displacement_gradient(shape, state);
     const Real weight = rule.weight * shape.volume;
+    BAIN_ROLLED
     for (int q = 0; q < rule.points; ++q) {
+      if constexpr (short_of_registers<Real>) gradient = displacement_gradient(shape, state);
       visit(q, ElasticPoint<Real, N>(law, gradient, interpolate_eta<Real, N>(rule, q, state), weight));
     }
   }
@@ -43,20 +50,25 @@ struct ElasticTerm {
   BAIN_FUNCTION void integrate(const Shape<Real>& shape, const State& state, const Respond& respond,
                                const Add& add_to) const {
     Response<Real, N> sum{};
+    const auto hand_over = [&] {
+      add_nodal_forces(shape, sum.piola, add_to);
+      BAIN_UNROLL
+      for (int a = 0; a < 4; ++a) {
+        BAIN_UNROLL
+        for (int i = 0; i < N; ++i) add_to(a, eta_slot(i), sum.force[i]);
+      }
+      sum = {};
+    };
     each_point(shape, state, [&](int q, const ElasticPoint<Real, N>& point) {
       const Response<Real, N> response = respond(q, point);
       add(sum.piola, response.piola);
       add_scaled(sum.force, rule.far, response.force);
+      if constexpr (short_of_registers<Real>) hand_over();
       if (rule.points == 1) return;
       BAIN_UNROLL
       for (int i = 0; i < N; ++i) add_to(q, eta_slot(i), rule.extra * response.force[i]);
     });
-    add_nodal_forces(shape, sum.piola, add_to);
-    BAIN_UNROLL
-    for (int a = 0; a < 4; ++a) {
-      BAIN_UNROLL
-      for (int i = 0; i < N; ++i) add_to(a, eta_slot(i), sum.force[i]);
-    }
+    if constexpr (!short_of_registers<Real>) hand_over();
   }
 
   /// Adds the residual and returns the energy. Where F or Ft is inverted the energy is NaN: the strain

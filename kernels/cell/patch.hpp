@@ -22,6 +22,10 @@ struct PatchLayout {
   std::uint8_t shape[max_cells];
   std::uint8_t vertices[max_cells][4];
   Matrix<std::int8_t> gradients[max_shapes];  ///< Of shape functions 1 to 3, by the lattice coordinates.
+
+  std::uint8_t corners[4 * max_cells];        ///< 4 × cell + vertex, sorted by their node,
+  std::uint16_t first_corner[max_nodes + 1];  ///< and where those of each node begin.
+  int inner_node;                             ///< The one that no other patch has, or −1.
 };
 
 /// The affine map of a patch: the gradients of its three lattice coordinates as rows, and the volume of a

@@ -7,54 +7,68 @@
 #include <string>
 #include <vector>
 
-#include "kernels/loop/backend.hpp"
+#include "kernels/loop/launch.hpp"
 
 namespace bain {
 
 template <class T>
-using Array = Kokkos::View<T*, Space>;
-
-/// Memory that someone else owns, such as a PETSc vector.
-template <class T>
-using Borrowed = Kokkos::View<T*, Space, Kokkos::MemoryTraits<Kokkos::Unmanaged>>;
-
-using Range = Kokkos::RangePolicy<Space, Kokkos::IndexType<int>>;
+using OnHost = Kokkos::View<T*, Kokkos::HostSpace, Kokkos::MemoryTraits<Kokkos::Unmanaged>>;
 
 template <class T>
 Array<T> uninitialised(const std::string& label, std::size_t size) {
-  return Array<T>(Kokkos::view_alloc(label, Kokkos::WithoutInitializing), size);
+  const std::size_t margin = (device().margin + sizeof(T) - 1) / sizeof(T);
+  const Array<T> whole(Kokkos::view_alloc(label, Kokkos::WithoutInitializing), size + 2 * margin);
+  return Kokkos::subview(whole, std::pair(margin, margin + size));
+}
+
+/// Between the host and the device, either way. It waits for the queue.
+template <class To, class From>
+void copy_across(const To& to, const From& from) {
+  if (to.size() == 0) return;
+  Kokkos::deep_copy(device().queue, to, from);
+  wait_for_device();
 }
 
 template <class T>
 Array<T> to_array(const std::string& label, const std::vector<T>& values) {
-  using OnHost = Kokkos::View<const T*, Kokkos::HostSpace, Kokkos::MemoryTraits<Kokkos::Unmanaged>>;
   Array<T> array = uninitialised<T>(label, values.size());
-  Kokkos::deep_copy(array, OnHost(values.data(), values.size()));
+  copy_across(array, OnHost<const T>(values.data(), values.size()));
   return array;
 }
 
 template <class View>
 auto to_vector(const View& array) {
   using T = typename View::non_const_value_type;
-  using OnHost = Kokkos::View<T*, Kokkos::HostSpace, Kokkos::MemoryTraits<Kokkos::Unmanaged>>;
   std::vector<T> values(array.size());
-  Kokkos::deep_copy(OnHost(values.data(), values.size()), array);
+  copy_across(OnHost<T>(values.data(), values.size()), array);
   return values;
 }
 
-/// On a host `deep_copy` would leave this to one thread, which takes the others' cache lines from them.
+/// A host's thread takes long runs, in which the compiler can use vectors.
+inline constexpr std::int64_t run_length = on_device ? 1 : 1024;
+
+template <class T>
+void fill(const Borrowed<T>& values, const T& value) {
+  const auto size = static_cast<std::int64_t>(values.size());
+  T* const data = values.data();
+  for_each(
+      "fill", (size + run_length - 1) / run_length, KOKKOS_LAMBDA(std::int64_t part) {
+        const std::int64_t end = (part + 1) * run_length < size ? (part + 1) * run_length : size;
+        const T same = value;
+        for (std::int64_t k = part * run_length; k < end; ++k) data[k] = same;
+      });
+}
+
 template <class T>
 void set_zero(const Borrowed<T>& values) {
-  if (values.size() == 0) return;
-  if constexpr (on_device) {
-    Kokkos::deep_copy(Space(), values, T(0));
-  } else {
-    const int parts = concurrency();
-    Kokkos::parallel_for("set zero", Range(0, parts), [&](int part) {
-      std::fill(values.data() + values.size() * part / parts,
-                values.data() + values.size() * (part + 1) / parts, T(0));
-    });
-  }
+  fill(values, T{});
+}
+
+template <class T>
+Array<T> zeros(const std::string& label, std::size_t size) {
+  Array<T> array = uninitialised<T>(label, size);
+  set_zero<T>(array);
+  return array;
 }
 
 /// `stride` values at each node of a rank. The nodes that it owns come first, and lie in one array; its

@@ -8,7 +8,7 @@
 
 #include "kernels/point/tensor.hpp"
 
-#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP)
+#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP) || defined(KOKKOS_ENABLE_SYCL)
 #define BAIN_ON_DEVICE 1
 #else
 #define BAIN_ON_DEVICE 0
@@ -106,17 +106,18 @@ inline std::string kokkos_version() {
          std::to_string(KOKKOS_VERSION % 100);
 }
 
-/// Starts Kokkos on one device, or with `threads` on a host; zero leaves that number to the environment.
+/// Starts Kokkos on one GPU, or with `threads` on a host. A device of −1, or no threads, leaves the choice to
+/// it.
 inline void start_kokkos(int device, int threads) {
 #if KOKKOS_VERSION >= 30700
   Kokkos::InitializationSettings settings;
   settings.set_disable_warnings(true);
-  if (on_device) settings.set_device_id(device);
+  if (on_device && device >= 0) settings.set_device_id(device);
   if (threads > 0) settings.set_num_threads(threads);
 #else
   Kokkos::InitArguments settings;
   settings.disable_warnings = true;
-  if (on_device) settings.device_id = device;
+  if (on_device && device >= 0) settings.device_id = device;
   if (threads > 0) settings.num_threads = threads;
 #endif
   Kokkos::initialize(settings);
@@ -127,20 +128,34 @@ inline std::string kokkos_device_name() {
   return Space().cuda_device_prop().name;
 #elif defined(KOKKOS_ENABLE_HIP)
   return Space().hip_device_prop().name;
+#elif defined(KOKKOS_ENABLE_SYCL)
+  return Space().sycl_queue().get_device().get_info<sycl::info::device::name>();
 #else
   return "";
 #endif
 }
 
-/// How many GPUs this process sees. A build for the host counts as having one.
-inline int visible_devices() {
-  int count = 1;
+inline int visible_gpus() {
+  int count = 0;
 #if defined(KOKKOS_ENABLE_CUDA)
   if (cudaGetDeviceCount(&count) != cudaSuccess) count = 0;
 #elif defined(KOKKOS_ENABLE_HIP)
   if (hipGetDeviceCount(&count) != hipSuccess) count = 0;
+#elif defined(KOKKOS_ENABLE_SYCL)
+  // A GPU may be listed once for each of its drivers, and Kokkos counts those of Level Zero alone.
+  for (const sycl::device& gpu : sycl::device::get_devices(sycl::info::device_type::gpu))
+    count += gpu.get_backend() == sycl::backend::opencl ? 0 : 1;
 #endif
   return count;
+}
+
+/// Whether the back end has something to run on. SYCL can take a processor as its device.
+inline bool backend_is_present() {
+#if defined(KOKKOS_ENABLE_SYCL)
+  return !sycl::device::get_devices().empty();
+#else
+  return !on_device || visible_gpus() > 0;
+#endif
 }
 
 }  // namespace bain

@@ -18,9 +18,9 @@ struct Blocks {
   Blocks(int owned, int nodes, Array<const SlotMask> supports)
       : owned_nodes(owned),
         fixed(std::move(supports)),
-        weights("penalty weights", owned),
+        weights(zeros<Weights>("penalty weights", owned)),
         sums(uninitialised<Scalar>("block sums", static_cast<std::size_t>(nodes) * packed_size(n))),
-        is_split("split nodes", owned),
+        is_split(zeros<bool>("split nodes", owned)),
         small_inverses(uninitialised<Vector<Scalar, 9>>("small inverses", owned)),
         whole_inverses(uninitialised<Vector<Scalar, n * n>>("whole inverses", owned)) {}
 
@@ -63,15 +63,15 @@ struct Blocks {
 
 template <class Scalar, int N>
 void invert_blocks(const Blocks<Scalar, N>& blocks) {
-  Kokkos::parallel_for(
-      "invert blocks", Range(0, blocks.owned_nodes), KOKKOS_LAMBDA(int node) { blocks.invert(node); });
+  for_each(
+      "invert blocks", blocks.owned_nodes, KOKKOS_LAMBDA(int node) { blocks.invert(node); });
 }
 
 template <class Scalar, int N>
 void apply_inverse_blocks(const Blocks<Scalar, N>& blocks, const Nodal<const double, 3 + N>& x,
                           const Nodal<double, 3 + N>& y) {
-  Kokkos::parallel_for(
-      "apply blocks", Range(0, blocks.owned_nodes), KOKKOS_LAMBDA(int node) {
+  for_each(
+      "apply blocks", blocks.owned_nodes, KOKKOS_LAMBDA(int node) {
         Scalar in[3 + N];
         Scalar out[3 + N];
         for (int k = 0; k < 3 + N; ++k) in[k] = static_cast<Scalar>(x.at(node)[k]);
@@ -82,8 +82,8 @@ void apply_inverse_blocks(const Blocks<Scalar, N>& blocks, const Nodal<const dou
 
 template <class Scalar, int N>
 void block_diagonal(const Blocks<Scalar, N>& blocks, const Nodal<double, 3 + N>& y) {
-  Kokkos::parallel_for(
-      "block diagonal", Range(0, blocks.owned_nodes), KOKKOS_LAMBDA(int node) {
+  for_each(
+      "block diagonal", blocks.owned_nodes, KOKKOS_LAMBDA(int node) {
         for (int k = 0; k < 3 + N; ++k) y.at(node)[k] = blocks.entry(node, k, k);
       });
 }

@@ -16,8 +16,8 @@ void cell_matrices(const Patches& patches, const CellModel<double, N>& model,
   constexpr int slots = 3 + N;
   constexpr int size = 4 * slots;
   constexpr int lanes = width<Real>;
-  Kokkos::parallel_for(
-      "cell matrices", Range(0, (count + lanes - 1) / lanes), KOKKOS_LAMBDA(int pack) {
+  for_each(
+      "cell matrices", (count + lanes - 1) / lanes, KOKKOS_LAMBDA(int pack) {
         const PatchLayout& layout = patches.layout(0);
         for (int cell = 0; cell < layout.cells; ++cell) {
           Frame<Real> frame;

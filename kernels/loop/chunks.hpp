@@ -41,7 +41,7 @@ class Seam {
   void close(const Term& term) const {
     const int count = static_cast<int>(copies_.size());
     if (count == 0) return;
-    Kokkos::parallel_for("close seam", Range(0, count), [&](int first) {
+    for_each("close seam", count, [&](int first) {
       const int node = copies_[first].node;
       if (first > 0 && copies_[first - 1].node == node) return;
       for (int copy = first; copy < count && copies_[copy].node == node; ++copy) {

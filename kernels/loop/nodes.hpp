@@ -8,16 +8,8 @@
 namespace bain {
 
 inline void zero_at(const Array<const std::size_t>& places, const Borrowed<double>& y) {
-  Kokkos::parallel_for(
-      "zero at supports", Range(0, static_cast<int>(places.size())),
-      KOKKOS_LAMBDA(int k) { y(places(k)) = 0; });
-}
-
-inline void copy_at(const Array<const std::size_t>& places, const Borrowed<const double>& x,
-                    const Borrowed<double>& y) {
-  Kokkos::parallel_for(
-      "copy at supports", Range(0, static_cast<int>(places.size())),
-      KOKKOS_LAMBDA(int k) { y(places(k)) = x(places(k)); });
+  for_each(
+      "zero at supports", static_cast<int>(places.size()), KOKKOS_LAMBDA(int k) { y(places(k)) = 0; });
 }
 
 /// The places in a vector that a prescribed displacement moves, and how far for each unit of depth.
@@ -27,25 +19,23 @@ struct Drive {
 };
 
 inline void impose(const Drive& drive, double depth, const Borrowed<double>& state) {
-  Kokkos::parallel_for(
-      "impose displacement", Range(0, static_cast<int>(drive.places.size())),
+  for_each(
+      "impose displacement", static_cast<int>(drive.places.size()),
       KOKKOS_LAMBDA(int k) { state(drive.places(k)) = depth * drive.rates(k); });
 }
 
 /// This rank's part of the force that does work on the depth.
-inline double reaction_to(const Drive& drive, const Borrowed<const double>& residual) {
-  double result = 0;
-  Kokkos::parallel_reduce(
-      "reaction", Range(0, static_cast<int>(drive.places.size())),
+inline void sum_reaction(const Drive& drive, const Borrowed<const double>& residual, const Result& result) {
+  sum_each(
+      "reaction", static_cast<int>(drive.places.size()),
       KOKKOS_LAMBDA(int k, double& sum) { sum += drive.rates(k) * residual(drive.places(k)); }, result);
-  return result;
 }
 
 /// Copies to each coarse node, ghosts too, the values of the fine node in the same place.
 inline void inject(const Array<const int>& fine_node, const Field<const double>& fine,
                    const Field<double>& coarse) {
-  Kokkos::parallel_for(
-      "inject", Range(0, static_cast<int>(fine_node.size())), KOKKOS_LAMBDA(int node) {
+  for_each(
+      "inject", static_cast<int>(fine_node.size()), KOKKOS_LAMBDA(int node) {
         for (int k = 0; k < fine.stride; ++k) coarse.at(node)[k] = fine.at(fine_node(node))[k];
       });
 }
@@ -54,8 +44,8 @@ inline void inject(const Array<const int>& fine_node, const Field<const double>&
 template <class T>
 void add_parts(const Array<const int>& nodes, const Array<const int>& first, const Borrowed<T>& parts,
                const Field<T>& field) {
-  Kokkos::parallel_for(
-      "add halo parts", Range(0, static_cast<int>(nodes.size())), KOKKOS_LAMBDA(int k) {
+  for_each(
+      "add halo parts", static_cast<int>(nodes.size()), KOKKOS_LAMBDA(int k) {
         T* sum = field.at(nodes(k));
         for (std::size_t part = first(k); part < static_cast<std::size_t>(first(k + 1)); ++part) {
           for (int slot = 0; slot < field.stride; ++slot) sum[slot] += parts(part * field.stride + slot);
@@ -63,12 +53,23 @@ void add_parts(const Array<const int>& nodes, const Array<const int>& first, con
       });
 }
 
-inline double total(const Array<const double>& values) {
-  double result = 0;
-  Kokkos::parallel_reduce(
-      "total", Range(0, static_cast<int>(values.size())),
-      KOKKOS_LAMBDA(int k, double& sum) { sum += values(k); }, result);
-  return result;
+/// The other way: copies each node to its rows.
+template <class T>
+void copy_to_parts(const Array<const int>& nodes, const Array<const int>& first,
+                   const Borrowed<const T>& values, int stride, const Borrowed<T>& parts) {
+  for_each(
+      "copy to halo parts", static_cast<int>(nodes.size()), KOKKOS_LAMBDA(int k) {
+        const std::size_t node = nodes(k);
+        for (std::size_t part = first(k); part < static_cast<std::size_t>(first(k + 1)); ++part) {
+          for (int slot = 0; slot < stride; ++slot)
+            parts(part * stride + slot) = values(node * stride + slot);
+        }
+      });
+}
+
+inline void sum_values(const Array<const double>& values, int count, const Result& result) {
+  sum_each(
+      "sum", count, KOKKOS_LAMBDA(int k, double& sum) { sum += values(k); }, result);
 }
 
 /// How far to carry on the change from one state to another.
@@ -83,8 +84,8 @@ struct Extrapolation {
 template <int N>
 void extrapolate(Extrapolation factor, const Field<const double>& before, const Field<const double>& last,
                  const Field<double>& guess) {
-  Kokkos::parallel_for(
-      "extrapolate", Range(0, last.owned_nodes), KOKKOS_LAMBDA(int node) {
+  for_each(
+      "extrapolate", last.owned_nodes, KOKKOS_LAMBDA(int node) {
         constexpr double just_past = -1e-6;
         const double* a = before.at(node);
         const double* b = last.at(node);
@@ -108,29 +109,25 @@ void extrapolate(Extrapolation factor, const Field<const double>& before, const 
 }
 
 /// This rank's part of ∫ ηᵢ.
-inline double integrate_eta(int variant, const Array<const double>& volume,
-                            const Field<const double>& state) {
-  double result = 0;
-  Kokkos::parallel_reduce(
-      "integrate eta", Range(0, state.owned_nodes),
+inline void integrate_eta(int variant, const Array<const double>& volume, const Field<const double>& state,
+                          const Result& result) {
+  sum_each(
+      "integrate eta", state.owned_nodes,
       KOKKOS_LAMBDA(int node, double& sum) { sum += volume(node) * state.at(node)[eta_slot(variant)]; },
       result);
-  return result;
 }
 
 /// The largest ηᵢ on this rank or, for `variant` = N, the largest index of violation.
 template <int N>
-double largest(int variant, const Field<const double>& state) {
-  double result = 0;
-  Kokkos::parallel_reduce(
-      "largest", Range(0, state.owned_nodes),
+void find_largest(int variant, const Field<const double>& state, const Result& result) {
+  largest_of_each(
+      "largest", state.owned_nodes,
       KOKKOS_LAMBDA(int node, double& most) {
         const double* eta = state.at(node) + eta_slot(0);
         const double value = variant < N ? eta[variant] : violation(all_phases<N>(eta));
         if (value > most) most = value;
       },
-      Kokkos::Max<double>(result));
-  return result;
+      result);
 }
 
 }  // namespace bain

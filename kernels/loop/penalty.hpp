@@ -1,7 +1,7 @@
 // The penalty on η, a term for each node, and what follows from it: where η cannot move, cells are cheap.
 #pragma once
 
-#include "kernels/loop/cells.hpp"
+#include "kernels/loop/patches.hpp"
 #include "kernels/point/phase_field.hpp"
 
 namespace bain {
@@ -10,8 +10,8 @@ namespace bain {
 template <int N>
 void set_penalty_forces(double penalty, const Array<const double>& volume, const Field<const double>& state,
                         const Field<double>& residual) {
-  Kokkos::parallel_for(
-      "penalty forces", Range(0, state.owned_nodes), KOKKOS_LAMBDA(int node) {
+  for_each(
+      "penalty forces", state.owned_nodes, KOKKOS_LAMBDA(int node) {
         const auto eta = all_phases<N>(state.at(node) + eta_slot(0));
         double* force = residual.at(node);
         for (int i = 0; i < 3; ++i) force[i] = 0;
@@ -20,23 +20,22 @@ void set_penalty_forces(double penalty, const Array<const double>& volume, const
 }
 
 template <int N>
-double penalty_energy(double penalty, const Array<const double>& volume, const Field<const double>& state) {
-  double energy = 0;
-  Kokkos::parallel_reduce(
-      "penalty energy", Range(0, state.owned_nodes),
+void sum_penalty_energy(double penalty, const Array<const double>& volume, const Field<const double>& state,
+                        const Result& energy) {
+  sum_each(
+      "penalty energy", state.owned_nodes,
       KOKKOS_LAMBDA(int node, double& sum) {
         sum += penalty * volume(node) * penalty_energy(all_phases<N>(state.at(node) + eta_slot(0)));
       },
       energy);
-  return energy;
 }
 
 /// The penalty's stiffness against each phase, austenite first, in the leading N + 1 values of a node.
 template <int N>
 void set_penalty_weights(double penalty, const Array<const double>& volume, const Field<const double>& state,
                          const Field<double>& weights) {
-  Kokkos::parallel_for(
-      "penalty weights", Range(0, state.owned_nodes), KOKKOS_LAMBDA(int node) {
+  for_each(
+      "penalty weights", state.owned_nodes, KOKKOS_LAMBDA(int node) {
         const auto eta = all_phases<N>(state.at(node) + eta_slot(0));
         double* weight = weights.at(node);
         for (int i = 0; i <= N; ++i) weight[i] = penalty_is_active(eta[i]) ? penalty * volume(node) : 0;
@@ -59,8 +58,8 @@ template <class Scalar, int N>
 void mark_nodes(HoldingStiffness holding, const Array<const double>& volume, const Array<const float>& size,
                 const Field<const double>& state, const Field<const double>& weights,
                 const Array<Vector<Scalar, N + 1>>& kept, const Array<int>& flags) {
-  Kokkos::parallel_for(
-      "mark nodes", Range(0, state.owned_nodes), KOKKOS_LAMBDA(int node) {
+  for_each(
+      "mark nodes", state.owned_nodes, KOKKOS_LAMBDA(int node) {
         constexpr double trace_of_martensite = 0.01;
         const double* weight = weights.at(node);
         const double limit = holding.local * volume(node) + holding.gradient * size(node);
@@ -77,9 +76,10 @@ void mark_nodes(HoldingStiffness holding, const Array<const double>& volume, con
 
 /// Sets the kind of each patch. Its strain is judged from its corners.
 inline void mark_patches(const Patches& patches, const Array<const int>& flags,
-                         const Field<const double>& state, double small_strain) {
-  Kokkos::parallel_for(
-      "mark patches", Range(0, static_cast<int>(patches.kind.size())), KOKKOS_LAMBDA(int patch) {
+                         const Field<const double>& state, double small_strain,
+                         const Array<std::uint8_t>& kind) {
+  for_each(
+      "mark patches", patches.count(), KOKKOS_LAMBDA(int patch) {
         const PatchLayout& layout = patches.layout(0);
         const int* node = &patches.nodes(static_cast<std::size_t>(patch) * layout.nodes);
         int common = pure_austenite;
@@ -89,7 +89,7 @@ inline void mark_patches(const Patches& patches, const Array<const int>& flags,
           rise[k] = (state.at(node[1 + k % 3])[k / 3] - state.at(node[0])[k / 3]) / layout.divisions;
         const Matrix<double> gradient = product(rise, patches.frames(patch).gradients);
         const Kind austenite = dot(gradient, gradient) < small_strain * small_strain ? unstrained : strained;
-        patches.kind(patch) = common == 0 ? mixed : austenite;
+        kind(patch) = common == 0 ? mixed : austenite;
       });
 }
 

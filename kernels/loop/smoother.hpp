@@ -47,6 +47,21 @@ struct Workspace {
     for (int k = 0; k < count; ++k) product.at(node)[k] = 0;
   }
 
+  /// Takes a node's right side, and its first guess or zero. The η of a split node is coupled to nothing, so
+  /// it is solved here once, and the steps skip it.
+  KOKKOS_FORCEINLINE_FUNCTION void begin(int node, const double* given, const double* guess) const {
+    BAIN_UNROLL
+    for (int k = 0; k < n; ++k) right_side.at(node)[k] = static_cast<Scalar>(given[k]);
+    BAIN_UNROLL
+    for (int k = 0; k < n; ++k) x.at(node)[k] = guess != nullptr ? static_cast<Scalar>(guess[k]) : 0;
+    BAIN_UNROLL
+    for (int k = 0; k < n; ++k) last_change.at(node)[k] = 0;  // It may hold NaN from a failed step.
+    if (!blocks.is_split(node)) return;
+    Scalar eta[N];
+    for (int i = 0; i < N; ++i) eta[i] = right_side.at(node)[eta_slot(i)] / blocks.weights(node)[1 + i];
+    for (int i = 0; i < N; ++i) x.at(node)[eta_slot(i)] = eta[i];
+  }
+
   template <int count>
   KOKKOS_FORCEINLINE_FUNCTION void hold_supports(int node, Scalar* force) const {
     if (blocks.fixed(node) == 0) return;
@@ -57,13 +72,11 @@ struct Workspace {
 
 template <class To, class From>
 void convert(const Borrowed<const From>& from, const Borrowed<To>& to) {
-  constexpr std::int64_t run = on_device ? 1 : 1024;  // Long enough for the compiler to use vectors.
   const auto size = static_cast<std::int64_t>(from.size());
-  Kokkos::parallel_for(
-      "convert", Kokkos::RangePolicy<Space, Kokkos::IndexType<std::int64_t>>(0, (size + run - 1) / run),
-      KOKKOS_LAMBDA(std::int64_t part) {
-        const std::int64_t end = (part + 1) * run < size ? (part + 1) * run : size;
-        for (std::int64_t k = part * run; k < end; ++k) to.data()[k] = static_cast<To>(from.data()[k]);
+  for_each(
+      "convert", (size + run_length - 1) / run_length, KOKKOS_LAMBDA(std::int64_t part) {
+        const std::int64_t end = (part + 1) * run_length < size ? (part + 1) * run_length : size;
+        for (std::int64_t k = part * run_length; k < end; ++k) to.data()[k] = static_cast<To>(from.data()[k]);
       });
 }
 
@@ -72,54 +85,52 @@ void convert(const Borrowed<const From>& from, const Borrowed<To>& to) {
 template <class Scalar, int N>
 void finish_product(const Workspace<Scalar, N>& work, const Nodal<const double, 3 + N>& direction,
                     const Nodal<double, 3 + N>& result) {
-  Kokkos::parallel_for(
-      "finish product", Range(0, work.blocks.owned_nodes), KOKKOS_LAMBDA(int node) {
+  for_each(
+      "finish product", work.blocks.owned_nodes, KOKKOS_LAMBDA(int node) {
         double sum[3 + N];
         for (int k = 0; k < 3 + N; ++k) sum[k] = work.product.at(node)[k];
         for (int k = 0; k < 3 + N; ++k) work.product.at(node)[k] = 0;
         add_penalty_tangent(work.blocks.weights(node), direction.at(node) + 3, sum + 3);
         for (int k = 0; k < 3 + N; ++k) result.at(node)[k] = sum[k];
+        if (work.blocks.fixed(node) == 0) return;
+        for (int k = 0; k < 3 + N; ++k) {
+          if (work.blocks.is_fixed(node, k)) result.at(node)[k] = direction.at(node)[k];
+        }
       });
 }
 
-/// The η of a split node is coupled to nothing, so it is solved here once and the steps skip it.
+/// One pass of the smoother over the nodes. It does those of its three parts that it is given the means for.
 template <class Scalar, int N>
-void solve_held_eta(const Workspace<Scalar, N>& work) {
-  Kokkos::parallel_for(
-      "solve held eta", Range(0, work.blocks.owned_nodes), KOKKOS_LAMBDA(int node) {
-        if (!work.blocks.is_split(node)) return;
-        Scalar eta[N];
-        for (int i = 0; i < N; ++i)
-          eta[i] = work.right_side.at(node)[eta_slot(i)] / work.blocks.weights(node)[1 + i];
-        for (int i = 0; i < N; ++i) work.x.at(node)[eta_slot(i)] = eta[i];
-      });
-}
+struct SmoothingPass {
+  static constexpr int n = 3 + N;
+  static constexpr int run =
+      on_device ? 1 : 128;  // Nodes for each call: they stay in the cache between parts.
 
-template <class Scalar, int N>
-struct Relaxation {
   Workspace<Scalar, N> work;
-  Scalar keep;
-  Scalar gain;
-  int run;  // Nodes for each call.
+  const double* right_side = nullptr;  ///< First it begins with this,
+  const double* guess = nullptr;
+  Scalar keep = 0, gain = 0;   ///< then takes a Chebyshev step,
+  double* solution = nullptr;  ///< and then hands over the result.
 
   BAIN_KERNEL KOKKOS_FUNCTION void operator()(int part) const {
-    const int end = (part + 1) * run < work.blocks.owned_nodes ? (part + 1) * run : work.blocks.owned_nodes;
-    for (int node = part * run; node < end; ++node) {
+    const int first = part * run;
+    const int end = first + run < work.blocks.owned_nodes ? first + run : work.blocks.owned_nodes;
+    for (std::ptrdiff_t node = first; right_side != nullptr && node < end; ++node)
+      work.begin(static_cast<int>(node), right_side + n * node,
+                 guess != nullptr ? guess + n * node : nullptr);
+    for (int node = first; gain != 0 && node < end; ++node) {
       if (work.blocks.is_split(node)) {
         work.template relax<3>(node, keep, gain);
       } else {
-        work.template relax<3 + N>(node, keep, gain);
+        work.template relax<n>(node, keep, gain);
       }
     }
+    if (solution == nullptr) return;
+    for (std::ptrdiff_t k = std::ptrdiff_t{n} * first; k < std::ptrdiff_t{n} * end; ++k)
+      solution[k] = work.x.values(k);
   }
-};
 
-template <class Scalar, int N>
-void relax(const Workspace<Scalar, N>& work, double keep, double gain) {
-  constexpr int run = on_device ? 1 : 256;
-  Kokkos::parallel_for(
-      "relax", Range(0, (work.blocks.owned_nodes + run - 1) / run),
-      Relaxation<Scalar, N>{work, static_cast<Scalar>(keep), static_cast<Scalar>(gain), run});
-}
+  void run_all() const { for_each("smooth", (work.blocks.owned_nodes + run - 1) / run, *this); }
+};
 
 }  // namespace bain

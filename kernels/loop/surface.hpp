@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/cell/contact.hpp"
-#include "kernels/loop/arrays.hpp"
+#include "kernels/loop/patches.hpp"
 
 namespace bain {
 
@@ -45,12 +45,12 @@ struct Surface {
   }
 };
 
-/// Adds the contact forces, and returns this rank's part of the load.
-inline double add_contact_forces(const Surface& surface, const Indenter& indenter,
-                                 const Field<const double>& state, const Field<double>& residual) {
-  double load = 0;
-  Kokkos::parallel_reduce(
-      "contact forces", Range(0, surface.node_count()),
+/// Adds the contact forces, and sums this rank's part of the load.
+inline void add_contact_forces(const Surface& surface, const Indenter& indenter,
+                               const Field<const double>& state, const Field<double>& residual,
+                               const Result& load) {
+  sum_each(
+      "contact forces", surface.node_count(),
       KOKKOS_LAMBDA(int index, double& sum) {
         double* target = residual.at(surface.nodes(index));
         surface.each_corner(index, [&](int face, int vertex) {
@@ -60,23 +60,20 @@ inline double add_contact_forces(const Surface& surface, const Indenter& indente
         });
       },
       load);
-  return load;
 }
 
-inline double contact_energy(const Surface& surface, const Indenter& indenter,
-                             const Field<const double>& state) {
-  double energy = 0;
-  Kokkos::parallel_reduce(
-      "contact energy", Range(0, surface.face_count()),
+inline void sum_contact_energy(const Surface& surface, const Indenter& indenter,
+                               const Field<const double>& state, const Result& energy) {
+  sum_each(
+      "contact energy", surface.face_count(),
       KOKKOS_LAMBDA(int face, double& sum) { sum += surface.contact(face, indenter, state).energy; }, energy);
-  return energy;
 }
 
 /// Adds each node's share of the normal force, and of the area, to two values from `slot` on.
 inline void add_contact_pressure(const Surface& surface, const Indenter& indenter,
                                  const Field<const double>& state, const Field<double>& sums, int slot) {
-  Kokkos::parallel_for(
-      "contact pressure", Range(0, surface.node_count()), KOKKOS_LAMBDA(int index) {
+  for_each(
+      "contact pressure", surface.node_count(), KOKKOS_LAMBDA(int index) {
         double* target = sums.at(surface.nodes(index)) + slot;
         surface.each_corner(index, [&](int face, int vertex) {
           target[0] += surface.contact(face, indenter, state).pressure[vertex];
@@ -86,8 +83,8 @@ inline void add_contact_pressure(const Surface& surface, const Indenter& indente
 }
 
 inline void mark_nodes_near_tip(const Surface& surface) {
-  Kokkos::parallel_for(
-      "mark contact", Range(0, surface.node_count()), KOKKOS_LAMBDA(int index) {
+  for_each(
+      "mark contact", surface.node_count(), KOKKOS_LAMBDA(int index) {
         bool near = false;
         surface.each_corner(index, [&](int face, int vertex) {
           const Symmetric<double>& own = surface.stiffness(face).between[vertex];
@@ -99,8 +96,8 @@ inline void mark_nodes_near_tip(const Surface& surface) {
 
 inline void linearise_contact(const Surface& surface, const Indenter& indenter,
                               const Field<const double>& state) {
-  Kokkos::parallel_for(
-      "contact stiffness", Range(0, surface.face_count()), KOKKOS_LAMBDA(int face) {
+  for_each(
+      "contact stiffness", surface.face_count(), KOKKOS_LAMBDA(int face) {
         Vector<double, 3> position[3];
         surface.locate(face, state, position);
         surface.stiffness(face) = face_stiffness(indenter, position, surface.faces(face).area);
@@ -110,8 +107,8 @@ inline void linearise_contact(const Surface& surface, const Indenter& indenter,
 
 /// A coarse face would misjudge where the tip touches, so it takes its children's stiffness instead.
 inline void restrict_contact(const Surface& fine, const Surface& coarse) {
-  Kokkos::parallel_for(
-      "contact restriction", Range(0, coarse.face_count()), KOKKOS_LAMBDA(int face) {
+  for_each(
+      "contact restriction", coarse.face_count(), KOKKOS_LAMBDA(int face) {
         FaceStiffness stiffness{};
         BAIN_UNROLL
         for (int child = 0; child < 4; ++child)
@@ -121,38 +118,48 @@ inline void restrict_contact(const Surface& fine, const Surface& coarse) {
   mark_nodes_near_tip(coarse);
 }
 
-template <class Scalar, int stride>
-void add_contact_tangent(const Surface& surface, const Nodal<const Scalar, stride>& direction,
-                         const Nodal<Scalar, stride>& result) {
-  Kokkos::parallel_for(
-      "contact tangent", Range(0, surface.node_count()), KOKKOS_LAMBDA(int index) {
-        if (!surface.near_tip(index)) return;
-        Vector<double, 3> force{};
-        surface.each_corner(index, [&](int face, int vertex) {
-          for (int b = 0; b < 3; ++b) {
-            const Scalar* x = direction.at(surface.faces(face).node[b]);
-            add(force, apply(surface.stiffness(face).between[voigt(vertex, b)],
-                             Vector<double, 3>{{x[0], x[1], x[2]}}));
-          }
-        });
-        for (int i = 0; i < 3; ++i) result.at(surface.nodes(index))[i] += static_cast<Scalar>(force[i]);
-      });
+template <class Scalar>
+KOKKOS_FORCEINLINE_FUNCTION void add_value(Scalar& sum, double value, bool shared) {
+  if (shared) return Kokkos::atomic_add(&sum, static_cast<Scalar>(value));
+  sum += static_cast<Scalar>(value);
 }
 
-/// Adds to packed nodal blocks.
+/// A side job for each node of the surface: adds the contact's stiffness × `direction`.
 template <class Scalar, int stride>
-void add_contact_blocks(const Surface& surface, const Nodal<Scalar, stride>& blocks) {
-  Kokkos::parallel_for(
-      "contact blocks", Range(0, surface.node_count()), KOKKOS_LAMBDA(int index) {
-        if (!surface.near_tip(index)) return;
-        surface.each_corner(index, [&](int face, int vertex) {
-          Scalar* block = blocks.at(surface.nodes(index));
-          for (int k = 0; k < 6; ++k) {
-            block[packed(voigt_row(k), voigt_column(k))] +=
-                static_cast<Scalar>(surface.stiffness(face).between[vertex][k]);
-          }
-        });
-      });
-}
+struct ContactTangent {
+  Surface surface;
+  Nodal<const Scalar, stride> direction;
+  Nodal<Scalar, stride> result;
+
+  KOKKOS_FORCEINLINE_FUNCTION void operator()(int index, bool shared) const {
+    if (!surface.near_tip(index)) return;
+    Vector<double, 3> force{};
+    surface.each_corner(index, [&](int face, int vertex) {
+      for (int b = 0; b < 3; ++b) {
+        const Scalar* x = direction.at(surface.faces(face).node[b]);
+        add(force,
+            apply(surface.stiffness(face).between[voigt(vertex, b)], Vector<double, 3>{{x[0], x[1], x[2]}}));
+      }
+    });
+    for (int i = 0; i < 3; ++i) add_value(result.at(surface.nodes(index))[i], force[i], shared);
+  }
+};
+
+/// The same for the packed nodal blocks.
+template <class Scalar, int stride>
+struct ContactBlocks {
+  Surface surface;
+  Nodal<Scalar, stride> blocks;
+
+  KOKKOS_FORCEINLINE_FUNCTION void operator()(int index, bool shared) const {
+    if (!surface.near_tip(index)) return;
+    surface.each_corner(index, [&](int face, int vertex) {
+      Scalar* block = blocks.at(surface.nodes(index));
+      for (int k = 0; k < 6; ++k)
+        add_value(block[packed(voigt_row(k), voigt_column(k))], surface.stiffness(face).between[vertex][k],
+                  shared);
+    });
+  }
+};
 
 }  // namespace bain

@@ -1,11 +1,12 @@
-// The annotations of point and cell functions. They do not depend on Kokkos, so that plain nvcc can compile
-// the physics (scripts/check-device).
+// The annotations of point and cell functions. They do not depend on Kokkos, so that plain nvcc or Clang can
+// compile the physics (scripts/check-device).
 #pragma once
 
-#if defined(__CUDACC__) || defined(__HIPCC__)
-#ifndef BAIN_FUNCTION
+// Spelt as attributes, since HIP has no __forceinline__ before its runtime's header.
+#if defined(__HIP__)
+#define BAIN_FUNCTION __attribute__((host, device, always_inline)) inline
+#elif defined(__CUDACC__)
 #define BAIN_FUNCTION __host__ __device__ __forceinline__
-#endif
 #endif
 
 #ifndef BAIN_FUNCTION
@@ -16,7 +17,7 @@
 #endif
 #endif
 
-#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__) || defined(__SYCL_DEVICE_ONLY__)
 #define BAIN_ON_HOST(statement)
 #else
 #define BAIN_ON_HOST(statement) statement
@@ -25,12 +26,12 @@
 // BAIN_UNROLL marks loops that must vanish everywhere. BAIN_DEVICE_UNROLL marks those that a GPU must unroll
 // to keep arrays in registers, and that a CPU keeps rolled to stay inside its instruction cache. BAIN_ROLLED
 // marks those that stay everywhere. BAIN_KERNEL marks a function into which a CPU inlines all that it calls.
-#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__) || defined(__SYCL_DEVICE_ONLY__)
 #define BAIN_UNROLL _Pragma("unroll")
 #define BAIN_DEVICE_UNROLL _Pragma("unroll")
 #define BAIN_ROLLED _Pragma("unroll 1")
 #define BAIN_KERNEL
-#elif defined(__CUDACC__) || defined(BAIN_NO_INLINING) || !defined(__OPTIMIZE__)
+#elif defined(__CUDACC__) || defined(__HIP__) || defined(BAIN_NO_INLINING) || !defined(__OPTIMIZE__)
 #define BAIN_UNROLL
 #define BAIN_DEVICE_UNROLL
 #define BAIN_ROLLED

@@ -7,6 +7,11 @@ if(BAIN_WERROR)
   target_compile_options(bain_flags INTERFACE -Werror)
 endif()
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL "IntelLLVM")
+  # Its default is fast math. Its own default for contraction is ours, and it warns of the two flags together.
+  target_compile_options(bain_flags INTERFACE -fp-model=precise -Wno-overriding-option)
+endif()
+
 if(BAIN_ARCH STREQUAL "native" OR BAIN_ARCH STREQUAL "scalar")
   check_cxx_compiler_flag(-march=native BAIN_HAS_MARCH_NATIVE)
   target_compile_options(bain_flags INTERFACE $<IF:$<BOOL:${BAIN_HAS_MARCH_NATIVE}>,-march=native,-mcpu=native>)
@@ -28,8 +33,16 @@ else()
   list(APPEND BAIN_KERNEL_FLAGS -Wno-pass-failed)  # Clang reports each loop that it declines to unroll.
 endif()
 
-if(BAIN_FOUND_BACKEND MATCHES "CUDA|HIP")
+if(BAIN_FOUND_BACKEND MATCHES "CUDA|HIP|SYCL")
   target_compile_definitions(bain_flags INTERFACE EIGEN_NO_CUDA EIGEN_NO_HIP EIGEN_DONT_VECTORIZE)  # Eigen stays on the host.
+endif()
+
+if(BAIN_FOUND_BACKEND STREQUAL "HIP")
+  # Clang gives each thread a copy of a kernel's argument that is read in over 300 places, as a material's constants are.
+  check_cxx_compiler_flag("-mllvm=-instcombine-max-copied-from-constant-users=100000" BAIN_HAS_COPY_LIMIT)
+  if(BAIN_HAS_COPY_LIMIT)
+    target_compile_options(bain_flags INTERFACE -mllvm=-instcombine-max-copied-from-constant-users=100000)
+  endif()
 endif()
 
 if(Kokkos_CXX_COMPILER_ID STREQUAL "NVIDIA")

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/system_compat.hpp"
-#include "kernels/loop/backend.hpp"
+#include "kernels/loop/launch.hpp"
 
 namespace bain {
 namespace {
@@ -35,14 +35,14 @@ Cost cost_so_far() {
 
 const char* phase_name(int phase) { return phase_names.at(phase).summary; }
 
-Profile::Profile() : since_(cost_so_far()) {
+Profile::Profile() : since_(cost_so_far()), waits_(on_device && has_option("-log_view")) {
   for (int phase = 0; phase < phase_count; ++phase) {
     check(PetscLogEventRegister(phase_names.at(phase).event, MAT_CLASSID, &events_.at(phase)));
   }
 }
 
 void Profile::switch_to(Phase phase) {
-  Kokkos::fence();
+  if (waits_) wait_for_device();
   const Cost now = cost_so_far();
   for (const auto part : {&Cost::seconds, &Cost::messages, &Cost::bytes, &Cost::reductions})
     costs_.at(static_cast<int>(current_)).*part += now.*part - since_.*part;

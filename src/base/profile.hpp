@@ -33,7 +33,8 @@ struct Cost {
   double seconds, messages, bytes, reductions;
 };
 
-/// Costs are charged to the innermost phase, so the phases add up to the wall time.
+/// Costs are charged to the innermost phase, so the phases add up to the wall time. A device's work is
+/// charged to the phase in which the host waits for it, unless -log_view asks for a wait at each change.
 class Profile {
  public:
   Profile();
@@ -64,6 +65,7 @@ class Profile {
   std::array<PetscLogEvent, phase_count> events_{};
   Phase current_ = Phase::other;
   Cost since_;
+  bool waits_;
   double peak_heap_ = 0;
 };
 

@@ -8,8 +8,9 @@
 
 #include "base/mpi.hpp"
 #include "base/petsc.hpp"
+#include "base/queue_compat.hpp"
 #include "base/system_compat.hpp"
-#include "kernels/loop/backend.hpp"
+#include "kernels/loop/launch.hpp"
 
 namespace bain {
 namespace {
@@ -40,15 +41,15 @@ MpiRuntime::MpiRuntime(int& argc, char**& argv) {
 MpiRuntime::~MpiRuntime() { MPI_Finalize(); }
 
 SolverRuntime::KokkosRuntime::KokkosRuntime() {
-  const int devices = visible_devices();
   together(MPI_COMM_WORLD, [&] {
-    if (devices == 0) throw Failure(fmt::format("this is a {} build, and no GPU is visible", Space::name()));
+    if (!backend_is_present())
+      throw Failure(fmt::format("this is a {} build, and no GPU is visible", Space::name()));
   });
   // Several ranks on a machine would each take all of its cores unless told otherwise.
   const MachineShare share = machine_share(MPI_COMM_WORLD);
   const bool one_thread = share.ranks > 1 && std::getenv("OMP_NUM_THREADS") == nullptr;
-  device = share.rank % devices;
-  start_kokkos(device, one_thread ? 1 : 0);
+  gpu = visible_gpus() > 0 ? share.rank % visible_gpus() : -1;
+  start_kokkos(gpu, one_thread ? 1 : 0);
 }
 
 SolverRuntime::KokkosRuntime::~KokkosRuntime() { Kokkos::finalize(); }
@@ -60,10 +61,11 @@ SolverRuntime::SolverRuntime(std::vector<std::string> petsc_options) : arguments
   pointers_.push_back(nullptr);
   int count = static_cast<int>(arguments_.size());
   char** values = pointers_.data();
-  if (on_device) {
+  if (on_device && petsc_has_kokkos) {
     // Left alone, PETSc picks a GPU by the rank in the whole job, and aborts unless MPI is GPU-aware. Options
     // that are set this early give way to the user's.
-    check(PetscOptionsSetValue(nullptr, "-device_select", std::to_string(kokkos_.device).c_str()));
+    if (kokkos_.gpu >= 0)
+      check(PetscOptionsSetValue(nullptr, "-device_select", std::to_string(kokkos_.gpu).c_str()));
     check(PetscOptionsSetValue(nullptr, "-use_gpu_aware_mpi", mpi_is_gpu_aware() ? "1" : "0"));
   }
   if (PetscInitialize(&count, &values, nullptr, nullptr) != petsc_success)
@@ -71,11 +73,29 @@ SolverRuntime::SolverRuntime(std::vector<std::string> petsc_options) : arguments
   // Not sooner: a debugging PETSc changes its allocator as it starts, and the handler is allocated.
   captures_errors_ = !has_option("-on_error_abort") && !has_option("-on_error_attach_debugger");
   if (captures_errors_) capture_petsc_errors();
+  device_slot().emplace(Device{petscs_queue()});
 }
 
 SolverRuntime::~SolverRuntime() {
+  wait_for_device();
+  device_slot().reset();
   if (captures_errors_) static_cast<void>(PetscPopErrorHandler());
   static_cast<void>(PetscFinalize());
+}
+
+std::vector<std::string> SolverRuntime::detours() {
+  if (!on_device) return {};
+  if (!petsc_has_kokkos) {
+    return {
+        "this PETSc has no Kokkos, so its vectors and halos stay on the host: each product and smoothing "
+        "copies "
+        "16 to 24 bytes an unknown to and from the device, and GMRES and the transfers run on the host."};
+  }
+  PetscBool aware = PETSC_FALSE;
+  check(PetscOptionsGetBool(nullptr, nullptr, "-use_gpu_aware_mpi", &aware, nullptr));
+  if (aware == PETSC_TRUE || size_of(MPI_COMM_WORLD) == 1) return {};
+  return {
+      "this MPI is not GPU-aware, so each halo is copied to the host and back, with a wait for the device."};
 }
 
 std::vector<std::string> SolverRuntime::unused_options() {

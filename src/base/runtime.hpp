@@ -22,6 +22,9 @@ class SolverRuntime {
   SolverRuntime(const SolverRuntime&) = delete;
   SolverRuntime& operator=(const SolverRuntime&) = delete;
 
+  /// What the libraries make a device do the slow way, in a line each.
+  static std::vector<std::string> detours();
+
   /// The options that nothing has read so far.
   static std::vector<std::string> unused_options();
 
@@ -32,7 +35,7 @@ class SolverRuntime {
     KokkosRuntime(const KokkosRuntime&) = delete;
     KokkosRuntime& operator=(const KokkosRuntime&) = delete;
 
-    int device;
+    int gpu;  ///< Or −1.
   };
 
   KokkosRuntime kokkos_;

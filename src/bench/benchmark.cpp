@@ -109,7 +109,7 @@ class Benchmark {
       problem_.physics().penalty_weights(grid_, grid_.field(values.view(), ghosts), result_);
       exact->linearise(problem_.step().duration, grid_.field(values.view(), ghosts), result_);
     }
-    const double patches = count_patches().mixed;
+    const double patches = reduced<double>(grid_.comm, grid_.patches.count(), MPI_SUM);
     time("smoother_operator_double", Work{patches * flops_.smoother_tangent.mixed, 48 * unknowns_, false},
          [&] { exact->apply(Fidelity::smoother, residual_, result_); });
   }
@@ -139,7 +139,7 @@ class Benchmark {
   }
 
   PatchFlops::ByKind count_patches() const {
-    const std::vector<std::uint8_t> kinds = to_vector(grid_.patches.kind);
+    const std::vector<std::uint8_t> kinds = to_vector(linear_.finest_tangent().schedule().interior.kind);
     const auto count = [&](Kind kind) {
       return reduced(grid_.comm, static_cast<double>(std::ranges::count(kinds, kind)), MPI_SUM);
     };
@@ -201,6 +201,10 @@ void plant_martensite(Simulation& simulation, double radius) {
   }
 }
 
+double planted_radius(const Case& c) {
+  return c.indenter.is_tip() ? 2 * c.indenter.contact_radius_nm() : c.mesh.bounds.sizes().norm() / 2;
+}
+
 Json run_benchmark(const Case& c, Simulation& simulation, double spare_bytes) {
   Benchmark benchmark(c, simulation);
   benchmark.time_kernels();
@@ -237,6 +241,15 @@ std::string benchmark_table(const Json& report) {
     if (kernel.contains("linear_its"))
       text += fmt::format("   with {} linear iteration(s)", kernel["linear_its"].dump());
     text += '\n';
+  }
+  if (report.contains("device_loops")) {
+    const Json& loops = report["device_loops"];
+    text += fmt::format(
+        "\nOn a device, a Newton iteration with three of GMRES has {} launches, {} fences and {} bytes to or "
+        "from the host.\n"
+        "The smoother's operator has {:.2f} global atomics for each mixed cell.\n",
+        loops["launches"].dump(), loops["fences"].dump(), loops["host_device_bytes"].dump(),
+        number(loops["global_atomics_per_cell"]));
   }
   return text;
 }

@@ -16,4 +16,7 @@ Json run_benchmark(const Case& c, Simulation& simulation, double spare_bytes);
 
 std::string benchmark_table(const Json& report);
 
+/// Martensite reaches about twice as far as the contact does.
+double planted_radius(const Case& c);
+
 }  // namespace bain

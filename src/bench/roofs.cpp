@@ -42,9 +42,8 @@ template <class Scalar>
 double peak_flops(MPI_Comm comm) {
   using Kernel = MultiplyAdds<Scalar>;
   const int threads = concurrency();
-  const Kernel kernel{Array<Scalar>("chains", threads), Scalar(0.5)};
-  const double seconds =
-      best_seconds(comm, [&] { Kokkos::parallel_for("multiply-adds", Range(0, threads), kernel); });
+  const Kernel kernel{zeros<Scalar>("chains", threads), Scalar(0.5)};
+  const double seconds = best_seconds(comm, [&] { for_each("multiply-adds", threads, kernel); });
   return 2.0 * Kernel::chains * Kernel::rounds * width<Pack<Scalar>> * threads * size_of(comm) / seconds;
 }
 
@@ -52,10 +51,10 @@ double peak_flops(MPI_Comm comm) {
 
 Roofs measure_roofs(MPI_Comm comm) {
   const int size = std::max((1 << 25) / machine_share(comm).ranks, 1 << 21);
-  const detail::Triad triad{Array<double>("a", size), Array<double>("b", size), Array<double>("c", size)};
-  Kokkos::deep_copy(triad.b, 1.0);
-  Kokkos::deep_copy(triad.c, 2.0);
-  const double seconds = best_seconds(comm, [&] { Kokkos::parallel_for("triad", Range(0, size), triad); });
+  const detail::Triad triad{zeros<double>("a", size), zeros<double>("b", size), zeros<double>("c", size)};
+  fill<double>(triad.b, 1.0);
+  fill<double>(triad.c, 2.0);
+  const double seconds = best_seconds(comm, [&] { for_each("triad", size, triad); });
   return {detail::peak_flops<float>(comm), detail::peak_flops<double>(comm),
           24.0 * size * size_of(comm) / seconds};
 }
@@ -67,7 +66,7 @@ double best_seconds(MPI_Comm comm, const std::function<void()>& work) {
     MPI_Barrier(comm);
     const double start = MPI_Wtime();
     work();
-    Kokkos::fence();
+    wait_for_device();
     const double seconds = reduced(comm, MPI_Wtime() - start, MPI_MAX);
     best = std::min(best, seconds);
     total += seconds;

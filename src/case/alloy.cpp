@@ -67,7 +67,7 @@ std::vector<int> read_distinct(Settings& in, const std::string& key, int least, 
   return {least};
 }
 
-Case::Crystal read_crystal(Settings& in) {
+Crystal read_crystal(Settings& in) {
   in.enter("crystal");
   if (in.has("y")) {
     in.skip({"y"});

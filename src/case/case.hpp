@@ -23,10 +23,7 @@ inline constexpr std::array box_faces{"x_min", "x_max", "y_min", "y_max", "z_min
 
 struct Case {
   Material material;
-
-  struct Crystal {
-    Eigen::Vector3d x, z;  ///< Of length 1.
-  } crystal;
+  Crystal crystal;
 
   struct Model {
     enum class Law : std::uint8_t { hencky, st_venant_kirchhoff } law;

@@ -31,6 +31,11 @@ struct Distortion {
   std::optional<int> cube_edge{};
 };
 
+/// The cubic directions along the specimen's axes, of length 1.
+struct Crystal {
+  Eigen::Vector3d x, z;
+};
+
 struct Material {
   Transformation transformation;
   Distortion distortion;

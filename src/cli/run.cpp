@@ -49,6 +49,7 @@ Status run_command(const Arguments& arguments, StopRequest& stop) {
                                                     : arguments.overwrite ? Start::overwrite
                                                                           : Start::fresh);
   print_warnings(admitted.warnings);
+  print_warnings(SolverRuntime::detours());
 
   Profile profile;
   Simulation simulation = [&] {

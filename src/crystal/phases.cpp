@@ -2,6 +2,7 @@
 
 #include <Eigen/Geometry>
 
+#include "case/case.hpp"
 #include "crystal/variants.hpp"
 #include "kernels/point/tensor.hpp"
 
@@ -26,7 +27,7 @@ Phases make_phases(const Case& c) {
   return phases;
 }
 
-Eigen::Matrix3d orientation(const Case::Crystal& crystal) {
+Eigen::Matrix3d orientation(const Crystal& crystal) {
   // Directions typed with a few digits are not quite perpendicular; z, the loading axis, is kept.
   const Eigen::Vector3d y = crystal.z.cross(crystal.x).normalized();
   Eigen::Matrix3d axes;

@@ -4,9 +4,11 @@
 #include <Eigen/Core>
 #include <vector>
 
-#include "case/case.hpp"
+#include "case/material.hpp"
 
 namespace bain {
+
+struct Case;
 
 struct PhaseData {
   Eigen::Matrix3d stretch;
@@ -26,7 +28,7 @@ struct Phases {
 Phases make_phases(const Case& c);
 
 /// Its rows are the specimen's axes in the cubic ones.
-Eigen::Matrix3d orientation(const Case::Crystal& crystal);
+Eigen::Matrix3d orientation(const Crystal& crystal);
 
 /// The stiffness of a crystal that `rotation` has turned.
 Voigt rotated(const Voigt& stiffness, const Eigen::Matrix3d& rotation);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "kernels/loop/cells.hpp"
+#include "kernels/loop/patches.hpp"
 
 namespace bain {
 

@@ -11,26 +11,23 @@ namespace bain {
 namespace {
 
 /// Stores the patches in the order in which they run: the interior's, then the border's.
-Patches arrange_patches(const LevelMesh& mesh, Sweep& interior, Sweep& border) {
+Patches arrange_patches(const LevelMesh& mesh, int& interior) {
   const int count = mesh.layout.nodes;
   const auto nodes_of = [&](int patch) {
     return std::span(mesh.patch_nodes).subspan(static_cast<std::size_t>(patch) * count, count);
   };
   std::vector<int> nodes;
   std::vector<Frame<double>> frames;
-  for (Sweep* sweep : {&interior, &border}) {
-    sweep->first_patch = static_cast<int>(frames.size());
+  for (const bool border : {false, true}) {
+    if (border) interior = static_cast<int>(frames.size());
     for (int patch = 0; patch < std::ssize(mesh.frames); ++patch) {
-      if ((std::ranges::max(nodes_of(patch)) >= mesh.owned_nodes) != (sweep == &border)) continue;
+      if ((std::ranges::max(nodes_of(patch)) >= mesh.owned_nodes) != border) continue;
       std::ranges::copy(nodes_of(patch), std::back_inserter(nodes));
       frames.push_back(mesh.frames[patch]);
     }
-    sweep->end_patch = static_cast<int>(frames.size());
-    sweep->cells_per_patch = mesh.layout.cells;
   }
   return {to_array("patch layout", std::vector{mesh.layout}), to_array("patch nodes", nodes),
-          to_array("frames", frames),
-          to_array("patch kinds", std::vector<std::uint8_t>(frames.size(), mixed))};
+          to_array("frames", frames), mesh.layout.cells};
 }
 
 Surface make_surface(const LevelMesh& mesh) {
@@ -59,8 +56,8 @@ Surface make_surface(const LevelMesh& mesh) {
           to_array("surface nodes", nodes),
           to_array("corner starts", start),
           to_array("corners", corners),
-          Array<FaceStiffness>("face stiffness", faces.size()),
-          Array<bool>("near the tip", nodes.size())};
+          zeros<FaceStiffness>("face stiffness", faces.size()),
+          zeros<bool>("near the tip", nodes.size())};
 }
 
 std::vector<SlotMask> fixed_slots(const LevelMesh& mesh, Slots slots) {
@@ -136,8 +133,8 @@ Grid::Grid(MPI_Comm communicator, const LevelMesh& mesh, Slots carried, Profile&
       fixed(to_array("supports", fixed_slots(mesh, carried))),
       supported(to_array("supported places", supported_places(mesh, carried))),
       drive(make_drive(mesh, slots)) {
-  patches = arrange_patches(mesh, interior, border);
-  share_patches();
+  patches = arrange_patches(mesh, interior_patches);
+  all_mixed = make_schedule();
   const Array<double> volumes = to_array("node volumes", mesh.volume);
   halo.add_to_owners(field_of(volumes, owned_nodes, 1));
   volume = volumes;
@@ -146,10 +143,17 @@ Grid::Grid(MPI_Comm communicator, const LevelMesh& mesh, Slots carried, Profile&
   node_size = to_array("node sizes", sizes);
 }
 
-void Grid::share_patches() const {
-  if (on_device) return;
-  for (const Sweep* sweep : {&interior, &border}) {
-    make_chunks(sweep->first_patch, sweep->end_patch, {patches.kind.data(), patches.kind.size()},
+Schedule Grid::make_schedule() const {
+  const Array<std::uint8_t> kind = to_array("patch kinds", std::vector<std::uint8_t>(patches.count(), mixed));
+  Schedule schedule{{0, interior_patches, kind, {}}, {interior_patches, patches.count(), kind, {}}};
+  share_among_threads(schedule);
+  return schedule;
+}
+
+void Grid::share_among_threads(Schedule& schedule) const {
+  if (device().teams) return;
+  for (Sweep* sweep : {&schedule.interior, &schedule.border}) {
+    make_chunks(sweep->first_patch, sweep->end_patch, {sweep->kind.data(), sweep->kind.size()},
                 {patches.nodes.data(), patches.nodes.size()}, thread_count(), sweep->chunks);
   }
 }
@@ -167,11 +171,11 @@ OwnedVec Grid::make_vector() const {
 }
 
 Array<double> Grid::make_ghosts() const {
-  return Array<double>("ghosts", static_cast<std::size_t>(nodes - owned_nodes) * slots);
+  return zeros<double>("ghosts", static_cast<std::size_t>(nodes - owned_nodes) * slots);
 }
 
 Field<const double> Grid::fetch(const Borrowed<const double>& owned, const Array<double>& ghost) const {
-  overlap<double>(owned, ghost, [](const Sweep&) {});
+  overlap<double>(all_mixed, owned, ghost, [](const Sweep&) {});
   return field(owned, ghost);
 }
 

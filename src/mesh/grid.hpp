@@ -18,11 +18,20 @@ struct Slots {
   SlotMask idle = 0;  ///< These never change, as if supported.
 };
 
+/// The patches of a grid by kind, in the order in which they run. Both sweeps have the same `kind`.
+struct Schedule {
+  Sweep interior;  ///< Patches with no ghost.
+  Sweep border;
+};
+
 struct Grid {
   Grid(MPI_Comm comm, const LevelMesh& mesh, Slots slots, Profile& profile);
 
+  /// With every patch mixed.
+  Schedule make_schedule() const;
+
   /// Evens out the threads' loads, after the kinds of the patches have changed.
-  void share_patches() const;
+  void share_among_threads(Schedule& schedule) const;
 
   static VecType vector_type();
   OwnedVec make_vector() const;
@@ -39,17 +48,18 @@ struct Grid {
   /// Runs `cells(sweep)` over all cells. The interior ones go first, while the ghosts of `input` are on their
   /// way.
   template <class T, class Cells>
-  void overlap(const Borrowed<const T>& input, const Borrowed<T>& ghost, const Cells& cells) const {
+  void overlap(const Schedule& schedule, const Borrowed<const T>& input, const Borrowed<T>& ghost,
+               const Cells& cells) const {
     {
       const auto timer = profile.time(Phase::halo);
       halo.begin_fetch<T>(input, ghost, slots);
     }
-    cells(interior);
+    cells(schedule.interior);
     {
       const auto timer = profile.time(Phase::halo);
       halo.end_fetch<T>(input, ghost, slots);
     }
-    cells(border);
+    cells(schedule.border);
   }
 
   template <class T>
@@ -66,8 +76,8 @@ struct Grid {
   std::int64_t global_nodes;
   Halo halo;
   Patches patches;
-  Sweep interior;  ///< Patches with no ghost.
-  Sweep border;
+  int interior_patches = 0;
+  Schedule all_mixed;
   Surface surface;
   Array<const double> volume;          ///< A quarter of the cells around each owned node.
   Array<const float> node_size;        ///< Its cube root.

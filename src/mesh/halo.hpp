@@ -7,6 +7,7 @@
 #include "base/mpi.hpp"
 #include "base/petsc.hpp"
 #include "kernels/loop/nodes.hpp"
+#include "mesh/vector_view.hpp"
 
 namespace bain {
 
@@ -33,16 +34,27 @@ class Halo {
   template <class T>
   void begin_fetch(const Borrowed<const T>& owned, const Borrowed<T>& ghost, int stride) const {
     if (alone_) return;
-    Kokkos::fence();
-    check(PetscSFBcastWithMemTypeBegin(forest_, types_(mpi_type<T>(), stride), memory(), owned.data(),
-                                       memory(), ghost.data(), MPI_REPLACE));
+    MPI_Datatype type = types_(mpi_type<T>(), stride);
+    if (!petsc_needs_copies()) {
+      check(PetscSFBcastWithMemTypeBegin(forest_, type, memory(), owned.data(), memory(), ghost.data(),
+                                         MPI_REPLACE));
+      return;
+    }
+    const Borrowed<T> parts = device_parts<T>(stride);
+    copy_to_parts<T>(shared_, first_part_, owned, stride, parts);
+    copy_across(like(host_parts_, parts), parts);
+    check(PetscSFBcastBegin(delivery_, type, host_parts_.data(), like(host_ghosts_, ghost).data(),
+                            MPI_REPLACE));
   }
 
   template <class T>
   void end_fetch(const Borrowed<const T>& owned, const Borrowed<T>& ghost, int stride) const {
     if (alone_) return;
-    check(PetscSFBcastEnd(forest_, types_(mpi_type<T>(), stride), owned.data(), ghost.data(), MPI_REPLACE));
-    Kokkos::fence();
+    MPI_Datatype type = types_(mpi_type<T>(), stride);
+    if (!petsc_needs_copies())
+      return check(PetscSFBcastEnd(forest_, type, owned.data(), ghost.data(), MPI_REPLACE));
+    check(PetscSFBcastEnd(delivery_, type, host_parts_.data(), host_ghosts_.data(), MPI_REPLACE));
+    copy_across(ghost, like(host_ghosts_, ghost));
   }
 
   template <class T>
@@ -56,14 +68,15 @@ class Halo {
   void add_to_owners(const Field<T>& field) const {
     if (alone_) return;
     // PETSc cannot sum floats, so the parts are only delivered. Adding them here also fixes their order.
-    const std::size_t bytes = sizeof(T) * field.stride * parts_;
-    if (inbox_.size() < bytes) inbox_ = uninitialised<char>("halo inbox", bytes);
-    const Borrowed<T> parts(reinterpret_cast<T*>(inbox_.data()), bytes / sizeof(T));
+    const Borrowed<T> parts = device_parts<T>(field.stride);
+    const bool copies = petsc_needs_copies();
+    const T* from = copies ? like(host_ghosts_, field.ghost).data() : field.ghost.data();
+    T* to = copies ? like(host_parts_, parts).data() : parts.data();
     MPI_Datatype type = types_(mpi_type<T>(), field.stride);
-    Kokkos::fence();
-    check(PetscSFReduceWithMemTypeBegin(delivery_, type, memory(), field.ghost.data(), memory(), parts.data(),
-                                        MPI_REPLACE));
-    check(PetscSFReduceEnd(delivery_, type, field.ghost.data(), parts.data(), MPI_REPLACE));
+    if (copies) copy_across(like(host_ghosts_, field.ghost), field.ghost);
+    check(PetscSFReduceWithMemTypeBegin(delivery_, type, memory(), from, memory(), to, MPI_REPLACE));
+    check(PetscSFReduceEnd(delivery_, type, from, to, MPI_REPLACE));
+    if (copies) copy_across(parts, like(host_parts_, parts));
     add_parts(shared_, first_part_, parts, field);
   }
 
@@ -73,7 +86,24 @@ class Halo {
   }
 
  private:
-  static PetscMemType memory() { return on_device ? PETSC_MEMTYPE_DEVICE : PETSC_MEMTYPE_HOST; }
+  /// PETSc packs on our queue, and waits for that itself before MPI reads.
+  static PetscMemType memory() {
+    return on_device && petsc_has_kokkos ? PETSC_MEMTYPE_DEVICE : PETSC_MEMTYPE_HOST;
+  }
+
+  /// A row for each ghost that other ranks have of our nodes.
+  template <class T>
+  Borrowed<T> device_parts(int stride) const {
+    const std::size_t bytes = sizeof(T) * stride * parts_;
+    if (inbox_.size() < bytes) inbox_ = uninitialised<char>("halo inbox", bytes);
+    return Borrowed<T>(reinterpret_cast<T*>(inbox_.data()), stride * parts_);
+  }
+
+  template <class T>
+  static OnHost<T> like(std::vector<char>& buffer, const Borrowed<T>& values) {
+    buffer.resize(std::max(buffer.size(), sizeof(T) * values.size()));
+    return OnHost<T>(reinterpret_cast<T*>(buffer.data()), values.size());
+  }
 
   bool alone_;
   int owned_nodes_;
@@ -86,6 +116,7 @@ class Halo {
   Array<const int> first_part_;  // and where the parts of each begin.
   std::size_t parts_ = 0;
   mutable Array<char> inbox_;
+  mutable std::vector<char> host_parts_, host_ghosts_;  // For a PETSc that needs copies.
 };
 
 }  // namespace bain

@@ -21,6 +21,18 @@ int find_or_add(std::vector<Weights>& nodes, const Weights& node) {
   return index;
 }
 
+void index_corners(PatchTopology& patch) {
+  PatchLayout& layout = patch.layout;
+  layout.inner_node = -1;
+  for (int node = 0, count = 0; node < layout.nodes; ++node) {
+    for (int corner = 0; corner < 4 * layout.cells; ++corner) {
+      if (layout.vertices[corner / 4][corner % 4] == node) layout.corners[count++] = corner;
+    }
+    layout.first_corner[node + 1] = count;
+    if ((patch.nodes[node] > 0).all()) layout.inner_node = node;
+  }
+}
+
 }  // namespace
 
 std::vector<Tetrahedron> refined_cells(int depth, int level) {
@@ -61,6 +73,7 @@ PatchTopology patch_topology(int depth) {
   layout.shapes = static_cast<int>(shapes.size());
   layout.nodes = static_cast<int>(patch.nodes.size());
   layout.divisions = 1 << depth;
+  index_corners(patch);
 
   if (depth == 0) return patch;
   patch.parents.resize(patch.nodes.size());

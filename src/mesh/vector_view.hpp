@@ -10,7 +10,11 @@ namespace bain {
 
 enum class Access : std::uint8_t { read, overwrite, update };
 
-/// Borrows a vector's entries where the kernels run, and refuses a vector that lives elsewhere.
+/// A PETSc without Kokkos knows no device, and keeps all its data on the host.
+inline bool petsc_needs_copies() { return device().own_memory && !petsc_has_kokkos; }
+
+/// Borrows a vector's entries where the kernels run, or a copy of them if PETSc needs copies. It refuses a
+/// vector that lives elsewhere.
 template <Access access>
 class VectorView {
  public:
@@ -26,18 +30,28 @@ class VectorView {
     } else {
       check(VecGetArrayAndMemType(vector, &data_, &memory));
     }
-    if ((PetscMemTypeHost(memory)) == on_device) {
+    if ((PetscMemTypeHost(memory)) == (on_device && petsc_has_kokkos)) {
       restore();
       throw InputError(std::string("a PETSc vector is not in the memory that the ") + Space::name() +
                        " kernels use; check -vec_type and -mat_type");
     }
+    if (!petsc_needs_copies()) return;
+    auto spare = device().spare_vectors.extract(size_);
+    copy_ = spare ? spare.mapped() : uninitialised<double>("copy of a vector", size_);
+    if (access != Access::overwrite) copy_across(copy_, OnHost<const double>(data_, size_));
   }
 
-  ~VectorView() { restore(); }
+  ~VectorView() {
+    if (petsc_needs_copies()) {
+      if constexpr (access != Access::read) copy_across(OnHost<double>(data_, size_), copy_);
+      device().spare_vectors.emplace(size_, copy_);
+    }
+    restore();
+  }
   VectorView(const VectorView&) = delete;
   VectorView& operator=(const VectorView&) = delete;
 
-  Borrowed<Value> view() const { return Borrowed<Value>(data_, size_); }
+  Borrowed<Value> view() const { return Borrowed<Value>(petsc_needs_copies() ? copy_.data() : data_, size_); }
 
  private:
   void restore() {
@@ -53,6 +67,7 @@ class VectorView {
   Vec vector_;
   Value* data_ = nullptr;
   PetscInt size_ = 0;
+  Array<double> copy_;
 };
 
 using Reading = VectorView<Access::read>;

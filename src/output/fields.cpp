@@ -152,7 +152,7 @@ void Fields::write_stresses(const Hdf5File& file) const {
   const Array<double>& ghosts = problem.ghosts_of(simulation_.state());
   const Reading values(simulation_.state());
   const State state = grid.field(values.view(), ghosts);
-  const Array<double> storage("stress sums", static_cast<std::size_t>(grid.nodes) * stride);
+  const Array<double> storage = zeros<double>("stress sums", static_cast<std::size_t>(grid.nodes) * stride);
   const Field<double> target = field_of(storage, grid.owned_nodes, stride);
   if ((contents_ & with_stress) != 0) problem.physics().add_stress(grid, state, target);
   const double depth = simulation_.programme().depth(simulation_.progress().time);

@@ -84,7 +84,7 @@ void Recorder::close(const char* status) {
   const RunFacts facts{status,
                        problem.unknowns(),
                        problem.hierarchy().refinements() + 1,
-                       static_cast<double>(grid_.patches.frames.size()) * grid_.interior.cells_per_patch,
+                       static_cast<double>(grid_.patches.count()) * grid_.patches.cells_in_each,
                        start_,
                        simulation_.progress(),
                        wall_s()};

@@ -12,6 +12,7 @@ AssembledTangent::AssembledTangent(const Physics& physics, const Grid& grid, boo
       type_(type),
       layout_(to_vector(grid.patches.layout).front()),
       patch_nodes_(to_vector(grid.patches.nodes)),
+      faces_(to_vector(grid.surface.faces)),
       fixed_(to_vector(grid.fixed)),
       held_(grid.nodes) {
   std::vector<std::vector<int>> around(grid.nodes);
@@ -80,10 +81,12 @@ void AssembledTangent::add_cells(double step, const State& state) {
   constexpr int lanes = width<Pack<double>>;
   const int slots = grid_.slots;
   const std::size_t size = 4 * static_cast<std::size_t>(slots);
-  const int patches = static_cast<int>(grid_.patches.frames.size());
-  const int batch = lanes * std::max(1, (on_device ? 4096 : 16 * concurrency()) / layout_.cells);
-  const auto matrices = uninitialised<double>("cell matrices", size * size * layout_.cells * batch);
-  const auto on_host = Kokkos::create_mirror_view(matrices);
+  const int patches = grid_.patches.count();
+  const int batch = lanes * std::clamp((device().teams ? 4096 : 16 * concurrency()) / layout_.cells, 1,
+                                       patches / lanes + 1);
+  if (matrices_.size() == 0)
+    matrices_ = uninitialised<double>("cell matrices", size * size * layout_.cells * batch);
+  std::vector<double> copied;
   const bool blocked = type_ == MATBAIJ;
   std::vector<std::size_t> stored;  // Where each entry of a cell's matrix is, or its mirror image.
   for (std::size_t i = 0; i < size; ++i) {
@@ -119,11 +122,12 @@ void AssembledTangent::add_cells(double step, const State& state) {
 
   for (int first = 0; first < patches; first += batch) {
     const int count = std::min(batch, patches - first);
-    physics_.cell_matrices(grid_, step, full_quadrature_, state, first, count, matrices);
-    Kokkos::deep_copy(on_host, matrices);
+    physics_.cell_matrices(grid_, step, full_quadrature_, state, first, count, matrices_);
+    if (device().teams) copied = to_vector(matrices_);
+    const double* on_host = device().teams ? copied.data() : matrices_.data();
     for (int patch = 0; patch < count; ++patch) {
       for (int cell = 0; cell < layout_.cells; ++cell) {
-        add_cell(&on_host((patch / lanes * layout_.cells + cell) * size * size * lanes + patch % lanes),
+        add_cell(on_host + (patch / lanes * layout_.cells + cell) * size * size * lanes + patch % lanes,
                  &patch_nodes_[static_cast<std::size_t>(first + patch) * layout_.nodes],
                  layout_.vertices[cell]);
       }
@@ -132,13 +136,12 @@ void AssembledTangent::add_cells(double step, const State& state) {
 }
 
 void AssembledTangent::add_contact() {
-  const std::vector<Face> faces = to_vector(grid_.surface.faces);
   const std::vector<FaceStiffness> stiffness = to_vector(grid_.surface.stiffness);
-  for (std::size_t f = 0; f < faces.size(); ++f) {
+  for (std::size_t f = 0; f < faces_.size(); ++f) {
     std::array<PetscInt, 9> rows{};
     std::array<double, 81> values{};
     for (int i = 0; i < 9; ++i) {
-      rows.at(i) = coupled_row(faces[f].node[i / 3], i % 3);
+      rows.at(i) = coupled_row(faces_[f].node[i / 3], i % 3);
       for (int j = 0; j < 9; ++j)
         values.at(9 * i + j) = stiffness[f].between[voigt(i / 3, j / 3)](i % 3, j % 3);
     }

@@ -36,9 +36,11 @@ class AssembledTangent {
   std::string type_;
   PatchLayout layout_;
   std::vector<int> patch_nodes_;
+  std::vector<Face> faces_;
   std::vector<SlotMask> fixed_;
   std::vector<int> neighbours_;  // For each owned node, an upper bound.
   std::vector<int> held_;
+  Array<double> matrices_;  // Of a batch of cells.
   OwnedMat matrix_;
 };
 

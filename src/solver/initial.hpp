@@ -1,7 +1,7 @@
 // The state at time zero.
 #pragma once
 
-#include "crystal/phases.hpp"
+#include "case/case.hpp"
 #include "mesh/grid.hpp"
 
 namespace bain {

@@ -200,10 +200,7 @@ void LinearSolver::linearise(const Step& step, Vec state, const Array<double>& g
   assemble(newton_);
 
   const Level& coarse = *levels_.front();
-  // In a large job most ranks wait while the coarsest level is factored.
-  const bool cheap =
-      coarse.grid.global_nodes * 200 * std::max(1, size_of(finest.comm) / 16) < finest.global_nodes;
-  if (!(direct() || afresh || cheap)) return;
+  if (!direct() && !afresh) return;
   const bool new_pattern = !direct() && coarsest_.hold(to_vector(coarse.tangent->node_flags()));
   coarsest_.assemble(step.duration, coarse.grid.field(Reading(state_of(coarse)).view(), coarse.state_ghosts),
                      coarse.work);

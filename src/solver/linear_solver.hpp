@@ -1,6 +1,7 @@
 // The Newton tangent on all levels, and the PETSc solver for it: GMRES with a V-cycle, or MUMPS on one level.
 #pragma once
 
+#include "case/case.hpp"
 #include "solver/assembled.hpp"
 #include "solver/direct.hpp"
 
@@ -25,8 +26,8 @@ class LinearSolver {
   /// Sets our defaults, before PETSc reads its options.
   void configure(KSP ksp);
 
-  /// `state` and its up-to-date `ghosts` must stay as they are until the solve is over. A coarsest level that
-  /// is costly to factor is kept from before, unless `afresh`.
+  /// `state` and its up-to-date `ghosts` must stay as they are until the solve is over. The coarsest
+  /// level of a V-cycle is kept from before, unless `afresh`.
   void linearise(const Step& step, Vec state, const Array<double>& ghosts, bool afresh);
 
   /// Whether the next solves may use the rough tangent.

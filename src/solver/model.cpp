@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "case/case.hpp"
 #include "kernels/laws/hencky.hpp"
 #include "kernels/laws/st_venant_kirchhoff.hpp"
 

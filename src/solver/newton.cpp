@@ -18,6 +18,7 @@ Newton& self(void* context) { return *static_cast<Newton*>(context); }
 Newton::Newton(const Case& c, Problem& problem, std::function<bool()> stop)
     : problem_(problem),
       linear_(c, problem.model(), problem.physics(), problem.hierarchy()),
+      coarse_age_(problem.hierarchy()),
       stop_(std::move(stop)),
       residual_(problem.grid().make_vector()),
       linear_rtol_(c.solver.linear_rtol),
@@ -110,7 +111,7 @@ void Newton::go_back(Vec state) {
 }
 
 void Newton::evaluate(Vec state, Vec result) {
-  problem_.residual(state, result, rough_);
+  problem_.residual(state, result, rough_ ? &linear_.finest_tangent().schedule() : nullptr);
   if (rough_ && norm(result) <= rough_above_) problem_.residual(state, result);
 }
 
@@ -125,11 +126,11 @@ SNESConvergedReason Newton::judge(PetscInt iteration, double norm) {
 }
 
 void Newton::linearise(Vec state) {
-  constexpr PetscInt slow_solve = 10;
   PetscInt last_its = 0;
   check(KSPGetIterationNumber(ksp(), &last_its));
   const Step damped{problem_.step().duration / search_.damping(), problem_.step().depth};
-  linear_.linearise(damped, state, problem_.ghosts_of(state), iteration_ == 0 || last_its > slow_solve);
+  linear_.linearise(damped, state, problem_.ghosts_of(state),
+                    coarse_age_.renew(iteration_ == 0, static_cast<int>(last_its)));
   if (!adapt_linear_rtol_) return;
   least_norm_ = iteration_ == 0 ? norm_ : std::min(least_norm_, norm_);
   const double aim = linear_aim();

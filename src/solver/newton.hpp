@@ -1,6 +1,7 @@
 // Newton's method for one time step, by PETSc's SNES.
 #pragma once
 
+#include "solver/coarse_age.hpp"
 #include "solver/line_search.hpp"
 #include "solver/linear_solver.hpp"
 #include "solver/problem.hpp"
@@ -45,6 +46,7 @@ class Newton {
 
   Problem& problem_;
   LinearSolver linear_;
+  CoarseAge coarse_age_;
   std::function<bool()> stop_;
   OwnedVec residual_;
   OwnedSNES snes_;

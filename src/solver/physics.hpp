@@ -24,10 +24,10 @@ class Physics {
   Physics& operator=(const Physics&) = delete;
 
   /// Sets `result` to the gradient of the step's potential, zero at the supports. It fetches the ghosts of
-  /// `state` into `ghosts` on its way. A `rough` residual takes the centroid rule in the patches that were
-  /// austenite when the grid was last linearised, where η hardly varies within a cell.
+  /// `state` into `ghosts` on its way. It takes the centroid rule in the patches that
+  /// `schedule` has as austenite, where η hardly varies within a cell.
   virtual Reaction residual(const Grid& grid, const Step& step, Vec state, const Array<double>& ghosts,
-                            const State& old, bool rough, Vec result) const = 0;
+                            const State& old, const Schedule& schedule, Vec result) const = 0;
 
   /// How the residual at a solution changes when the next step begins: the tip moves from where it was at the
   /// end of `last` to `depth`, and the viscous force of `last`, which led from `old` to `state`, is gone.

@@ -12,7 +12,7 @@ class PhysicsOf final : public Physics {
   explicit PhysicsOf(const Model& model) : model_(model) {}
 
   Reaction residual(const Grid& grid, const Step& step, Vec state, const Array<double>& ghosts,
-                    const State& old, bool rough, Vec result) const override {
+                    const State& old, const Schedule& schedule, Vec result) const override {
     const auto timer = grid.profile.time(Phase::residual);
     const Reading values(state);
     const Writing forces(result);
@@ -24,18 +24,18 @@ class PhysicsOf final : public Physics {
         {{now, old}, target}, field_of(energy, grid.owned_nodes, 1), constants(step.duration)};
 
     set_penalty_forces<N>(model_.penalty, grid.volume, now, target);
-    const auto exact = task("residual", rough ? mixed : any_kind, term);
-    auto at_centroid = task("rough residual", any_kind & ~exact.kinds, term);
+    const auto exact = task("residual", mixed, term);
+    auto at_centroid = task("rough residual", &schedule == &grid.all_mixed ? 0 : strained | unstrained, term);
     at_centroid.term.model.elastic.rule = centroid_rule<double>();
-    grid.overlap<double>(values.view(), ghosts,
+    grid.overlap<double>(schedule, values.view(), ghosts,
                          [&](const Sweep& sweep) { for_each_cell(grid.patches, sweep, exact, at_centroid); });
-    std::array sums{add_contact_forces(grid.surface, model_.indenter(step.depth), now, target),
-                    total(energy)};
+    add_contact_forces(grid.surface, model_.indenter(step.depth), now, target, result_in(results_, 0));
+    sum_values(energy, grid.nodes, result_in(results_, 1));
     grid.add_to_owners(target);
-    sums[0] += reaction_to(grid.drive, forces.view());
+    sum_reaction(grid.drive, forces.view(), result_in(results_, 2));
     zero_at(grid.supported, forces.view());
-    reduce_in_place<double>(grid.comm, sums, MPI_SUM);
-    return {sums[0], sums[1]};
+    const std::vector<double> sums = over_ranks(grid, 3, MPI_SUM);
+    return {sums[0] + sums[2], sums[1]};
   }
 
   void residual_jump(const Grid& grid, const Step& last, double depth, const State& state, const State& old,
@@ -47,8 +47,8 @@ class PhysicsOf final : public Physics {
     set_zero(forces.view());
     Indenter removed = model_.indenter(last.depth);
     removed.penalty = -removed.penalty;
-    add_contact_forces(grid.surface, removed, state, target);
-    add_contact_forces(grid.surface, model_.indenter(depth), state, target);
+    add_contact_forces(grid.surface, removed, state, target, result_in(results_, 0));
+    add_contact_forces(grid.surface, model_.indenter(depth), state, target, result_in(results_, 0));
     sweep_all("viscous forces", grid,
               ViscousTerm<N>{{{old, state}, target}, constants(last.duration).phase_field.viscosity});
     grid.add_to_owners(target);
@@ -61,9 +61,11 @@ class PhysicsOf final : public Physics {
     sweep_all("quadratic energy", grid,
               QuadraticEnergyTerm<N>{{{state, old}, field_of(energy, grid.owned_nodes, 1)},
                                      constants(step.duration).phase_field});
-    const double sum = total(energy) + penalty_energy<N>(model_.penalty, grid.volume, state) +
-                       contact_energy(grid.surface, model_.indenter(step.depth), state);
-    return reduced(grid.comm, sum, MPI_SUM);
+    sum_values(energy, grid.nodes, result_in(results_, 0));
+    sum_penalty_energy<N>(model_.penalty, grid.volume, state, result_in(results_, 1));
+    sum_contact_energy(grid.surface, model_.indenter(step.depth), state, result_in(results_, 2));
+    const std::vector<double> sums = over_ranks(grid, 3, MPI_SUM);
+    return sums[0] + sums[1] + sums[2];
   }
 
   void penalty_weights(const Grid& grid, const State& state, Vec weights) const override {
@@ -87,13 +89,11 @@ class PhysicsOf final : public Physics {
 
   Census census(const Grid& grid, const State& state) const override {
     const int n = model_.phases.variants();
-    std::vector<double> sums(n + 1);
-    std::vector<double> maxima(n + 1);
-    for (int i = 0; i < n; ++i) sums[i] = integrate_eta(i, grid.volume, state);
-    sums[n] = total(Kokkos::subview(grid.volume, std::pair(0, grid.owned_nodes)));
-    for (int i = 0; i <= n; ++i) maxima[i] = largest<N>(i < n ? i : N, state);
-    reduce_in_place<double>(grid.comm, sums, MPI_SUM);
-    reduce_in_place<double>(grid.comm, maxima, MPI_MAX);
+    for (int i = 0; i < n; ++i) integrate_eta(i, grid.volume, state, result_in(results_, i));
+    sum_values(grid.volume, grid.owned_nodes, result_in(results_, n));
+    std::vector<double> sums = over_ranks(grid, n + 1, MPI_SUM);
+    for (int i = 0; i <= n; ++i) find_largest<N>(i < n ? i : N, state, result_in(results_, i));
+    const std::vector<double> maxima = over_ranks(grid, n + 1, MPI_MAX);
     for (int i = 0; i < n; ++i) sums[i] /= sums[n];
     return {{sums.begin(), sums.end() - 1}, {maxima.begin(), maxima.end() - 1}, maxima[n]};
   }
@@ -109,8 +109,15 @@ class PhysicsOf final : public Physics {
 
   template <class Term>
   static void sweep_all(const char* label, const Grid& grid, const Term& term) {
-    for (const Sweep* sweep : {&grid.interior, &grid.border})
+    for (const Sweep* sweep : {&grid.all_mixed.interior, &grid.all_mixed.border})
       for_each_cell(grid.patches, *sweep, task(label, any_kind, term));
+  }
+
+  /// The first of `results_`.
+  std::vector<double> over_ranks(const Grid& grid, int count, MPI_Op operation) const {
+    std::vector<double> values = to_vector(Borrowed<double>(results_.data(), count));
+    reduce_in_place<double>(grid.comm, values, operation);
+    return values;
   }
 
   /// Work arrays are kept, because allocating on a device stops all its work.
@@ -122,6 +129,7 @@ class PhysicsOf final : public Physics {
 
   const Model& model_;
   mutable Array<double> force_ghosts_, energy_;
+  Array<double> results_ = zeros<double>("results", N + 1);
 };
 
 template <int N>

@@ -35,9 +35,10 @@ void Problem::first_residual(const Step& last, Vec before, Vec result) {
                           grid().field(Reading(before).view(), ghosts), result);
 }
 
-void Problem::residual(Vec state, Vec result, bool rough) {
-  reaction_ = physics_->residual(grid(), step_, state, ghosts_,
-                                 grid().field(Reading(old_).view(), old_ghosts_), rough, result);
+void Problem::residual(Vec state, Vec result, const Schedule* schedule) {
+  reaction_ =
+      physics_->residual(grid(), step_, state, ghosts_, grid().field(Reading(old_).view(), old_ghosts_),
+                         schedule != nullptr ? *schedule : grid().all_mixed, result);
   if (!std::isfinite(reaction_.elastic_energy)) check(VecSet(result, std::nan("")));
 }
 

@@ -1,6 +1,7 @@
 // The discrete problem of a case: its levels, its physics, and the residual of the current time step.
 #pragma once
 
+#include "case/case.hpp"
 #include "solver/physics.hpp"
 
 namespace bain {
@@ -30,8 +31,8 @@ class Problem {
   /// Puts the driven nodes of `state` where the step wants them.
   void impose(Vec state) const { bain::impose(grid().drive, step_.depth, Updating(state).view()); }
 
-  /// All NaN if a cell is inverted. See Physics::residual for `rough`.
-  void residual(Vec state, Vec result, bool rough = false);
+  /// All NaN if a cell is inverted. With a tangent's `schedule` it is rough: see Physics::residual.
+  void residual(Vec state, Vec result, const Schedule* schedule = nullptr);
 
   /// Of the state that `residual` saw last.
   const Reaction& reaction() const { return reaction_; }

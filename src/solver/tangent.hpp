@@ -47,6 +47,9 @@ class Tangent {
 
   /// The flags of `mark_nodes`, ghosts too.
   virtual Array<const int> node_flags() const = 0;
+
+  /// The patches by kind, as last linearised.
+  virtual const Schedule& schedule() const = 0;
 };
 
 /// Defined for each supported variant count. `Scalar` is the precision of the cell arithmetic; with `double`,

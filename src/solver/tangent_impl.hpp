@@ -16,12 +16,13 @@ class TangentOf final : public Tangent {
   TangentOf(const Model& model, const Grid& grid)
       : model_(model),
         grid_(grid),
-        state_("state", size(grid.nodes)),
-        x_("direction", size(grid.nodes)),
-        product_("product", size(grid.nodes)),
-        right_side_("right side", size(grid.owned_nodes)),
-        last_change_("last change", size(grid.owned_nodes)),
-        flags_("node flags", grid.nodes),
+        state_(zeros<Scalar>("state", size(grid.nodes))),
+        x_(zeros<Scalar>("direction", size(grid.nodes))),
+        product_(zeros<Scalar>("product", size(grid.nodes))),
+        right_side_(zeros<Scalar>("right side", size(grid.owned_nodes))),
+        last_change_(zeros<Scalar>("last change", size(grid.owned_nodes))),
+        flags_(zeros<int>("node flags", grid.nodes)),
+        schedule_(grid.make_schedule()),
         work_{{grid.owned_nodes, grid.nodes, grid.fixed}, {x_}, {product_}, {right_side_}, {last_change_}} {}
 
   void linearise(double step, const Field<const double>& state, Vec weights) override {
@@ -32,13 +33,11 @@ class TangentOf final : public Tangent {
     mark_nodes<Scalar, N>(model_.holding(step), grid_.volume, grid_.node_size, state,
                           grid_.field(Reading(weights).view(), {}), work_.blocks.weights, flags_);
     grid_.halo.fetch(field_of(flags_, grid_.owned_nodes, 1));
-    if constexpr (exact) {
-      Kokkos::deep_copy(grid_.patches.kind, mixed);
-    } else {
+    if constexpr (!exact) {
       constexpr double small_strain = 0.05;  // Twice as much begins to cost GMRES iterations.
-      mark_patches(grid_.patches, flags_, state, small_strain);
+      mark_patches(grid_.patches, flags_, state, small_strain, schedule_.interior.kind);
+      grid_.share_among_threads(schedule_);
     }
-    grid_.share_patches();
   }
 
   void apply(Fidelity fidelity, Vec x, Vec y) const override {
@@ -49,7 +48,6 @@ class TangentOf final : public Tangent {
     convert<Scalar>(direction.view(), split(x_).owned);
     add_product(fidelity);
     finish_product(work_, {direction.view()}, {result.view()});
-    copy_at(grid_.supported, direction.view(), result.view());
   }
 
   void build_blocks() override {
@@ -58,18 +56,18 @@ class TangentOf final : public Tangent {
     const Nodal<Scalar, packed_size(n)> sums{work_.blocks.sums};
     set_zero<Scalar>(work_.blocks.sums);
     const auto whole = task("blocks", mixed, BlockTerm<Scalar, N>{{{state}, sums}, centroid_});
-    for (const Sweep* sweep : {&grid_.interior, &grid_.border}) {
+    for (const Sweep* sweep : {&schedule_.interior, &schedule_.border}) {
+      const auto contact = with_last(*sweep, ContactBlocks<Scalar, packed_size(n)>{grid_.surface, sums});
       if constexpr (exact) {
-        for_each_cell(grid_.patches, *sweep, whole);
+        for_each_cell(grid_.patches, *sweep, contact, whole);
       } else {
-        for_each_cell(grid_.patches, *sweep, whole,
+        for_each_cell(grid_.patches, *sweep, contact, whole,
                       task("strained blocks", strained,
                            AusteniteBlockTerm<Scalar, N, strained>{{{state}, sums}, austenite()}),
                       task("unstrained blocks", unstrained,
                            AusteniteBlockTerm<Scalar, N, unstrained>{{{state}, sums}, austenite()}));
       }
     }
-    add_contact_blocks(grid_.surface, sums);
     grid_.add_to_owners(field_of(work_.blocks.sums, grid_.owned_nodes, packed_size(n)));
     invert_blocks(work_.blocks);
   }
@@ -77,29 +75,27 @@ class TangentOf final : public Tangent {
   // The three-term recurrence of Saad, Iterative Methods for Sparse Linear Systems, algorithm 12.1.
   void smooth(const Chebyshev& polynomial, Vec b, Vec x, bool from_zero) const override {
     const auto timer = grid_.profile.time(Phase::apply_blocks);
+    const Reading right_side(b);
     const Updating solution(x);
-    convert<Scalar>(Reading(b).view(), Borrowed<Scalar>(right_side_));
-    if (from_zero) {
-      set_zero<Scalar>(x_);
-    } else {
-      convert<Scalar, double>(solution.view(), split(x_).owned);
-    }
-    set_zero<Scalar>(last_change_);  // It may hold NaN from a failed step.
-    solve_held_eta(work_);
-
+    SmoothingPass<Scalar, N> pass{work_, right_side.view().data(),
+                                  from_zero ? nullptr : solution.view().data()};
     const double centre = (polynomial.high + polynomial.low) / 2;
     const double radius = (polynomial.high - polynomial.low) / 2;
     double rho = radius / centre;
     for (int k = 0; k < polynomial.degree; ++k) {
       if (k > 0 || !from_zero) {
+        pass.run_all();
+        pass.right_side = nullptr;
         const auto product_timer = grid_.profile.time(Phase::smoother_tangent);
         add_product(Fidelity::smoother);
       }
       const double last_rho = rho;
       if (k > 0) rho = 1 / (2 * centre / radius - last_rho);
-      relax(work_, k == 0 ? 0 : rho * last_rho, k == 0 ? 1 / centre : 2 * rho / radius);
+      pass.keep = static_cast<Scalar>(k == 0 ? 0 : rho * last_rho);
+      pass.gain = static_cast<Scalar>(k == 0 ? 1 / centre : 2 * rho / radius);
     }
-    convert<double, Scalar>(split(x_).owned, solution.view());
+    pass.solution = solution.view().data();
+    pass.run_all();
   }
 
   void apply_inverse_blocks(Vec x, Vec y) const override {
@@ -110,17 +106,24 @@ class TangentOf final : public Tangent {
   void diagonal(Vec y) const override { block_diagonal(work_.blocks, {Writing(y).view()}); }
 
   Array<const int> node_flags() const override { return flags_; }
+  const Schedule& schedule() const override { return schedule_; }
 
  private:
   static std::size_t size(int nodes) { return static_cast<std::size_t>(nodes) * n; }
   Field<Scalar> split(const Array<Scalar>& values) const { return field_of(values, grid_.owned_nodes, n); }
   const Austenite<Scalar>& austenite() const { return centroid_.elastic.law.austenite; }
 
+  /// The contact needs the ghosts, so it goes with the last sweep that has any patch.
+  template <class Job>
+  SideJob<Job> with_last(const Sweep& sweep, const Job& job) const {
+    return {sweep.end_patch == grid_.patches.count() ? grid_.surface.node_count() : 0, job};
+  }
+
   /// Adds the cell and contact terms of tangent × `x_` to `product_`.
   void add_product(Fidelity fidelity) const {
     const Field<Scalar> x = split(x_);
-    grid_.overlap<Scalar>(x.owned, x.ghost, [&](const Sweep& sweep) { add_cells(fidelity, sweep); });
-    add_contact_tangent<Scalar, n>(grid_.surface, {x_}, {product_});
+    grid_.overlap<Scalar>(schedule_, x.owned, x.ghost,
+                          [&](const Sweep& sweep) { add_cells(fidelity, sweep); });
     grid_.add_to_owners(split(product_));
     set_zero<Scalar>(split(product_).ghost);
   }
@@ -136,13 +139,14 @@ class TangentOf final : public Tangent {
                                          local_stiffness(centroid_.phase_field),
                                          centroid_.phase_field.gradient});
     };
+    const auto contact = with_last(sweep, ContactTangent<Scalar, n>{grid_.surface, direction, work_.product});
     const auto in_full = whole(mixed, fidelity == Fidelity::smoother ? centroid_.elastic.rule : rule_);
     if constexpr (exact) {
-      for_each_cell(patches, sweep, in_full);
+      for_each_cell(patches, sweep, contact, in_full);
     } else if (fidelity == Fidelity::newton) {
-      for_each_cell(patches, sweep, in_full, whole(strained | unstrained, centroid_.elastic.rule));
+      for_each_cell(patches, sweep, contact, in_full, whole(strained | unstrained, centroid_.elastic.rule));
     } else {
-      for_each_cell(patches, sweep, in_full,
+      for_each_cell(patches, sweep, contact, in_full,
                     task("strained tangent", strained,
                          StrainedTangentTerm<Scalar, N>{{{state, direction}, work_.product}, austenite()}),
                     task("unstrained tangent", unstrained,
@@ -154,6 +158,7 @@ class TangentOf final : public Tangent {
   const Grid& grid_;
   Array<Scalar> state_, x_, product_, right_side_, last_change_;
   Array<int> flags_;
+  Schedule schedule_;
   Workspace<Scalar, N> work_;
   CellModel<Scalar, N> centroid_{};
   Rule<Scalar> rule_{};

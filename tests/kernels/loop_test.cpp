@@ -8,17 +8,15 @@
 namespace bain {
 namespace {
 
-/// The packed loop of a CPU against the loop of a GPU, which takes one cell at a time, on patches of each
-/// depth.
+/// The packed loop of a CPU against the loop of a GPU, on patches of each depth.
 class Loop : public testing::TestWithParam<int> {
  protected:
   Loop() : hierarchy_(MPI_COMM_SELF, make_box({31, 17, 13}, {3, 1, 1}), GetParam(), {9}, profile_) {
-    std::vector<std::uint8_t> kinds(grid().patches.kind.size());
+    std::vector<std::uint8_t> kinds(grid().patches.count());
     for (auto& kind : kinds) kind = random_.below(4) == 0 ? strained : mixed;
-    Kokkos::deep_copy(grid().patches.kind, to_array("kinds", kinds));
+    sweep_ = {0, grid().patches.count(), to_array("kinds", kinds), {}};
     // Several chunks in every build, so that there are seams.
-    const Sweep& sweep = grid().interior;
-    make_chunks(sweep.first_patch, sweep.end_patch, kinds, to_vector(grid().patches.nodes), 5, sweep.chunks);
+    make_chunks(0, sweep_.end_patch, kinds, to_vector(grid().patches.nodes), 5, sweep_.chunks);
   }
 
   const Grid& grid() const { return hierarchy_.finest(); }
@@ -31,12 +29,12 @@ class Loop : public testing::TestWithParam<int> {
 
   template <class Term>
   void expect_same(Term term) {
-    const Array<float> packed("packed", 9UL * grid().nodes);
-    const Array<float> plain("plain", 9UL * grid().nodes);
+    const Array<float> packed = zeros<float>("packed", 9UL * grid().nodes);
+    const Array<float> plain = zeros<float>("plain", 9UL * grid().nodes);
     term.output = {packed};
-    for_each_cell(grid().patches, grid().interior, task("packed", mixed, term));
+    for_each_cell(grid().patches, sweep_, task("packed", mixed, term));
     term.output = {plain};
-    sweep_in_threads(grid().patches, grid().interior, task("plain", mixed, term));
+    sweep_in_teams(grid().patches, sweep_, SideJob<NoJob>{}, task("plain", mixed, term));
     const std::vector<float> found = to_vector(packed);
     const std::vector<float> expected = to_vector(plain);
     const float largest = std::ranges::max(expected);
@@ -46,6 +44,7 @@ class Loop : public testing::TestWithParam<int> {
 
   Profile profile_;
   Hierarchy hierarchy_;
+  Sweep sweep_{};
   Random random_{7};
   CellModel<float, 6> model_ = cell_model<float, 6>(Model(odd_case()), 0.1, true);
 };
@@ -58,6 +57,34 @@ TEST_P(Loop, PackedEqualsScalar) {
                                     local_stiffness(model_.phase_field),
                                     model_.phase_field.gradient});
   expect_same(StrainedTangentTerm<float, 6>{{{{state}, {direction}}, {}}, model_.elastic.law.austenite});
+}
+
+// A GPU takes the kinds of a large sweep in two launches, and those of a small one together.
+TEST(Teams, EachPatchGetsTheTaskOfItsKindHoweverManyThereAre) {
+  for (const int bricks : {2, 12}) {
+    Profile profile;
+    const Hierarchy hierarchy(MPI_COMM_SELF, make_box({31, 17, 13}, {bricks, 9, 9}), 0, {9}, profile);
+    const Grid& grid = hierarchy.finest();
+    Random random(bricks);
+    std::vector<std::uint8_t> kinds(grid.patches.count());
+    for (auto& kind : kinds) kind = random.below(2) == 0 ? strained : unstrained;
+    std::vector<float> values(9UL * grid.nodes);
+    for (float& value : values) value = static_cast<float>(random(-0.1, 0.1));
+    const Sweep sweep{0, grid.patches.count(), to_array("kinds", kinds), {}};
+    const Array<float> x = to_array("x", values);
+    const Array<float> sum = zeros<float>("sum", values.size());
+    const Austenite<float> law = cell_model<float, 6>(Model(odd_case()), 0.1, true).elastic.law.austenite;
+    const auto heavy = task("strained", strained, StrainedTangentTerm<float, 6>{{{{x}, {x}}, {sum}}, law});
+    const auto light = task("unstrained", unstrained, UnstrainedTangentTerm<float, 6>{{{{x}}, {sum}}, law});
+    sweep_in_teams(grid.patches, sweep, SideJob<NoJob>{}, heavy, light);
+    const std::vector<float> together = to_vector(sum);
+    set_zero<float>(sum);
+    sweep_in_teams(grid.patches, sweep, SideJob<NoJob>{}, heavy);
+    sweep_in_teams(grid.patches, sweep, SideJob<NoJob>{}, light);
+    const std::vector<float> apart = to_vector(sum);
+    const float largest = std::ranges::max(apart);
+    for (std::size_t k = 0; k < apart.size(); ++k) ASSERT_NEAR(together[k], apart[k], 1e-5 * largest);
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(AllDepths, Loop, testing::Values(0, 1, 2, 3));

@@ -141,8 +141,8 @@ TEST(ParallelMesh, InteriorPatchesTouchNoGhost) {
   const Hierarchy hierarchy(MPI_COMM_WORLD, odd_box(), 3, {9}, profile);
   const Grid& grid = hierarchy.finest();
   const std::vector<int> nodes = to_vector(grid.patches.nodes);
-  ASSERT_GT(grid.interior.end_patch, 0);
-  const auto end = nodes.begin() + 35L * grid.interior.end_patch;
+  ASSERT_GT(grid.interior_patches, 0);
+  const auto end = nodes.begin() + 35L * grid.interior_patches;
   EXPECT_LT(*std::max_element(nodes.begin(), end), grid.owned_nodes);
   EXPECT_EQ(end == nodes.end(), grid.owned_nodes == grid.nodes);
 }

@@ -55,7 +55,7 @@ class Operators {
 
   OwnedVec residual(Vec at, bool rough = false) {
     OwnedVec result = blank();
-    problem().residual(at, result, rough);
+    problem().residual(at, result, rough ? &tangent().schedule() : nullptr);
     return result;
   }
 
@@ -154,13 +154,13 @@ TEST_P(AnyCase, BlocksAreTheDiagonalOfTheSmoothersOperator) {
 TEST(ParallelOperator, ShortCutsStayCloseToTheExactOperators) {
   Operators exact("exact");
   Operators fast("fast");
-  const std::vector<std::uint8_t> kinds = to_vector(fast.problem().grid().patches.kind);
+  const std::vector<std::uint8_t> kinds = to_vector(fast.tangent().schedule().interior.kind);
   ASSERT_TRUE(on_any_rank(MPI_COMM_WORLD, std::ranges::count(kinds, unstrained) > 0));
   const OwnedVec x = exact.noise(3);
   EXPECT_LT(difference(fast.times(Fidelity::newton, x), exact.times(Fidelity::newton, x)), 1e-3);
   EXPECT_LT(difference(fast.residual(fast.state(), true), exact.residual(exact.state())), 1e-6);
   // Threads share the patches by kind, which changes the order of the sums.
-  const double rounding = Space().concurrency() > 1 ? std::numeric_limits<double>::epsilon() : 0;
+  const double rounding = concurrency() > 1 ? std::numeric_limits<double>::epsilon() : 0;
   EXPECT_LE(difference(fast.residual(fast.state()), exact.residual(exact.state())), rounding);
 }
 

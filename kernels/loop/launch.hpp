@@ -1,0 +1,77 @@
+// Every kernel starts here, on one queue, and none makes the host wait.
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "kernels/loop/backend.hpp"
+
+namespace bain {
+
+template <class T>
+using Array = Kokkos::View<T*, Space>;
+
+/// Memory that someone else owns, such as a PETSc vector.
+template <class T>
+using Borrowed = Kokkos::View<T*, Space, Kokkos::MemoryTraits<Kokkos::Unmanaged>>;
+
+/// How this process uses its back end. A build for the host can rehearse a device's ways, to count and to
+/// check them; it must not change them while it has a solver.
+struct Device {
+  Space queue;                  ///< PETSc's, if that has one, so that its work and ours are in order.
+  bool teams = on_device;       ///< The cell loops are a GPU's.
+  bool own_memory = on_device;  ///< The host reaches an Array only by a copy.
+  std::size_t margin = 0;       ///< Bytes around each Array, so that a guard can lock whole pages.
+  Array<unsigned long long>
+      atomics{};  ///< If it has an entry, the cell loops count their global atomics there.
+  std::multimap<std::size_t, Array<double>> spare_vectors{};  ///< For the copies of PETSc's host vectors.
+};
+
+/// It has a value while Kokkos is up.
+inline std::optional<Device>& device_slot() {
+  static std::optional<Device> slot;
+  return slot;
+}
+
+inline Device& device() { return *device_slot(); }  // NOLINT(bugprone-unchecked-optional-access)
+
+inline void wait_for_device() { device().queue.fence(); }
+
+template <class Index>
+auto range_of(Index count) {
+  return Kokkos::RangePolicy<Space, Kokkos::IndexType<Index>>(device().queue, 0, count);
+}
+
+/// As a kernel's argument, of up to 4 kB, a body needs no copy to constant memory, for which each launch
+/// waits.
+template <class Policy, class Body>
+void launch(const char* label, const Policy& policy, const Body& body) {
+  if constexpr (on_device && sizeof(body) + sizeof(policy) < 3900) {
+    namespace hints = Kokkos::Experimental;
+    Kokkos::parallel_for(label, hints::require(policy, hints::WorkItemProperty::HintLightWeight), body);
+  } else {
+    Kokkos::parallel_for(label, policy, body);
+  }
+}
+
+template <class Index, class Body>
+void for_each(const char* label, Index count, const Body& body) {
+  if (count > 0) launch(label, range_of(count), body);
+}
+
+/// A place in an Array for the result of a reduction. The host reads all results with one copy.
+using Result = Kokkos::View<double, Space, Kokkos::MemoryTraits<Kokkos::Unmanaged>>;
+
+inline Result result_in(const Array<double>& results, int index) { return Result(results.data() + index); }
+
+template <class Body>
+void sum_each(const char* label, int count, const Body& body, const Result& sum) {
+  Kokkos::parallel_reduce(label, range_of(count), body, sum);
+}
+
+template <class Body>
+void largest_of_each(const char* label, int count, const Body& body, const Result& most) {
+  Kokkos::parallel_reduce(label, range_of(count), body, Kokkos::Max<double, Space>(most));
+}
+
+}  // namespace bain

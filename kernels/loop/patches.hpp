@@ -1,0 +1,98 @@
+// What the loop over cells takes.
+//
+// It runs a Term, which says what to read and what to do with it:
+//   Scalar                     the precision of the arithmetic
+//   input[fields], reads       nodal fields, and how many leading values of each are used
+//   derived, derive(k, raw)    further values that follow from one node's
+//   outputs, target(node, k)   where the results of a node are added
+//   cell(shape, in, add)       the cell code; in(vertex, k) counts through the fields, then the derived
+//   values
+#pragma once
+
+#include <cstdint>
+
+#include "kernels/cell/patch.hpp"
+#include "kernels/loop/chunks.hpp"
+
+namespace bain {
+
+/// What a patch holds, which decides how cheaply its tangent may be evaluated. A set of kinds is their
+/// bitwise or.
+enum Kind : std::uint8_t {
+  unstrained = 1,  ///< Austenite that the penalty holds, at small strain.
+  strained = 2,    ///< Such austenite at finite strain.
+  mixed = 4,       ///< Anything else.
+  any_kind = 7,
+};
+
+struct Patches {
+  Array<const PatchLayout> layout;  ///< One entry.
+  Array<const int> nodes;           ///< `layout.nodes` for each patch.
+  Array<const Frame<double>> frames;
+  int cells_in_each;
+
+  int count() const { return static_cast<int>(frames.size()); }
+};
+
+/// A range of patches, with their kinds.
+struct Sweep {
+  int first_patch, end_patch;
+  Array<std::uint8_t> kind;  ///< Of all patches.
+  Chunks chunks;             ///< On a host. They follow the kinds, but only the speed depends on that.
+};
+
+/// The members of a Term that most share.
+template <class Real, class Input, class Output, int field_count, int read_count, int output_count>
+struct TermBase {
+  using Scalar = Real;
+  static constexpr int fields = field_count;
+  static constexpr int reads = read_count;
+  static constexpr int derived = 0;
+  static constexpr int outputs = output_count;
+
+  Input input[field_count];
+  Output output;
+
+  KOKKOS_FORCEINLINE_FUNCTION Real& target(int node, int k) const { return output.at(node)[k]; }
+
+  /// The accessor of one input field.
+  template <class In>
+  KOKKOS_FORCEINLINE_FUNCTION static auto field(const In& in, int index) {
+    return [&in, index](int vertex, int slot) { return in(vertex, index * reads + slot); };
+  }
+};
+
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION void set_lane(Frame<Real>& frames, int lane, const Frame<double>& frame) {
+  BAIN_UNROLL
+  for (int k = 0; k < 9; ++k)
+    set_lane(frames.gradients[k], lane, static_cast<Lane<Real>>(frame.gradients[k]));
+  set_lane(frames.cell_volume, lane, static_cast<Lane<Real>>(frame.cell_volume));
+}
+
+/// A term, and the kinds of patch that it is for.
+template <class Term>
+struct Task {
+  const char* label;
+  int kinds;
+  Term term;
+};
+
+template <class Term>
+Task<Term> task(const char* label, int kinds, const Term& term) {
+  return {label, kinds, term};
+}
+
+/// A little work that adds to the same field as the cells do, and on a GPU would not be worth a launch. It is
+/// `job(index, shared)` for each index below `count`; `shared` says that others add at the same time.
+template <class Job>
+struct SideJob {
+  int count = 0;
+  Job job{};
+};
+
+struct NoJob {
+  KOKKOS_FORCEINLINE_FUNCTION void operator()(int /*index*/, bool /*shared*/) const {}
+};
+
+}  // namespace bain
