@@ -1,18 +1,17 @@
 #include <fmt/core.h>
 
+#include "base/machine.hpp"
 #include "base/runtime.hpp"
 #include "bench/benchmark.hpp"
+#include "bench/device_loops.hpp"
 #include "cli/commands.hpp"
 #include "output/checkpoint.hpp"
 #include "output/progress_display.hpp"
 
 namespace bain {
+namespace {
 
-Status bench_command(const Arguments& arguments) {
-  MPI_Comm comm = MPI_COMM_WORLD;
-  const Admitted admitted = admit_case(arguments);
-  const Case& c = admitted.c;
-  const SolverRuntime runtime(arguments.petsc_options);
+Json time_case(MPI_Comm comm, const Case& c, const Arguments& arguments, double spare_bytes) {
   std::optional<Ledger> ledger;
   if (arguments.checkpoint) {
     ledger = read_ledger(comm, *arguments.checkpoint);
@@ -28,11 +27,21 @@ Status bench_command(const Arguments& arguments) {
     read_states(*arguments.checkpoint, order, simulation);
     simulation.progress() = ledger->progress;
   } else {
-    // Martensite reaches about twice as far as the contact does.
-    plant_martensite(simulation, c.indenter.is_tip() ? 2 * c.indenter.contact_radius_nm()
-                                                     : c.mesh.bounds.sizes().norm() / 2);
+    plant_martensite(simulation, planted_radius(c));
   }
-  const Json report = run_benchmark(c, simulation, job_memory_bytes(arguments) - admitted.size.bytes);
+  return run_benchmark(c, simulation, spare_bytes);
+}
+
+}  // namespace
+
+Status bench_command(const Arguments& arguments) {
+  MPI_Comm comm = MPI_COMM_WORLD;
+  const Admitted admitted = admit_case(arguments);
+  const SolverRuntime runtime(arguments.petsc_options);
+  print_warnings(SolverRuntime::detours());
+  Json report = time_case(comm, admitted.c, arguments, job_memory_bytes(arguments) - admitted.size.bytes);
+  if (!on_any_rank(comm, admitted.size.bytes > memory_limit_bytes() / 2))
+    report["device_loops"] = count_device_loops(comm, admitted.c);
   if (rank_of(comm) == 0) say(arguments.json ? report.dump(2) + "\n" : benchmark_table(report));
   return Status::finished;
 }

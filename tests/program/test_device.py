@@ -1,9 +1,10 @@
 """The checks of device code and of back ends catch what they are there for."""
 
+import json
 import shutil
 
 import pytest
-from running import ROOT, execute
+from running import ROOT, TINY, bain, execute
 
 
 @pytest.mark.skipif(not shutil.which("nvcc"), reason="nvcc is not installed")
@@ -17,5 +18,16 @@ def test_a_host_only_call_fails_the_device_check(tmp_path):
 
 
 def test_a_build_for_a_back_end_that_the_libraries_lack_fails_to_configure(tmp_path):
-    done = execute(["cmake", "-S", ROOT, "-B", tmp_path, "-DBAIN_BACKEND=SYCL"], status=1)
-    assert "The back ends do not match: this build is for SYCL" in " ".join(done.stderr.split())
+    done = execute(["cmake", "-S", ROOT, "-B", tmp_path, "-DBAIN_BACKEND=OpenACC"], status=1)
+    assert "The back ends do not match: this build is for OpenACC" in " ".join(done.stderr.split())
+
+
+def test_a_newton_iteration_asks_little_of_a_device_and_no_more_bytes_when_refined():
+    coarse, fine = (bain("bench", TINY, "--json", sets=[f"mesh.refinements={n}"]) for n in (2, 3))
+    fewer, loops = (json.loads(done.stdout)["device_loops"] for done in (coarse, fine))
+    assert fewer["launches"] < loops["launches"] <= 400
+    # Each of a patch's 35 nodes but the inner one has 9 values, and the patch has 64 cells.
+    assert loops["global_atomics_per_cell"] == 34 * 9 / 64
+    if "no Kokkos" not in fine.stderr:
+        assert 0 < loops["fences"] <= 30
+        assert 0 < loops["host_device_bytes"] == fewer["host_device_bytes"]
