@@ -1,0 +1,68 @@
+#include "tests/support/guard.hpp"
+
+#include <unistd.h>
+
+#include "output/recorder.hpp"
+#include "tests/support/fixtures.hpp"
+
+namespace bain {
+namespace {
+
+/// The loads of a few steps into transformation, with every kind of output and a restart.
+std::vector<double> loads_of(const Words& changes) {
+  MPI_Comm comm = MPI_COMM_WORLD;
+  const Case c = odd_case(changes + Words{"time.adaptive=false", "time.step_s=0.3", "solver.newton_rtol=1e-9",
+                                          "indenter.speed_nm_s=2", "indenter.max_depth_nm=3",
+                                          "output.stress=true", "output.contact_pressure=true"});
+  const Path path = std::filesystem::temp_directory_path() /
+                    ("bain-guard-" + std::to_string(reduced(comm, getpid(), MPI_MAX)));
+  std::vector<double> loads;
+  for (const Start start : {Start::overwrite, Start::restart}) {
+    const Folder folder(comm, path);
+    Profile profile;
+    Simulation simulation(comm, c, profile);
+    Recorder recorder(c, folder, simulation, admit(comm, folder, c, start), [] { return 0.0; });
+    for (int step = 0; step < 2; ++step) {
+      const StepRecord record = simulation.advance().value();
+      recorder.accept(record);
+      loads.push_back(record.load_uN);
+    }
+    recorder.close("stopped");
+  }
+  on_first_rank(comm, [&] { std::filesystem::remove_all(path); });
+  return loads;
+}
+
+class ParallelGuard : public testing::Test {
+ protected:
+  void SetUp() override {
+    if (!DeviceGuard::is_possible()) GTEST_SKIP() << "this needs Kokkos Serial, and protection keys";
+  }
+};
+
+TEST_F(ParallelGuard, ADevicesLoopsGiveTheHostsLoadsAndTheHostTouchesNoArray) {
+  for (const Words& changes :
+       {Words{"mesh.refinements=2"}, Words{"mesh.refinements=0"},
+        Words{"mesh.refinements=1", "indenter.shape=displacement", "indenter.direction=[1,0,-0.1]",
+              "supports.fixed=z_min", "solver.tangent=exact"}}) {
+    const std::vector<double> expected = loads_of(changes);
+    const DeviceGuard guard;
+    const std::vector<double> found = loads_of(changes);
+    EXPECT_EQ(guard.host_accesses(), 0);
+    ASSERT_GT(expected.back(), 0);
+    for (std::size_t k = 0; k < found.size(); ++k) EXPECT_NEAR(found[k], expected[k], 1e-7 * expected.back());
+  }
+}
+
+TEST_F(ParallelGuard, APlantedReadIsCaught) {
+  const DeviceGuard guard;
+  const Array<int> one = to_array("one", std::vector{7});
+  EXPECT_EQ(to_vector(one).front(), 7);
+  EXPECT_EQ(guard.host_accesses(), 0);
+  const volatile int* planted = one.data();
+  EXPECT_EQ(+*planted, 7);
+  EXPECT_EQ(guard.host_accesses(), 1);
+}
+
+}  // namespace
+}  // namespace bain
