@@ -1,127 +1,131 @@
-// The point and cell functions as device code, with plain nvcc and no Kokkos. scripts/check-device compiles
-// this file for each variant count; it is never run. The law and the tip are chosen at run time, so every one
-// is in it. Each kernel gives a thread one cell, whose nodes are in global memory.
+// The point and cell functions as device code, with plain nvcc or Clang and no Kokkos. scripts/check-device
+// compiles this file for each variant count; it is never run. The law and the tip are chosen at run time, so
+// every one is in it. As in kernels/loop/teams.hpp, a thread takes a cell, and its nodes and sums are in
+// scratch memory.
+#if defined(__HIP__)
+#include <hip/hip_runtime.h>
+#define BY_VALUE const
+#else
+#define BY_VALUE const __grid_constant__
+#endif
+
 #include "kernels/cell/contact.hpp"
 #include "kernels/cell/elastic.hpp"
-#include "kernels/cell/patch.hpp"
 #include "kernels/cell/quadratic.hpp"
+#include "kernels/cell/team_room.hpp"
 
 using namespace bain;
 
+#define KERNEL __global__ void __launch_bounds__(PatchLayout::max_cells, 1)
+
 constexpr int N = BAIN_VARIANTS;
+constexpr int slots = 3 + N;
+
+extern __shared__ double scratch[];
 
 template <class Real>
-struct Cells {
+struct Constants {
   ElasticTerm<Real, N> elastic;
-  PhaseField<Real, N> phase_field;
+  const PhaseField<Real, N>* phase_field;
   const PatchLayout* layout;
-  const Frame<Real>* frames;
-  const int* nodes;
-  const Real* state;
-  const Real* other;
-  Real* result;
-
-  __device__ int node(int a) const {
-    return nodes[blockIdx.x * layout->nodes + layout->vertices[threadIdx.x][a]];
-  }
-  __device__ Shape<Real> shape() const {
-    return cell_shape(layout->gradients[layout->shape[threadIdx.x]], frames[blockIdx.x]);
-  }
 };
 
-template <class Real>
-struct Read {
-  const Cells<Real>& cells;
-  const Real* values;
-  __host__ __device__ Real operator()(int a, int k) const {
-#ifdef __CUDA_ARCH__
-    return values[cells.node(a) * (3 + N) + k];
-#else
-    return values[a + k];
-#endif
-  }
-};
+/// A thread's cell. The nodes have four fields: the state, a direction, and two that are derived.
+template <class Real, int outputs>
+struct Cell {
+  using Room = TeamRoom<Real, 4 * slots, outputs>;
+  Room& room;
+  const PatchLayout& layout;
+  int index;
 
-template <class Real>
-struct Add {
-  const Cells<Real>& cells;
-  __host__ __device__ void operator()([[maybe_unused]] int a, [[maybe_unused]] int k,
-                                      [[maybe_unused]] Real value) const {
-#ifdef __CUDA_ARCH__
-    atomicAdd(&cells.result[cells.node(a) * packed_size(3 + N) + k], value);
-#endif
-  }
-};
-
-__global__ void residual(const __grid_constant__ Cells<double> c) {
-  const Read<double> state{c, c.state};
-  const Read<double> old{c, c.other};
-  const Add<double> add{c};
-  const Shape<double> shape = c.shape();
-  add(0, 3 + N, c.elastic.residual(shape, state, add));
-  const auto eta_of = [](const Read<double>& field, int a) {
-    return [&field, a](int j) { return field(a, eta_slot(j)); };
+  struct Field {
+    const Cell& cell;
+    int first;
+    BAIN_FUNCTION Real operator()(int a, int k) const {
+      return cell.room.in[cell.layout.vertices[cell.index][a]][first + k];
+    }
   };
-  add_quadratic_forces<N>(
-      shape, [&](int a, int i) { return local_force(c.phase_field, i, eta_of(state, a), eta_of(old, a)); },
-      [&](int a, int i) { return row_times(c.phase_field.gradient, i, eta_of(state, a)); }, add);
+
+  BAIN_FUNCTION Field field(int f) const { return {*this, f * slots}; }
+  BAIN_FUNCTION const Shape<Real>& shape() const { return room.shapes[layout.shape[index]]; }
+
+  BAIN_FUNCTION void operator()(int a, int k, Real value) const {
+    if constexpr (Room::by_cell) {
+      room.of_cell(index, a, k) += value;
+    } else {
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
+      atomicAdd(&room.of_node(layout.vertices[index][a], k), value);
+#endif
+    }
+  }
+};
+
+template <int outputs, class Real>
+__device__ Cell<Real, outputs> own_cell(const Constants<Real>& c) {
+  return {*reinterpret_cast<typename Cell<Real, outputs>::Room*>(scratch), *c.layout,
+          static_cast<int>(threadIdx.x)};
 }
 
-__global__ void potential_and_stress(const __grid_constant__ Cells<double> c) {
-  const Read<double> state{c, c.state};
-  const Add<double> add{c};
-  add(0, 6, quadratic_energy(c.phase_field, c.shape(), state, Read<double>{c, c.other}));
-  const Symmetric<double> stress = c.elastic.cauchy_stress(c.shape(), state);
-  for (int k = 0; k < 6; ++k) add(0, k, stress[k]);
+KERNEL residual(BY_VALUE Constants<double> c) {
+  const auto cell = own_cell<slots + 1>(c);
+  cell(0, slots, c.elastic.residual(cell.shape(), cell.field(0), cell));
+  add_quadratic_forces<N>(cell.shape(), cell.field(2), cell.field(3), cell);
+}
+
+KERNEL potential(BY_VALUE Constants<double> c) {
+  const auto cell = own_cell<1>(c);
+  cell(0, 0, quadratic_energy(*c.phase_field, cell.shape(), cell.field(0), cell.field(1)));
+}
+
+KERNEL stress(BY_VALUE Constants<double> c) {
+  const auto cell = own_cell<6>(c);
+  const Symmetric<double> cauchy = c.elastic.cauchy_stress(cell.shape(), cell.field(0));
+  for (int k = 0; k < 6; ++k) cell(0, k, cauchy[k]);
 }
 
 template <class Real>
-__global__ void tangent(const __grid_constant__ Cells<Real> c) {
-  const Read<Real> direction{c, c.other};
-  const Shape<Real> shape = c.shape();
-  c.elastic.tangent(shape, Read<Real>{c, c.state}, direction, Add<Real>{c});
-  const auto coupled = [&](const Packed<Real, N>& matrix) {
-    return
-        [&](int a, int i) { return row_times(matrix, i, [&](int j) { return direction(a, eta_slot(j)); }); };
-  };
-  add_quadratic_forces<N>(shape, coupled(c.phase_field.viscosity), coupled(c.phase_field.gradient),
-                          Add<Real>{c});
+KERNEL tangent(BY_VALUE Constants<Real> c) {
+  const auto cell = own_cell<slots>(c);
+  c.elastic.tangent(cell.shape(), cell.field(0), cell.field(1), cell);
+  add_quadratic_forces<N>(cell.shape(), cell.field(2), cell.field(3), cell);
 }
 
-__global__ void blocks(const __grid_constant__ Cells<float> c) {
+KERNEL blocks(BY_VALUE Constants<float> c) {
+  const auto cell = own_cell<packed_size(slots)>(c);
   const auto add_entry = [&](int a, int row, int, int column, float value) {
-    if (row >= column) Add<float>{c}(a, packed(row, column), value);
+    if (row >= column) cell(a, row * (row + 1) / 2 + column, value);
   };
-  const Shape<float> shape = c.shape();
-  c.elastic.entries<true>(shape, Read<float>{c, c.state}, add_entry);
+  c.elastic.entries<true>(cell.shape(), cell.field(0), add_entry);
 #pragma unroll
-  for (int a = 0; a < 4; ++a) add_quadratic_entries(c.phase_field, shape, a, a, add_entry);
+  for (int a = 0; a < 4; ++a) add_quadratic_entries(*c.phase_field, cell.shape(), a, a, add_entry);
 }
 
-__global__ void austenite(const __grid_constant__ Cells<float> c) {
-  const Shape<float> shape = c.shape();
+KERNEL austenite(BY_VALUE Constants<float> c) {
+  const auto cell = own_cell<6>(c);
+  const Shape<float>& shape = cell.shape();
   const auto& law = c.elastic.law.austenite;
   const auto both = [&](const auto& point) {
-    austenite_tangent(point, shape, Read<float>{c, c.other}, Add<float>{c});
-    austenite_blocks(point, shape, Add<float>{c});
+    austenite_tangent(point, shape, cell.field(1), cell);
+    austenite_blocks(point, shape, cell);
   };
-  both(AustenitePoint<float>(law, displacement_gradient(shape, Read<float>{c, c.state}), shape.volume));
+  both(AustenitePoint<float>(law, displacement_gradient(shape, cell.field(0)), shape.volume));
   both(UnstrainedPoint<float>(law, shape.volume));
 }
 
-__global__ void contact(Indenter indenter, const Vector<double, 3> (*faces)[3], FaceContact<double>* forces,
-                        FaceStiffness* parents) {
+KERNEL contact(Indenter indenter, const Vector<double, 3> (*faces)[3], FaceContact<double>* forces,
+               FaceStiffness* parents) {
   forces[threadIdx.x] = face_contact(indenter, faces[threadIdx.x], 1);
   add_child_stiffness(parents[threadIdx.x], 3, face_stiffness(indenter, faces[threadIdx.x], 1));
 }
 
-__global__ void penalty(PhaseField<double, N> terms, const double* state, double* result) {
+KERNEL penalty(PhaseField<double, N> terms, const double* state, double* result) {
   const auto eta = all_phases<N>(state + threadIdx.x * N);
+  const auto own_eta = [&](int j) { return eta[1 + j]; };
   double* own = result + threadIdx.x * N;
   own[0] = penalty_energy(eta) + penalty_force(eta, 1) + violation(eta) + diffuseness(eta) +
-           local_stiffness(terms)[0];
+           local_stiffness(terms)[0] + local_force(terms, 0, own_eta, own_eta);
   if (penalty_is_active(eta[0])) add_penalty_tangent(eta, state, own);
 }
 
-template __global__ void tangent<float>(const __grid_constant__ Cells<float>);
-template __global__ void tangent<double>(const __grid_constant__ Cells<double>);
+template __global__ void tangent<float>(BY_VALUE Constants<float>);
+template __global__ void tangent<double>(BY_VALUE Constants<double>);
