@@ -52,7 +52,7 @@ target_compile_definitions(bain_core PRIVATE BAIN_VERSION="${PROJECT_VERSION}"
 # The kernels, once for each variant count.
 list(JOIN BAIN_VARIANTS , counts)
 target_compile_definitions(bain_flags INTERFACE BAIN_KERNEL_COUNTS=${counts})
-file(GLOB instances CONFIGURE_DEPENDS src/solver/instances/*.cpp)
+file(GLOB instances CONFIGURE_DEPENDS src/physics/instances/*.cpp)
 foreach(variants IN LISTS BAIN_VARIANTS)
   add_library(bain_kernels_${variants} OBJECT ${instances})
   set_target_properties(bain_kernels_${variants} PROPERTIES BAIN_KERNELS ON)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "output/summary.hpp"
-#include "solver/simulation.hpp"
+#include "stepping/simulation.hpp"
 
 namespace bain {
 

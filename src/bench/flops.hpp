@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/cell/patch.hpp"
-#include "solver/model.hpp"
+#include "physics/model.hpp"
 
 namespace bain {
 

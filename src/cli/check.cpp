@@ -5,7 +5,7 @@
 #include "cli/commands.hpp"
 #include "crystal/phases.hpp"
 #include "output/progress_display.hpp"
-#include "solver/warnings.hpp"
+#include "stepping/warnings.hpp"
 
 namespace bain {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "base/error.hpp"
 #include "cli/stop.hpp"
-#include "solver/footprint.hpp"
+#include "stepping/footprint.hpp"
 
 namespace bain {
 

@@ -4,7 +4,7 @@
 #include "output/folder.hpp"
 #include "output/node_order.hpp"
 #include "output/series.hpp"
-#include "solver/simulation.hpp"
+#include "stepping/simulation.hpp"
 
 namespace bain {
 

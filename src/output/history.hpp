@@ -2,7 +2,7 @@
 #pragma once
 
 #include "output/files.hpp"
-#include "solver/records.hpp"
+#include "stepping/records.hpp"
 
 namespace bain {
 

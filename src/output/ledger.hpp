@@ -4,7 +4,7 @@
 #include "case/case.hpp"
 #include "output/hdf5.hpp"
 #include "output/series.hpp"
-#include "solver/records.hpp"
+#include "stepping/records.hpp"
 
 namespace bain {
 

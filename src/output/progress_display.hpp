@@ -4,7 +4,7 @@
 #include <deque>
 #include <string>
 
-#include "solver/records.hpp"
+#include "stepping/records.hpp"
 
 namespace bain {
 

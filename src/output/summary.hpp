@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/profile.hpp"
-#include "solver/records.hpp"
+#include "stepping/records.hpp"
 
 namespace bain {
 

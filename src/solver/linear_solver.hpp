@@ -2,7 +2,7 @@
 #pragma once
 
 #include "case/case.hpp"
-#include "solver/assembled.hpp"
+#include "physics/assembled.hpp"
 #include "solver/direct.hpp"
 
 namespace bain {

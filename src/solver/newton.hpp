@@ -1,10 +1,10 @@
 // Newton's method for one time step, by PETSc's SNES.
 #pragma once
 
+#include "physics/problem.hpp"
 #include "solver/coarse_age.hpp"
 #include "solver/line_search.hpp"
 #include "solver/linear_solver.hpp"
-#include "solver/problem.hpp"
 
 namespace bain {
 

@@ -11,7 +11,7 @@
 #include "output/ledger.hpp"
 #include "output/node_order.hpp"
 #include "output/seal.hpp"
-#include "solver/warnings.hpp"
+#include "stepping/warnings.hpp"
 
 namespace bain {
 namespace {

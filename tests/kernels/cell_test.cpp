@@ -1,6 +1,6 @@
 #include <Eigen/Dense>
 
-#include "solver/model.hpp"
+#include "physics/model.hpp"
 #include "tests/support/dual.hpp"
 #include "tests/support/fixtures.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "solver/model.hpp"
+#include "physics/model.hpp"
 #include "tests/support/dual.hpp"
 #include "tests/support/fixtures.hpp"
 

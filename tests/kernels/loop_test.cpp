@@ -2,7 +2,7 @@
 
 #include "mesh/chunks.hpp"
 #include "mesh/grid.hpp"
-#include "solver/model.hpp"
+#include "physics/model.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {

@@ -2,7 +2,7 @@
 
 #include "kernels/laws/hencky.hpp"
 #include "kernels/laws/st_venant_kirchhoff.hpp"
-#include "solver/model.hpp"
+#include "physics/model.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {

@@ -1,8 +1,8 @@
 #include "case/text.hpp"
 #include "cli/stop.hpp"
-#include "solver/footprint.hpp"
-#include "solver/model.hpp"
-#include "solver/warnings.hpp"
+#include "physics/model.hpp"
+#include "stepping/footprint.hpp"
+#include "stepping/warnings.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {

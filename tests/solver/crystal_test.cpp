@@ -5,7 +5,7 @@
 #include "crystal/phases.hpp"
 #include "crystal/twins.hpp"
 #include "crystal/variants.hpp"
-#include "solver/model.hpp"
+#include "physics/model.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {

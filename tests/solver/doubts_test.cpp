@@ -1,6 +1,6 @@
 #include "base/error.hpp"
 #include "case/typed.hpp"
-#include "solver/warnings.hpp"
+#include "stepping/warnings.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {

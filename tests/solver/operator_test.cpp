@@ -1,5 +1,5 @@
 #include "mesh/host_values.hpp"
-#include "solver/simulation.hpp"
+#include "stepping/simulation.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "mesh/host_values.hpp"
-#include "solver/simulation.hpp"
+#include "stepping/simulation.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {

@@ -1,5 +1,5 @@
 #include "solver/line_search.hpp"
-#include "solver/simulation.hpp"
+#include "stepping/simulation.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/loop/cell_matrices.hpp"
-#include "solver/physics.hpp"
+#include "physics/physics.hpp"
 
 namespace bain {
 

@@ -1,4 +1,4 @@
-#include "solver/planting.hpp"
+#include "stepping/planting.hpp"
 
 #include <fmt/format.h>
 

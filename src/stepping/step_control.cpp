@@ -1,4 +1,4 @@
-#include "solver/step_control.hpp"
+#include "stepping/step_control.hpp"
 
 namespace bain {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "kernels/loop/nodes.hpp"
-#include "solver/records.hpp"
-#include "solver/tangent.hpp"
+#include "physics/census.hpp"
+#include "physics/tangent.hpp"
 
 namespace bain {
 

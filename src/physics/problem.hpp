@@ -2,7 +2,7 @@
 #pragma once
 
 #include "case/case.hpp"
-#include "solver/physics.hpp"
+#include "physics/physics.hpp"
 
 namespace bain {
 

@@ -1,4 +1,4 @@
-#include "solver/footprint.hpp"
+#include "stepping/footprint.hpp"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 #include <limits>
 
 #include "base/petsc.hpp"
-#include "solver/model.hpp"
+#include "physics/model.hpp"
 
 namespace bain {
 

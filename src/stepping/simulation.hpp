@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/lifting.hpp"
-#include "solver/step_control.hpp"
+#include "stepping/step_control.hpp"
 
 namespace bain {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "mesh/grid.hpp"
-#include "solver/model.hpp"
+#include "physics/model.hpp"
 
 namespace bain {
 

@@ -1,4 +1,4 @@
-#include "solver/initial.hpp"
+#include "stepping/initial.hpp"
 
 #include <numbers>
 

@@ -1,4 +1,4 @@
-#include "solver/problem.hpp"
+#include "physics/problem.hpp"
 
 #include <cmath>
 

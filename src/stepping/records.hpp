@@ -2,16 +2,10 @@
 #pragma once
 
 #include <cstdint>
-#include <vector>
+
+#include "physics/census.hpp"
 
 namespace bain {
-
-/// The sums and maxima of a state over all ranks.
-struct Census {
-  std::vector<double> fraction;
-  std::vector<double> max_eta;
-  double max_violation;
-};
 
 /// With the last two states, all that the next step depends on, and the running sums.
 struct Progress {

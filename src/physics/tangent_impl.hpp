@@ -3,7 +3,7 @@
 
 #include "kernels/loop/nodes.hpp"
 #include "kernels/loop/smoother.hpp"
-#include "solver/tangent.hpp"
+#include "physics/tangent.hpp"
 
 namespace bain {
 

@@ -1,4 +1,4 @@
-#include "solver/model.hpp"
+#include "physics/model.hpp"
 
 #include <numbers>
 

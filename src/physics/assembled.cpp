@@ -1,4 +1,4 @@
-#include "solver/assembled.hpp"
+#include "physics/assembled.hpp"
 
 #include <algorithm>
 

@@ -1,8 +1,8 @@
-#include "solver/simulation.hpp"
+#include "stepping/simulation.hpp"
 
 #include <fmt/core.h>
 
-#include "solver/initial.hpp"
+#include "stepping/initial.hpp"
 
 namespace bain {
 

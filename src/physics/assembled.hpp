@@ -2,7 +2,7 @@
 // only.
 #pragma once
 
-#include "solver/physics.hpp"
+#include "physics/physics.hpp"
 
 namespace bain {
 

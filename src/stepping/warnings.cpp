@@ -1,4 +1,4 @@
-#include "solver/warnings.hpp"
+#include "stepping/warnings.hpp"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 #include <limits>
 #include <numbers>
 
-#include "solver/planting.hpp"
+#include "stepping/planting.hpp"
 
 namespace bain {
 namespace {

@@ -1,0 +1,15 @@
+// What is told of a state.
+#pragma once
+
+#include <vector>
+
+namespace bain {
+
+/// The sums and maxima of a state over all ranks.
+struct Census {
+  std::vector<double> fraction;
+  std::vector<double> max_eta;
+  double max_violation;
+};
+
+}  // namespace bain
