@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mesh/grid.hpp"
+#include "solver/thresholds.hpp"
 
 namespace bain {
 
@@ -12,26 +13,23 @@ class CoarseAge {
   explicit CoarseAge(const Hierarchy& hierarchy) {
     const std::int64_t coarse = hierarchy.grids.front()->global_nodes;
     const int waiting = std::max(1, size_of(hierarchy.finest().comm) / 16);
-    cheap_ = !device().teams && coarse * 200 * waiting < hierarchy.finest().global_nodes;
-    life_ = device().teams && coarse > costly_nodes ? longest_life : 1;
+    cheap_ = !device().teams &&
+             coarse * thresholds::cheap_coarse_ratio * waiting < hierarchy.finest().global_nodes;
+    life_ = device().teams && coarse > thresholds::costly_coarse_nodes ? thresholds::longest_factor_life : 1;
   }
 
   /// Asked before each linear solve, with the iterations of the last.
   bool renew(bool new_step, int last_its) {
     steps_ += new_step ? 1 : 0;
-    if (!cheap_ && steps_ < life_ && last_its <= slow_solve) return false;
+    if (!cheap_ && steps_ < life_ && last_its <= thresholds::slow_solve) return false;
     steps_ = 0;
     return true;
   }
 
  private:
-  static constexpr int slow_solve = 10;
-  static constexpr int costly_nodes = 500;
-  static constexpr int longest_life = 8;
-
   bool cheap_;
   int life_;  // In time steps.
-  int steps_ = longest_life;
+  int steps_ = thresholds::longest_factor_life;
 };
 
 }  // namespace bain

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/mpi.hpp"
+#include "solver/thresholds.hpp"
 
 namespace bain {
 namespace {
@@ -25,8 +26,7 @@ void use_mumps(KSP ksp, const std::string& prefix) {
 }
 
 int default_coarse_ranks(std::int64_t coarse_nodes, int ranks) {
-  constexpr std::int64_t nodes_for_each = 400;
-  return static_cast<int>(std::clamp<std::int64_t>(coarse_nodes / nodes_for_each, 1, ranks));
+  return static_cast<int>(std::clamp<std::int64_t>(coarse_nodes / thresholds::coarse_nodes_a_rank, 1, ranks));
 }
 
 CoarseSolver::CoarseSolver(PC cycle, int ranks) {

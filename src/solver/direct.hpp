@@ -8,8 +8,7 @@ namespace bain {
 /// `prefix` is that of the solver's options.
 void use_mumps(KSP ksp, const std::string& prefix);
 
-/// How many of `ranks` should factor a coarsest level of so many nodes. More would only add latency to each
-/// solve.
+/// How many of `ranks` should factor a coarsest level of so many nodes.
 int default_coarse_ranks(std::int64_t coarse_nodes, int ranks);
 
 class CoarseSolver {

@@ -3,16 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solver/thresholds.hpp"
+
 namespace bain {
 namespace {
-
-constexpr int patience = 6;      // Full steps in a row that set no record.
-constexpr double blow_up = 100;  // Times the scale.
-constexpr double flat = 0.3;     // Of the starting slope.
-constexpr double short_step = 0.2;
-constexpr double most_damping = 1e3;
-constexpr int most_probes = 30;
-constexpr int most_halvings = 4;  // Of a bent step.
 
 /// Closes in on where the potential stops falling, between 0 and `high`, by safeguarded regula falsi.
 std::optional<double> find_flat(double start_slope, double high, Probe at,
@@ -22,12 +16,12 @@ std::optional<double> find_flat(double start_slope, double high, Probe at,
   double low_slope = start_slope;
   double high_slope = at.slope;
   double length = high;
-  if (sign * at.slope <= flat * std::abs(start_slope)) return length;
-  for (int k = 0; k < most_probes; ++k) {
+  if (sign * at.slope <= thresholds::flat_slope * std::abs(start_slope)) return length;
+  for (int k = 0; k < thresholds::most_probes; ++k) {
     const double secant = low_slope / (low_slope - high_slope);
     length = low + (high - low) * (std::isfinite(secant) ? std::clamp(secant, 0.2, 0.8) : 0.5);
     at = probe(length);
-    if (std::abs(at.slope) <= flat * std::abs(start_slope)) break;
+    if (std::abs(at.slope) <= thresholds::flat_slope * std::abs(start_slope)) break;
     const bool falling = sign * at.slope < 0;
     (falling ? low : high) = length;
     (falling ? low_slope : high_slope) = at.slope;
@@ -38,14 +32,15 @@ std::optional<double> find_flat(double start_slope, double high, Probe at,
 /// Halves `length` until the state is valid.
 Probe first_valid(double& length, const Line& line) {
   Probe at = line.straight(length);
-  for (int k = 0; k < most_probes && !std::isfinite(at.norm); ++k) at = line.straight(length /= 2);
+  for (int k = 0; k < thresholds::most_probes && !std::isfinite(at.norm); ++k)
+    at = line.straight(length /= 2);
   return at;
 }
 
 std::optional<double> careful_step(const Line& line) {
   // If the tangent points uphill, the way down is backwards.
   double length = line.start.slope > 0 ? -1 : 1;
-  for (int halvings = 0; halvings <= most_halvings; ++halvings) {
+  for (int halvings = 0; halvings <= thresholds::most_halvings; ++halvings) {
     if (line.bent(std::ldexp(length, -halvings))) return std::ldexp(length, -halvings);
   }
   const Probe at = first_valid(length, line);
@@ -63,7 +58,7 @@ std::optional<double> LineSearch::full_step(const Line& line) {
   const bool record = !least_norm_ || at.norm < 0.9 * *least_norm_;
   if (record) least_norm_ = at.norm;
   steps_without_gain_ = record ? 0 : steps_without_gain_ + 1;
-  cautious_ = steps_without_gain_ >= patience || at.norm > blow_up * scale_;
+  cautious_ = steps_without_gain_ >= thresholds::patience || at.norm > thresholds::blow_up * scale_;
   return length;
 }
 
@@ -74,7 +69,7 @@ std::optional<double> LineSearch::search(const Line& line) {
   if (!cautious_) return length;
   length = !was_cautious && line.retreat() ? 0 : careful_step(line);
   if (length == 1) damping_ = std::max(damping_ / 2, 1.0);
-  if (length < short_step) damping_ = std::min(3 * damping_, most_damping);
+  if (length < thresholds::short_step) damping_ = std::min(3 * damping_, thresholds::most_damping);
   return length;
 }
 

@@ -1,5 +1,7 @@
 #include "solver/linear_solver.hpp"
 
+#include <deque>
+
 namespace bain {
 
 struct LinearSolver::Level {
@@ -7,12 +9,12 @@ struct LinearSolver::Level {
   std::unique_ptr<Tangent> tangent;
   OwnedVec state;  // Not on the finest level, which uses Newton's.
   Array<double> state_ghosts;
-  OwnedVec work;  // The penalty's weights while linearising; PCMG's residual during a solve.
+  Scratch work;
   OwnedMat smoother_operator;
   OwnedMat restriction;        // To this level,
   Mat prolongation = nullptr;  // and from it.
   TangentAction action{};
-  bool on_way_up = false;  // A V-cycle smooths twice on a level, first from zero.
+  std::unique_ptr<Scratch::Loan> residual{};  // During a solve.
 };
 
 namespace {
@@ -35,6 +37,14 @@ OwnedMat tangent_shell(TangentAction& action, Vec like) {
   return shell;
 }
 
+/// PETSc remembers the norm of a vector that it has just set, as it does the first guess of a V-cycle.
+bool is_known_zero(Vec vector) {
+  PetscBool known = PETSC_FALSE;
+  PetscReal size = 1;
+  check(VecNormAvailable(vector, NORM_2, &known, &size));
+  return known == PETSC_TRUE && size == 0;
+}
+
 /// Whether the user has chosen something for the smoother of this level.
 bool smoother_option(int level, const std::string& name) {
   return has_option("-mg_levels_" + name) || has_option("-mg_levels_" + std::to_string(level) + "_" + name);
@@ -52,11 +62,10 @@ bool cycle_is_customised() {
 
 }  // namespace
 
-// A cell has four nodes, so no eigenvalue exceeds 4 where the cells are convex; the largest is about 3. Fixed
-// bounds cost no estimate, and keep the iterations the same on any number of ranks. The low end is far down
-// because the austenite is nearly incompressible, which leaves the coarse levels less to correct than usual.
 Chebyshev smoothing_polynomial(int degree) {
-  return {degree, 0.08 * std::pow(4.0 / std::max(degree, 1), 1.5), 3.4};
+  using namespace thresholds;
+  return {degree, lowest_eigenvalue * std::pow(1.0 * smoothing_degree / std::max(degree, 1), 1.5),
+          highest_eigenvalue};
 }
 
 LinearSolver::LinearSolver(const Case& c, const Model& model, const Physics& physics,
@@ -64,21 +73,26 @@ LinearSolver::LinearSolver(const Case& c, const Model& model, const Physics& phy
     : model_(model),
       physics_(physics),
       hierarchy_(hierarchy),
-      // Single precision holds a block with a penalty of up to about 10⁶ times its other entries.
-      exact_(c.solver.exact_tangent || model.penalty > 1e6 || model.touching.penalty > 1e6),
+      exact_(c.solver.exact_tangent ||
+             std::max(model.penalty, model.touching.penalty) > thresholds::stiffest_single),
       coarse_ranks_(c.solver.coarse_ranks > 0 ? c.solver.coarse_ranks
                                               : default_coarse_ranks(hierarchy.grids.front()->global_nodes,
                                                                      size_of(hierarchy.finest().comm))),
       coarsest_(physics, *hierarchy.grids.front(), direct() && model.full_quadrature) {
   for (const auto& grid : hierarchy.grids) {
-    Level& level = *levels_.emplace_back(std::make_unique<Level>(
-        Level{*grid, physics.tangent(*grid, exact_), {}, grid->make_ghosts(), grid->make_vector(), {}, {}}));
+    Level& level = *levels_.emplace_back(std::make_unique<Level>(Level{*grid,
+                                                                       physics.tangent(*grid, exact_),
+                                                                       {},
+                                                                       grid->make_ghosts(),
+                                                                       Scratch(grid->make_vector()),
+                                                                       {},
+                                                                       {}}));
     level.action = {level.tangent.get(), Fidelity::smoother};
-    level.smoother_operator = tangent_shell(level.action, level.work);
+    level.smoother_operator = tangent_shell(level.action, level.work.handle());
     if (grid != hierarchy.grids.back()) level.state = grid->make_vector();
   }
   newton_action_ = {&finest_tangent(), Fidelity::newton};
-  newton_ = tangent_shell(newton_action_, scratch());
+  newton_ = tangent_shell(newton_action_, scratch().handle());
 
   // A residual must not act on a support, whichever smoother or coarse solver gets it.
   const auto restrict_residual = [](Mat shell, Vec fine, Vec coarse) {
@@ -91,7 +105,8 @@ LinearSolver::LinearSolver(const Case& c, const Model& model, const Physics& phy
   for (int index = 0; index < hierarchy.refinements(); ++index) {
     Level& level = *levels_[index];
     level.prolongation = hierarchy.transfers[index].prolongation;
-    level.restriction = make_shell(levels_[index + 1]->work, level.work, &level, restrict_residual);
+    level.restriction =
+        make_shell(levels_[index + 1]->work.handle(), level.work.handle(), &level, restrict_residual);
   }
 }
 
@@ -102,17 +117,16 @@ Mat LinearSolver::smoother_operator() const {
   return direct() ? coarsest_.matrix() : levels_.back()->smoother_operator;
 }
 Tangent& LinearSolver::finest_tangent() const { return *levels_.back()->tangent; }
-Vec LinearSolver::scratch() const { return levels_.back()->work; }
+Scratch& LinearSolver::scratch() const { return levels_.back()->work; }
 
 void LinearSolver::configure(KSP ksp) {
   if (direct()) return use_mumps(ksp, "");
 
-  // FGMRES keeps two vectors an iteration, which saves the V-cycle that GMRES ends with but is most of the
-  // memory of a large run.
-  const bool large = hierarchy_.finest().global_nodes > 100'000;
+  // Unlike GMRES, it does not end with a V-cycle.
+  const bool large = hierarchy_.finest().global_nodes > thresholds::large_nodes;
   check(KSPSetType(ksp, KSPFGMRES));
-  check(KSPGMRESSetRestart(ksp, large ? 6 : 30));
-  check(KSPSetTolerances(ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 200));
+  check(KSPGMRESSetRestart(ksp, large ? thresholds::large_restart : thresholds::small_restart));
+  check(KSPSetTolerances(ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, thresholds::most_linear_its));
 
   PC cycle = preconditioner(ksp);
   check(PCSetType(cycle, PCMG));
@@ -120,13 +134,26 @@ void LinearSolver::configure(KSP ksp) {
   check(PCMGSetLevels(cycle, static_cast<PetscInt>(levels_.size()), nullptr));
   coarse_solver_.emplace(cycle, coarse_ranks_);
   for (int index = 1; index < std::ssize(levels_); ++index) configure_level(cycle, index);
+
+  const auto lend = [](KSP, Vec, Vec, void* self) {
+    return callback([&] {
+      for (const auto& level : static_cast<LinearSolver*>(self)->levels_)
+        level->residual = std::make_unique<Scratch::Loan>(level->work, "the V-cycle's residual");
+    });
+  };
+  const auto take_back = [](KSP, Vec, Vec, void* self) {
+    for (const auto& level : static_cast<LinearSolver*>(self)->levels_) level->residual.reset();
+    return petsc_success;
+  };
+  check(KSPSetPreSolve(ksp, lend, this));
+  check(KSPSetPostSolve(ksp, take_back, this));
 }
 
 void LinearSolver::configure_level(PC cycle, int index) {
   Level& level = *levels_[index];
   check(PCMGSetInterpolation(cycle, index, levels_[index - 1]->prolongation));
   check(PCMGSetRestriction(cycle, index, levels_[index - 1]->restriction));
-  check(PCMGSetR(cycle, index, level.work));
+  check(PCMGSetR(cycle, index, level.work.handle()));
 
   KSP smoother = nullptr;
   check(PCMGGetSmoother(cycle, index, &smoother));
@@ -154,20 +181,12 @@ void LinearSolver::configure_level(PC cycle, int index) {
       blocks, [](PC shell, Vec b, Vec x, Vec, PetscReal, PetscReal, PetscReal, PetscInt degree, PetscBool,
                  PetscInt* done, PCRichardsonConvergedReason* reason) {
         return callback([&] {
-          Level& smoothed = shell_context<Level>(shell);
-          smoothed.tangent->smooth(smoothing_polynomial(static_cast<int>(degree)), b, x, !smoothed.on_way_up);
-          smoothed.on_way_up = !smoothed.on_way_up;
+          shell_context<Level>(shell).tangent->smooth(smoothing_polynomial(static_cast<int>(degree)), b, x,
+                                                      is_known_zero(x));
           *done = degree;
           *reason = PCRICHARDSON_CONVERGED_ITS;
         });
       }));
-}
-
-void LinearSolver::restrict_to(int index) {
-  Level& coarse = *levels_[index];
-  const Level& fine = *levels_[index + 1];
-  check(MatMultTranspose(coarse.prolongation, fine.work, coarse.work));
-  restrict_contact(fine.grid.surface, coarse.grid.surface);
 }
 
 void LinearSolver::linearise(const Step& step, Vec state, const Array<double>& ghosts, bool afresh) {
@@ -176,6 +195,9 @@ void LinearSolver::linearise(const Step& step, Vec state, const Array<double>& g
   levels_.back()->state_ghosts = ghosts;
   const auto state_of = [&](const Level& level) { return &level.grid == &finest ? state : level.state; };
 
+  std::deque<Scratch::Loan> weights;
+  for (const auto& level : levels_) weights.emplace_back(level->work, "the penalty's weights");
+
   // Coarse levels take the state by injection. The penalty and the contact are restricted instead of
   // evaluated there: a coarse node would miss the active fine nodes around it, which costs six times the
   // iterations.
@@ -183,17 +205,18 @@ void LinearSolver::linearise(const Step& step, Vec state, const Array<double>& g
     Level& level = *levels_[index];
     if (&level.grid == &finest) {
       const Reading values(state);
-      physics_.penalty_weights(finest, finest.field(values.view(), ghosts), level.work);
+      physics_.penalty_weights(finest, finest.field(values.view(), ghosts), weights[index]);
       linearise_contact(finest.surface, model_.indenter(step.depth), finest.field(values.view(), ghosts));
     } else {
       const Level& fine = *levels_[index + 1];
       inject(hierarchy_.transfers[index].same_node,
              fine.grid.field(Reading(state_of(fine)).view(), fine.state_ghosts),
              level.grid.field(Writing(level.state).view(), level.state_ghosts));
-      restrict_to(index);
+      check(MatMultTranspose(level.prolongation, weights[index + 1], weights[index]));
+      restrict_contact(fine.grid.surface, level.grid.surface);
     }
     level.tangent->linearise(
-        step.duration, level.grid.field(Reading(state_of(level)).view(), level.state_ghosts), level.work);
+        step.duration, level.grid.field(Reading(state_of(level)).view(), level.state_ghosts), weights[index]);
     if (index > 0) level.tangent->build_blocks();
     assemble(level.smoother_operator);
   }
@@ -203,7 +226,7 @@ void LinearSolver::linearise(const Step& step, Vec state, const Array<double>& g
   if (!direct() && !afresh) return;
   const bool new_pattern = !direct() && coarsest_.hold(to_vector(coarse.tangent->node_flags()));
   coarsest_.assemble(step.duration, coarse.grid.field(Reading(state_of(coarse)).view(), coarse.state_ghosts),
-                     coarse.work);
+                     weights[0]);
   if (coarse_solver_) coarse_solver_->set_matrix(coarsest_.matrix(), new_pattern);
 }
 

@@ -4,11 +4,13 @@
 #include "case/case.hpp"
 #include "physics/assembled.hpp"
 #include "solver/direct.hpp"
+#include "solver/scratch.hpp"
+#include "solver/thresholds.hpp"
 
 namespace bain {
 
 /// The smoother of every level.
-Chebyshev smoothing_polynomial(int degree = 4);
+Chebyshev smoothing_polynomial(int degree = thresholds::smoothing_degree);
 
 /// What a shell matrix applies.
 struct TangentAction {
@@ -42,13 +44,12 @@ class LinearSolver {
   bool exact() const { return exact_; }
 
   /// A vector of the finest level that is free between solves.
-  Vec scratch() const;
+  Scratch& scratch() const;
 
  private:
   struct Level;
 
   void configure_level(PC cycle, int index);
-  void restrict_to(int index);
 
   const Model& model_;
   const Physics& physics_;

@@ -5,12 +5,6 @@
 namespace bain {
 namespace {
 
-constexpr int adaptive_limit = 12;  // The paper's.
-constexpr int fixed_limit = 100;
-
-/// Above this share of the first residual, the rough residual and tangent do as well as the exact ones.
-constexpr double rough_share = 3e-4;
-
 Newton& self(void* context) { return *static_cast<Newton*>(context); }
 
 }  // namespace
@@ -48,8 +42,9 @@ Newton::Newton(const Case& c, Problem& problem, std::function<bool()> stop)
   check(SNESSetFunction(snes_, residual_, evaluate, this));
   check(SNESSetJacobian(snes_, linear_.newton_operator(), linear_.smoother_operator(), differentiate, this));
   check(SNESSetConvergenceTest(snes_, test, this, nullptr));
-  check(SNESSetTolerances(snes_, 1e-8, c.solver.newton_rtol, 0,
-                          c.time.adaptive ? adaptive_limit : fixed_limit, PETSC_MAX_INT));
+  check(SNESSetTolerances(snes_, thresholds::least_residual, c.solver.newton_rtol, 0,
+                          c.time.adaptive ? thresholds::adaptive_newton_its : thresholds::fixed_newton_its,
+                          PETSC_MAX_INT));
   // A linear solve that runs out of iterations still gives a usable direction.
   check(SNESSetMaxLinearSolveFailures(snes_, c.time.adaptive ? 2 : 10));
   SNESLineSearch line = nullptr;
@@ -58,8 +53,10 @@ Newton::Newton(const Case& c, Problem& problem, std::function<bool()> stop)
   check(set_line_search(line, search, this));
   // Our search borrows a vector, so PETSc need not make two for it.
   if (!has_option("-snes_linesearch_type")) {
-    for (int k = 0; k < 2; ++k) check(PetscObjectReference(reinterpret_cast<PetscObject>(linear_.scratch())));
-    check(SNESLineSearchSetVecs(line, nullptr, nullptr, nullptr, linear_.scratch(), linear_.scratch()));
+    for (int k = 0; k < 2; ++k)
+      check(PetscObjectReference(reinterpret_cast<PetscObject>(linear_.scratch().handle())));
+    check(SNESLineSearchSetVecs(line, nullptr, nullptr, nullptr, linear_.scratch().handle(),
+                                linear_.scratch().handle()));
   }
   linear_.configure(ksp());
   check(SNESSetFromOptions(snes_));
@@ -77,10 +74,10 @@ Newton::Result Newton::solve(Vec state, double first_residual, double largest_re
   PetscReal relative = 0;
   check(SNESGetTolerances(snes_, &absolute, &relative, nullptr, nullptr, nullptr));
   // While the specimen rests, the first residual falls to the level of round-off.
-  target_ = std::max({relative * first_residual, absolute, 1e-12 * largest_residual});
+  target_ = std::max({relative * first_residual, absolute, thresholds::least_share * largest_residual});
   search_ = LineSearch(first_residual);
   stopped_ = false;
-  rough_above_ = std::max(rough_share * first_residual, target_);
+  rough_above_ = std::max(thresholds::rough_share * first_residual, target_);
   rough_ = adapt_linear_rtol_;
 
   SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
@@ -143,7 +140,8 @@ void Newton::linearise(Vec state) {
 // forces then swell ‖R‖ but go in one sweep, so they must not loosen the aim. The last step need only reach
 // Newton's target.
 double Newton::linear_aim() const {
-  const double size = iteration_ == 0 ? 50 * norm_ : std::min(norm_, 10 * least_norm_);
+  const double size = iteration_ == 0 ? thresholds::first_solve_slack * norm_
+                                      : std::min(norm_, thresholds::swelling * least_norm_);
   return std::max(linear_rtol_ * size, 0.5 * target_);
 }
 
@@ -152,7 +150,7 @@ void Newton::move(SNESLineSearch line) {
   Vec residual = nullptr;
   Vec update = nullptr;  // PETSc's convention: the step is minus this.
   check(SNESLineSearchGetVecs(line, &state, &residual, &update, nullptr, nullptr));
-  Vec start = linear_.scratch();
+  const Scratch::Loan start(linear_.scratch(), "the start of the line");
   check(VecCopy(state, start));
   Probe at{norm_, -inner(residual, update)};
   const auto straight = [&](double length) {

@@ -25,7 +25,7 @@ Simulation::Simulation(MPI_Comm comm, const Case& c, Profile& profile, std::func
 
 // The displacement follows the tip, so it turns back when the tip does. η is viscous, and carries on.
 Extrapolation Simulation::extrapolation(double end) const {
-  constexpr double farthest = 10;
+  constexpr double farthest = thresholds::farthest_guess;
   // The first step from a planted state is mostly its elastic relaxation, which does not go on.
   if (progress_.step <= (starts_at_rest_ ? 0 : 1)) return {0, 0};
   const double depth = programme_.depth(progress_.time);

@@ -1,5 +1,7 @@
 #include "stepping/step_control.hpp"
 
+#include "solver/thresholds.hpp"
+
 namespace bain {
 
 StepControl::StepControl(const Case& c) : time_(c.time) {
@@ -29,9 +31,9 @@ double StepControl::end_of_step(double time, double size) const {
 }
 
 double StepControl::after_success(double size, double taken, int newton_its) const {
-  constexpr int desired = 7;
   if (!time_.adaptive) return size;
-  const double factor = std::clamp(static_cast<double>(desired) / std::max(newton_its, 1), 0.5, 1.5);
+  const double factor =
+      std::clamp(static_cast<double>(thresholds::desired_newton_its) / std::max(newton_its, 1), 0.5, 1.5);
   const double next = factor < 1 ? factor * size : std::max(size, factor * taken);
   return std::clamp(next, time_.min_step_s, time_.max_step_s);
 }
