@@ -16,7 +16,11 @@ class Series:
     def __init__(self, folder: Path) -> None:
         self.paths = sorted((folder / "fields").glob("frame_*.h5"))
         self.case = tomllib.loads((folder / "case.toml").read_text())
-        with h5py.File(folder / "fields" / "mesh.h5") as mesh:
+        self.adapts = self.case["mesh"].get("adapt", False)
+        self.read_mesh(self.paths[0] if self.adapts else folder / "fields" / "mesh.h5")
+
+    def read_mesh(self, path: Path) -> None:
+        with h5py.File(path) as mesh:
             self.points: Array = mesh["coordinates_nm"][:].astype(float)
             self.cells = mesh["cells"][:]
         corners = np.concatenate([np.ones((len(self.cells), 4, 1)), self.points[self.cells]], axis=2)
@@ -28,7 +32,9 @@ class Series:
             return np.array(file[name], dtype=float)
 
     def phases(self, frame: int) -> Array:
-        """Nodes by phases, austenite first."""
+        """Nodes by phases, austenite first. If the mesh adapts, the integrals are then over this frame's."""
+        if self.adapts:
+            self.read_mesh(self.paths[frame])
         with h5py.File(self.paths[frame]) as file:
             count = sum(name.startswith("eta_") for name in file)
         eta = np.column_stack([self.field(frame, f"eta_{i + 1}") for i in range(count)])

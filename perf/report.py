@@ -6,6 +6,7 @@ from collections.abc import Callable
 import benchmarks
 import figures
 import page
+from adaptive import adaptive
 from running import ROOT, Json, per_newton, table
 
 PAPER_CORE_HOURS = 216  # 36 cores for 21,600 s, in the paper's table of weak scaling.
@@ -142,7 +143,9 @@ def main() -> None:
     def part(describe: Callable[[Json], page.Fields]) -> Callable[[], page.Fields]:
         return lambda: describe(getattr(benchmarks, describe.__name__)())
 
-    parts = {f.__name__: part(f) for f in (reference, kernels, memory, sizes, alloys, paper)}
+    parts = {f.__name__: part(f) for f in (reference, kernels, memory, sizes, alloys, paper)} | {
+        "adaptive": adaptive
+    }
     parser = argparse.ArgumentParser(prog="perf/run", description=__doc__)
     page.remake("performance", parts, page.chosen(parser, parts))
 

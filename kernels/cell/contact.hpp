@@ -68,18 +68,10 @@ BAIN_FUNCTION FaceStiffness face_stiffness(const Indenter& indenter, const Vecto
   return stiffness;
 }
 
-/// A face splits into four. Vertex `vertex` of child `child` lies midway between this vertex of the parent,
-/// for `end` = 0 and 1. Children 0 to 2 keep a corner each.
-BAIN_FUNCTION constexpr int face_child_parent(int child, int vertex, int end) {
-  return child < 3 ? (end == 0 ? vertex : child) : (vertex + 1 + end) % 3;
-}
-
-/// Adds a child's share of its parent's stiffness: the Galerkin product with linear interpolation.
-BAIN_FUNCTION void add_child_stiffness(FaceStiffness& parent, int child, const FaceStiffness& stiffness) {
-  const auto share = [child](int vertex, int of) {
-    return (face_child_parent(child, vertex, 0) == of ? 0.5 : 0.0) +
-           (face_child_parent(child, vertex, 1) == of ? 0.5 : 0.0);
-  };
+/// Adds a child's share of its parent's stiffness: the Galerkin product with linear interpolation. `share(a,
+/// b)` is the shape function of the parent's vertex b at the child's vertex a.
+BAIN_FUNCTION void add_child_stiffness(FaceStiffness& parent, const Matrix<float>& share,
+                                       const FaceStiffness& stiffness) {
   BAIN_UNROLL
   for (int k = 0; k < 6; ++k) {
     BAIN_UNROLL

@@ -9,19 +9,18 @@ namespace bain {
 /// Adds each task's term for every cell in the sweep whose patch is of one of its kinds, and does the side
 /// job. They all add to one field, and the first task has the most outputs.
 template <class Job, class... Terms>
-void for_each_cell(const Patches& patches, const Sweep& sweep, const SideJob<Job>& side,
-                   const Task<Terms>&... tasks) {
-  if (sweep.first_patch == sweep.end_patch) return;
-  if (device().teams) return sweep_in_teams(patches, sweep, side, tasks...);
+void for_each_cell(const Sweep& sweep, const SideJob<Job>& side, const Task<Terms>&... tasks) {
+  if (sweep.first_patch == sweep.end_patch && side.count == 0) return;
+  if (device().teams) return sweep_in_teams(sweep, side, tasks...);
   if constexpr (!on_device) {
-    sweep_in_packs(patches, sweep, tasks...);
+    sweep_in_packs(sweep, tasks...);
     for_each("side job", side.count, [&](int index) { side.job(index, std::false_type()); });
   }
 }
 
 template <class... Terms>
-void for_each_cell(const Patches& patches, const Sweep& sweep, const Task<Terms>&... tasks) {
-  for_each_cell(patches, sweep, SideJob<NoJob>{}, tasks...);
+void for_each_cell(const Sweep& sweep, const Task<Terms>&... tasks) {
+  for_each_cell(sweep, SideJob<NoJob>{}, tasks...);
 }
 
 }  // namespace bain

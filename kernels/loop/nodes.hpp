@@ -1,4 +1,4 @@
-// Loops over nodes that serve the solver: supports, injection, the first guess and the reported sums.
+// Loops over nodes that serve the solver: supports, halos, the first guess and the reported sums.
 #pragma once
 
 #include "kernels/cell/tetrahedron.hpp"
@@ -29,15 +29,6 @@ inline void sum_reaction(const Drive& drive, const Borrowed<const double>& resid
   sum_each(
       "reaction", static_cast<int>(drive.places.size()),
       KOKKOS_LAMBDA(int k, double& sum) { sum += drive.rates(k) * residual(drive.places(k)); }, result);
-}
-
-/// Copies to each coarse node, ghosts too, the values of the fine node in the same place.
-inline void inject(const Array<const int>& fine_node, const Field<const double>& fine,
-                   const Field<double>& coarse) {
-  for_each(
-      "inject", static_cast<int>(fine_node.size()), KOKKOS_LAMBDA(int node) {
-        for (int k = 0; k < fine.stride; ++k) coarse.at(node)[k] = fine.at(fine_node(node))[k];
-      });
 }
 
 /// Adds rows `first(k)` to `first(k + 1)` of `parts` to node `nodes(k)`.

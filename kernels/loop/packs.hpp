@@ -112,9 +112,10 @@ BAIN_KERNEL void run_pack(const Patches& patches, const Term& term, const int* p
 
 /// Fills packs with a chunk's patches of the task's kinds.
 template <class Term>
-void run_chunk(const Patches& patches, const Sweep& sweep, int chunk, const Task<Term>& work,
+void run_chunk(const Sweep& sweep, int chunk, const Task<Term>& work,
                const Seam<typename Term::Scalar>& seam) {
   using Real = Pack<typename Term::Scalar>;
+  const Patches& patches = sweep.patches;
   const Chunks& chunks = sweep.chunks;
   const int* targets = chunks.targets.empty() ? patches.nodes.data() : chunks.targets.data();
   std::array<int, width<Real>> pack{};
@@ -131,13 +132,12 @@ void run_chunk(const Patches& patches, const Sweep& sweep, int chunk, const Task
 
 /// A thread takes its chunk through all the tasks, so threads wait for each other only once.
 template <class First, class... Others>
-void sweep_in_packs(const Patches& patches, const Sweep& sweep, const Task<First>& first,
-                    const Task<Others>&... others) {
+void sweep_in_packs(const Sweep& sweep, const Task<First>& first, const Task<Others>&... others) {
   static_assert(((Others::outputs <= First::outputs) && ...));
   const Seam<typename First::Scalar> seam(sweep.chunks, std::max(First::outputs, 4));
   for_each(first.label, static_cast<int>(sweep.chunks.patches.size()), [&](int chunk) {
-    run_chunk(patches, sweep, chunk, first, seam);
-    (run_chunk(patches, sweep, chunk, others, seam), ...);
+    run_chunk(sweep, chunk, first, seam);
+    (run_chunk(sweep, chunk, others, seam), ...);
   });
   seam.close(first.term);
 }

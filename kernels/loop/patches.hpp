@@ -25,6 +25,7 @@ enum Kind : std::uint8_t {
   any_kind = 7,
 };
 
+/// Patches of one depth.
 struct Patches {
   Array<const PatchLayout> layout;  ///< One entry.
   Array<const int> nodes;           ///< `layout.nodes` for each patch.
@@ -36,8 +37,9 @@ struct Patches {
 
 /// A range of patches, with their kinds.
 struct Sweep {
+  Patches patches;
   int first_patch, end_patch;
-  Array<std::uint8_t> kind;  ///< Of all patches.
+  Array<std::uint8_t> kind;  ///< Of all these patches.
   Chunks chunks;             ///< On a host. They follow the kinds, but only the speed depends on that.
 };
 

@@ -13,7 +13,7 @@ struct Face {
 };
 
 struct Surface {
-  Array<const Face> faces;   ///< Face f of a level splits into 4f to 4f + 3 on the next.
+  Array<const Face> faces;
   Array<const int> nodes;    ///< Those that the faces touch.
   Array<const int> start;    ///< Where the corners of each of them begin.
   Array<const int> corners;  ///< 3 × face + vertex.
@@ -105,14 +105,27 @@ inline void linearise_contact(const Surface& surface, const Indenter& indenter,
   mark_nodes_near_tip(surface);
 }
 
+struct FaceChild {
+  int face;
+  Matrix<float> shares;  ///< See `add_child_stiffness`.
+};
+
+/// The faces of the next finer level that lie in each face.
+struct FaceChildren {
+  Array<const int> first;
+  Array<const FaceChild> all;
+};
+
 /// A coarse face would misjudge where the tip touches, so it takes its children's stiffness instead.
-inline void restrict_contact(const Surface& fine, const Surface& coarse) {
+inline void restrict_contact(const Surface& fine, const FaceChildren& children, const Surface& coarse) {
   for_each(
       "contact restriction", coarse.face_count(), KOKKOS_LAMBDA(int face) {
         FaceStiffness stiffness{};
-        BAIN_UNROLL
-        for (int child = 0; child < 4; ++child)
-          add_child_stiffness(stiffness, child, fine.stiffness(4 * face + child));
+        for (int k = children.first(face); k < children.first(face + 1); ++k) {
+          const FaceStiffness& own = fine.stiffness(children.all(k).face);
+          if (dot(own.between[0], own.between[0]) > 0)
+            add_child_stiffness(stiffness, children.all(k).shares, own);
+        }
         coarse.stiffness(face) = stiffness;
       });
   mark_nodes_near_tip(coarse);

@@ -150,34 +150,38 @@ struct TeamSweep {
 
 /// One launch for the patches of these `kinds`, whichever task they are for.
 template <class Job, class... Terms>
-void launch_teams(const char* label, const Patches& patches, const Sweep& sweep, int kinds,
-                  const SideJob<Job>& side, const Task<Terms>&... tasks) {
+void launch_teams(const char* label, const Sweep& sweep, int kinds, const SideJob<Job>& side,
+                  const Task<Terms>&... tasks) {
   if (kinds == 0) return;
-  const int threads = on_device ? std::max(patches.cells_in_each, 32) : 1;
+  const int threads = on_device ? std::max(sweep.patches.cells_in_each, 32) : 1;
   const int count = sweep.end_patch - sweep.first_patch;
   Teams teams(device().queue, count + (side.count + threads - 1) / threads, threads);
   teams.set_scratch_size(0, Kokkos::PerTeam(TaskList<Terms...>::room_bytes + 16));
-  launch(
-      label, teams,
-      TeamSweep<Job, Terms...>{
-          patches, sweep.kind, sweep.first_patch, count, kinds, device().atomics.data(), side, {tasks...}});
+  launch(label, teams,
+         TeamSweep<Job, Terms...>{sweep.patches,
+                                  sweep.kind,
+                                  sweep.first_patch,
+                                  count,
+                                  kinds,
+                                  device().atomics.data(),
+                                  side,
+                                  {tasks...}});
 }
 
 /// All kinds of patch in one kernel would have the registers of the first task, which is the heaviest, and so
 /// run fewer teams at once. That costs less than a second launch only while a GPU takes the sweep in a few
 /// waves.
 template <class Job, class First, class... Others>
-void sweep_in_teams(const Patches& patches, const Sweep& sweep, const SideJob<Job>& side,
-                    const Task<First>& first, const Task<Others>&... others) {
+void sweep_in_teams(const Sweep& sweep, const SideJob<Job>& side, const Task<First>& first,
+                    const Task<Others>&... others) {
   constexpr int few_waves = 4096;
   if constexpr ((std::is_same_v<First, Others> && ...)) {
-    launch_teams(first.label, patches, sweep, first.kinds, side, first);
-    (launch_teams(others.label, patches, sweep, others.kinds, SideJob<Job>{0, side.job}, others), ...);
+    launch_teams(first.label, sweep, first.kinds, side, first);
+    (launch_teams(others.label, sweep, others.kinds, SideJob<Job>{0, side.job}, others), ...);
   } else {
     const bool apart = sweep.end_patch - sweep.first_patch > few_waves;
-    launch_teams(first.label, patches, sweep, apart ? first.kinds : any_kind, side, first, others...);
-    if (apart)
-      launch_teams("austenite patches", patches, sweep, (others.kinds | ...), SideJob<NoJob>{}, others...);
+    launch_teams(first.label, sweep, apart ? first.kinds : any_kind, side, first, others...);
+    if (apart) launch_teams("austenite patches", sweep, (others.kinds | ...), SideJob<NoJob>{}, others...);
   }
 }
 

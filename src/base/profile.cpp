@@ -24,6 +24,7 @@ constexpr std::array<Names, phase_count> phase_names{{{"other", "BainOther"},
                                                       {"halo", "BainHalo"},
                                                       {"coarse_assembly", "BainCoarseMatrix"},
                                                       {"petsc", "BainNewton"},
+                                                      {"adapt", "BainAdapt"},
                                                       {"output", "BainOutput"}}};
 
 Cost cost_so_far() {

@@ -20,6 +20,7 @@ enum class Phase : std::uint8_t {
   halo,
   coarse_assembly,
   petsc,
+  adapt,
   output,
 };
 

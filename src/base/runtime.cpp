@@ -66,6 +66,8 @@ SolverRuntime::SolverRuntime(std::vector<std::string> petsc_options) : arguments
     // that are set this early give way to the user's.
     if (kokkos_.gpu >= 0)
       check(PetscOptionsSetValue(nullptr, "-device_select", std::to_string(kokkos_.gpu).c_str()));
+    // Kokkos Kernels' GEMV takes the largest team there is, which on a processor makes it the dearest kernel.
+    if (kokkos_.gpu < 0) check(PetscOptionsSetValue(nullptr, "-vec_mdot_use_gemv", "0"));
     check(PetscOptionsSetValue(nullptr, "-use_gpu_aware_mpi", mpi_is_gpu_aware() ? "1" : "0"));
   }
   if (PetscInitialize(&count, &values, nullptr, nullptr) != petsc_success)
@@ -109,8 +111,8 @@ std::vector<std::string> SolverRuntime::unused_options() {
     const std::string name = names[k];
     const auto starts = [&](const char* prefix) { return name.starts_with(prefix); };
     if (!(starts("log_") || starts("options_") || starts("malloc_") || starts("memory_") ||
-          starts("citations") || starts("objects_") || starts("get_total_flops") ||
-          starts("device_select"))) {
+          starts("citations") || starts("objects_") || starts("get_total_flops") || starts("device_select") ||
+          starts("vec_mdot_use_gemv"))) {
       unused.push_back("-" + name);
     }
   }

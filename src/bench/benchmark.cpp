@@ -26,7 +26,8 @@ class Benchmark {
         linear_(simulation.newton().linear_solver()),
         unknowns_(static_cast<double>(problem_.unknowns())),
         roofs_(measure_roofs(grid_.comm)),
-        flops_(count_flops(problem_.model(), to_vector(grid_.patches.layout).front())),
+        flops_(count_flops(problem_.model(),
+                           patch_topology(std::min(c.mesh.refinements, PatchLayout::max_depth)).layout)),
         residual_(grid_.make_vector()),
         result_(grid_.make_vector()) {
     report_ = {{"format_version", 1},
@@ -83,6 +84,8 @@ class Benchmark {
   /// PETSc's product with the smoother's operator, assembled in nodal blocks.
   void time_assembled(double spare_bytes) {
     constexpr double neighbours = 16;
+    const Tree& tree = problem_.hierarchy().tree;
+    if (tree.coarsest_level() < tree.finest_level()) return;
     if (1.3 * 8 * neighbours * grid_.slots * unknowns_ > spare_bytes) return;
     // PETSc counts a rank's entries in its own integers.
     const double entries = neighbours * grid_.slots * grid_.slots * grid_.nodes;
@@ -109,7 +112,7 @@ class Benchmark {
       problem_.physics().penalty_weights(grid_, grid_.field(values.view(), ghosts), result_);
       exact->linearise(problem_.step().duration, grid_.field(values.view(), ghosts), result_);
     }
-    const double patches = reduced<double>(grid_.comm, grid_.patches.count(), MPI_SUM);
+    const double patches = problem_.hierarchy().tree.cells() / cells_in_patch();
     time("smoother_operator_double", Work{patches * flops_.smoother_tangent.mixed, 48 * unknowns_, false},
          [&] { exact->apply(Fidelity::smoother, residual_, result_); });
   }
@@ -124,6 +127,7 @@ class Benchmark {
 
  private:
   Vec state() const { return simulation_.state(); }
+  int cells_in_patch() const { return 1 << 3 * std::min(case_.mesh.refinements, PatchLayout::max_depth); }
   bool single() const { return !linear_.exact(); }
 
   /// Double precision in and out, and the state, the direction, the product and the penalty in the level's
@@ -139,9 +143,12 @@ class Benchmark {
   }
 
   PatchFlops::ByKind count_patches() const {
-    const std::vector<std::uint8_t> kinds = to_vector(linear_.finest_tangent().schedule().interior.kind);
     const auto count = [&](Kind kind) {
-      return reduced(grid_.comm, static_cast<double>(std::ranges::count(kinds, kind)), MPI_SUM);
+      double cells = 0;
+      for (const Sweep& sweep : linear_.finest_tangent().schedule().interior)
+        cells += static_cast<double>(std::ranges::count(to_vector(sweep.kind), kind) *
+                                     sweep.patches.cells_in_each);
+      return reduced(grid_.comm, cells, MPI_SUM) / cells_in_patch();
     };
     return {count(unstrained), count(strained), count(mixed)};
   }
@@ -193,8 +200,7 @@ void plant_martensite(Simulation& simulation, double radius) {
   const Point apex(problem.model().touching.apex.entry);
   const HostValues state(simulation.state());
   double* node = state.data();
-  for (const Point& position :
-       owned_positions(hierarchy.topology, rank_of(problem.grid().comm), hierarchy.refinements())) {
+  for (const Point& position : hierarchy.positions()) {
     const double martensite = std::clamp(4 * (1 - (position - apex).norm() / radius), 0.0, 1.0);
     std::fill_n(std::fill_n(node, 3, 0.0), variants, martensite / variants);
     node += problem.grid().slots;

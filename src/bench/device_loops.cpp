@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "bench/benchmark.hpp"
+#include "mesh/specimen.hpp"
 
 namespace bain {
 namespace {
@@ -88,10 +89,10 @@ Traffic newton_iteration(Case c) {
   Profile profile;
   std::vector<Traffic> marks;
   std::optional<Simulation> simulation;
-  simulation.emplace(MPI_COMM_SELF, c, profile, [&] {
-    marks.push_back(traffic_of(*simulation->problem().hierarchy().grids.front()));
-    return marks.size() % 2 == 0;
-  });
+  simulation.emplace(MPI_COMM_SELF, c, profile, Surroundings{[&] {
+                       marks.push_back(traffic_of(*simulation->problem().hierarchy().grids.front()));
+                       return marks.size() % 2 == 0;
+                     }});
   plant_martensite(*simulation, planted_radius(c));
   if (c.mesh.refinements > 0) {
     KSP ksp = simulation->newton().ksp();
@@ -108,7 +109,8 @@ Traffic newton_iteration(Case c) {
 double atomics_per_cell(Case c) {
   c.mesh.refinements = std::min(c.mesh.refinements, PatchLayout::max_depth);
   Profile profile;
-  Problem problem(MPI_COMM_SELF, c, profile);
+  const Topology topology(make_specimen(c), c.mesh.refinements);
+  Problem problem(MPI_COMM_SELF, c, {topology, c.mesh.refinements}, profile);
   const Grid& grid = problem.grid();
   const std::unique_ptr<Tangent> mixed_everywhere = problem.physics().tangent(grid, false);
   const OwnedVec x = grid.make_vector();
@@ -116,7 +118,7 @@ double atomics_per_cell(Case c) {
   device().atomics = zeros<unsigned long long>("atomics", 1);
   mixed_everywhere->apply(Fidelity::smoother, x, y);
   const auto atomics = static_cast<double>(to_vector(std::exchange(device().atomics, {})).front());
-  return atomics / grid.patches.count() / grid.patches.cells_in_each;
+  return atomics / grid.own_cells();
 }
 
 }  // namespace

@@ -35,6 +35,9 @@ struct Case {
   struct Mesh {
     Eigen::AlignedBox3d bounds;
     int refinements;
+    int min_refinements;  ///< The same, unless it adapts.
+    bool adapt;
+    double adapt_tolerance, max_unknowns;
     std::array<int, 3> cells;  ///< Of a box.
     double grading;
     std::shared_ptr<const MeshFile> file;  ///< In nm. It takes the place of the box.
@@ -56,8 +59,9 @@ struct Case {
 
     bool is_tip() const { return shape < Shape::displacement; }
 
-    /// An estimate for a tip at its greatest depth.
-    double contact_radius_nm() const;
+    /// An estimate for a tip, by default at its greatest depth.
+    double contact_radius_nm(double depth) const;
+    double contact_radius_nm() const { return contact_radius_nm(programme.deepest()); }
   } indenter;
 
   struct Initial {

@@ -152,9 +152,8 @@ Case::Initial read_initial(Settings& in, const Case& c) {
 }  // namespace
 
 // Hertz's radius, or Sneddon's for a cone. A pyramid counts as the cone of the same area.
-double Case::Indenter::contact_radius_nm() const {
+double Case::Indenter::contact_radius_nm(double depth) const {
   if (shape == Shape::flat) return radius_nm;
-  const double depth = programme.deepest();
   const double widening =
       shape == Shape::berkovich ? std::sqrt(3 * std::numbers::sqrt3 / std::numbers::pi) : 1;
   const double slope = widening * std::tan(angle_deg * std::numbers::pi / 180);

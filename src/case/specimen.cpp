@@ -52,6 +52,18 @@ void read_mesh_file(Settings& in, const Neighbours& files, Case::Mesh& mesh) {
               fmt::format("says that {} has changed; restore that file, or remove this key", path.string()));
 }
 
+void read_adaptation(Settings& in, Case::Mesh& mesh) {
+  mesh.adapt = in.flag("adapt", false);
+  mesh.min_refinements = mesh.refinements;
+  if (!mesh.adapt)
+    return in.skip({"min_refinements", "adapt_tolerance", "max_unknowns"}, "without mesh.adapt");
+  mesh.min_refinements = in.integer("min_refinements", {0, 10}, 0);
+  if (mesh.min_refinements > mesh.refinements)
+    in.refuse("min_refinements", "is above mesh.refinements; lower it");
+  mesh.adapt_tolerance = in.real("adapt_tolerance", {1e-12, 1}, 5e-6);
+  mesh.max_unknowns = in.real("max_unknowns", {0, 1e15}, 0);
+}
+
 std::optional<std::string> fault_of_surface(const MeshFile* file, const std::string& name) {
   std::vector<std::string> known(box_faces.begin(), box_faces.end());
   const MeshFile::Group* surface = file != nullptr ? file->group(name) : nullptr;
@@ -98,6 +110,7 @@ void read_specimen(Settings& in, const Neighbours& files, Case& c) {
     read_box(in, c.mesh);
   }
   c.mesh.refinements = in.integer("refinements", {0, 10}, 0);
+  read_adaptation(in, c.mesh);
 
   in.enter("supports");
   const std::vector<std::string> sides_and_bottom(box_faces.begin(), box_faces.end() - 1);

@@ -20,11 +20,9 @@ Json time_case(MPI_Comm comm, const Case& c, const Arguments& arguments, double 
   }
 
   Profile profile;
-  Simulation simulation(comm, c, profile);
+  Simulation simulation(comm, c, profile, {.tree = ledger ? ledger->tree : std::vector<char>()});
   if (ledger) {
-    const Hierarchy& hierarchy = simulation.problem().hierarchy();
-    const NodeOrder order(comm, hierarchy.node_ids, hierarchy.finest().global_nodes);
-    read_states(*arguments.checkpoint, order, simulation);
+    read_states(*arguments.checkpoint, simulation);
     simulation.progress() = ledger->progress;
   } else {
     plant_martensite(simulation, planted_radius(c));

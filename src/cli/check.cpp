@@ -47,7 +47,8 @@ Admitted admit_case(const Arguments& arguments) {
   const Survey specimen = survey(c, doubts);
   const int ranks = size_of(MPI_COMM_WORLD);
   refuse_too_large(c, specimen.counts, ranks, job_memory_bytes(arguments));
-  return {c, footprint(c, specimen.counts, ranks), warnings(c, specimen, doubts)};
+  return {c, footprint(c, specimen.counts, c.mesh.refinements, ranks),
+          footprint(c, specimen.counts, c.mesh.min_refinements, ranks), warnings(c, specimen, doubts)};
 }
 
 void print_warnings(const std::vector<std::string>& warnings) {
@@ -56,13 +57,18 @@ void print_warnings(const std::vector<std::string>& warnings) {
 }
 
 Status check_command(const Arguments& arguments) {
-  const auto [c, size, warnings] = admit_case(arguments);
+  const auto [c, size, least, warnings] = admit_case(arguments);
   if (rank_of(MPI_COMM_WORLD) == 0) {
     say(fmt::format(
         "{}\n{}# unknowns: {:.0f}\n# cells: {:.0f}\n# levels: {}, the coarsest with {:.0f} unknowns\n"
         "# memory needed: about {:.3g} GB\n",
         c.resolved(), alloy_lines(c), size.unknowns, size.cells, c.mesh.refinements + 1, size.coarse_unknowns,
         size.bytes / 1e9));
+    if (c.mesh.adapt) {
+      say(fmt::format(
+          "# those are the most; the mesh adapts, and has at least {:.0f} unknowns in {:.3g} GB\n",
+          least.unknowns, least.bytes / 1e9));
+    }
   }
   print_warnings(warnings);
   return Status::finished;

@@ -26,7 +26,8 @@ struct Arguments {
 
 struct Admitted {
   Case c;
-  Footprint size;
+  Footprint size;  ///< With the finest cells everywhere.
+  Footprint least_size;
   std::vector<std::string> warnings;
 };
 

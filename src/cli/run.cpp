@@ -22,8 +22,9 @@ bool step_through(Simulation& simulation, Recorder& recorder, bool first_rank) {
     std::optional<StepRecord> record;
     try {
       record = simulation.advance();
-    } catch (const Failure&) {
-      recorder.close("failed");
+    } catch (const Error& error) {
+      if (error.status() != Status::bad_input)
+        recorder.close(error.status() == Status::stopped ? "stopped" : "failed");
       throw;
     }
     if (!record) return false;
@@ -54,13 +55,15 @@ Status run_command(const Arguments& arguments, StopRequest& stop) {
   Profile profile;
   Simulation simulation = [&] {
     const auto timer = profile.time(Phase::setup);
-    return Simulation(comm, c, profile, [&] { return stop.poll(comm); });
+    return Simulation(comm, c, profile,
+                      {[&] { return stop.poll(comm); }, job_memory_bytes(arguments),
+                       checkpoint ? checkpoint->ledger.tree : std::vector<char>()});
   }();
   Recorder recorder(c, folder, simulation, std::move(checkpoint), [&] { return stop.elapsed(); });
   const Progress& progress = simulation.progress();
   if (first_rank) {
-    say(fmt::format("bain: {} unknowns, {} level(s), {} rank(s){}\n", simulation.problem().unknowns(),
-                    c.mesh.refinements + 1, size_of(comm),
+    say(fmt::format("bain: {} unknowns, {}{} level(s), {} rank(s){}\n", simulation.problem().unknowns(),
+                    c.mesh.adapt ? "adapting on up to " : "", c.mesh.refinements + 1, size_of(comm),
                     progress.step > 0 ? fmt::format("; going on after step {}", progress.step) : ""));
   }
 

@@ -164,32 +164,19 @@ MeshCounts box_counts(const std::array<int, 3>& bricks) {
   return {{vertices, vertices + faces - cells - 1, faces, cells}};
 }
 
-Partition partition(const CoarseMesh& mesh, int ranks) {
-  const auto cells = static_cast<std::int64_t>(mesh.cells.size());
+std::vector<int> cells_along_curve(const CoarseMesh& mesh) {
   std::vector<Point> centroids;
   for (const auto& cell : mesh.cells) centroids.push_back(mesh.centroid(cell));
-  Partition result{std::vector<int>(cells), std::vector<int>(cells)};
-  std::iota(result.order.begin(), result.order.end(), 0);
-
-  // Once a piece has one rank, halving goes on only to order its cells.
-  struct Piece {
-    std::int64_t first, end;
-    int first_rank, end_rank;
-  };
-  std::vector<Piece> pieces{{0, cells, 0, ranks}};
-  while (!pieces.empty()) {
-    const auto [first, end, first_rank, end_rank] = pieces.back();
+  std::vector<int> order(mesh.cells.size());
+  std::iota(order.begin(), order.end(), 0);
+  for (std::vector<std::span<int>> pieces{order}; !pieces.empty();) {
+    const std::span<int> piece = pieces.back();
     pieces.pop_back();
-    const bool one_rank = end_rank - first_rank == 1;
-    if (one_rank && end - first == 1) result.rank[result.order[first]] = first_rank;
-    if (end == first || (one_rank && end - first == 1)) continue;
-    sort_along_longest_axis(centroids, std::span(result.order).subspan(first, end - first));
-    const int middle_rank = (first_rank + end_rank) / 2;
-    const std::int64_t middle = one_rank ? (first + end) / 2 : (cells * middle_rank + ranks - 1) / ranks;
-    pieces.push_back({first, middle, first_rank, one_rank ? end_rank : middle_rank});
-    pieces.push_back({middle, end, middle_rank, end_rank});
+    if (piece.size() < 2) continue;
+    sort_along_longest_axis(centroids, piece);
+    pieces.insert(pieces.end(), {piece.first(piece.size() / 2), piece.subspan(piece.size() / 2)});
   }
-  return result;
+  return order;
 }
 
 }  // namespace bain

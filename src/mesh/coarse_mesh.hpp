@@ -65,15 +65,7 @@ struct MeshCounts {
 MeshCounts box_counts(const std::array<int, 3>& bricks);
 MeshCounts counts_of(const CoarseMesh& mesh);
 
-/// The rank of each cell, and an order of the cells in which each rank's are together and neighbours are
-/// near.
-struct Partition {
-  std::vector<int> order;
-  std::vector<int> rank;
-};
-
-/// Recursive bisection of the centroids. Ranks differ by one cell at most, which graph partitioners do not
-/// promise when each has only a few.
-Partition partition(const CoarseMesh& mesh, int ranks);
+/// An order in which any stretch of the cells is compact: that of halving their centroids again and again.
+std::vector<int> cells_along_curve(const CoarseMesh& mesh);
 
 }  // namespace bain

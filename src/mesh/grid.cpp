@@ -10,29 +10,56 @@
 namespace bain {
 namespace {
 
-/// Stores the patches in the order in which they run: the interior's, then the border's.
-Patches arrange_patches(const LevelMesh& mesh, int& interior) {
-  const int count = mesh.layout.nodes;
-  const auto nodes_of = [&](int patch) {
-    return std::span(mesh.patch_nodes).subspan(static_cast<std::size_t>(patch) * count, count);
-  };
+PatchGroup group_of(const LevelMesh& mesh, int depth) {
+  PatchGroup group{};
   std::vector<int> nodes;
   std::vector<Frame<double>> frames;
   for (const bool border : {false, true}) {
-    if (border) interior = static_cast<int>(frames.size());
-    for (int patch = 0; patch < std::ssize(mesh.frames); ++patch) {
-      if ((std::ranges::max(nodes_of(patch)) >= mesh.owned_nodes) != border) continue;
-      std::ranges::copy(nodes_of(patch), std::back_inserter(nodes));
+    if (border) group.interior = static_cast<int>(frames.size());
+    const int* next = mesh.patch_nodes.data();
+    for (int patch = 0; patch < std::ssize(mesh.patches); ++patch) {
+      const std::span own(next, patch_topology(mesh.patches[patch].depth).layout.nodes);
+      next += own.size();
+      if (mesh.patches[patch].depth != depth || (std::ranges::max(own) >= mesh.nodes.owned) != border)
+        continue;
+      nodes.insert(nodes.end(), own.begin(), own.end());
       frames.push_back(mesh.frames[patch]);
+      group.sources.push_back(patch);
     }
   }
-  return {to_array("patch layout", std::vector{mesh.layout}), to_array("patch nodes", nodes),
-          to_array("frames", frames), mesh.layout.cells};
+  const PatchLayout& layout = patch_topology(depth).layout;
+  group.patches = {to_array("patch layout", std::vector{layout}), to_array("patch nodes", nodes),
+                   to_array("frames", frames), layout.cells};
+  return group;
+}
+
+std::vector<PatchGroup> groups_of(const LevelMesh& mesh) {
+  std::vector<PatchGroup> groups;
+  for (int depth = 0; depth <= PatchLayout::max_depth; ++depth) {
+    if (std::ranges::count(mesh.patches, depth, &Patch::depth) > 0) groups.push_back(group_of(mesh, depth));
+  }
+  if (groups.empty()) groups.push_back(group_of(mesh, 0));
+  return groups;
+}
+
+/// A quarter of this rank's cells around each node.
+std::vector<double> own_volumes(const LevelMesh& mesh) {
+  std::vector<double> volumes(mesh.nodes.count());
+  const int* node = mesh.patch_nodes.data();
+  for (std::size_t patch = 0; patch < mesh.patches.size(); ++patch) {
+    const PatchLayout& layout = patch_topology(mesh.patches[patch].depth).layout;
+    for (int n = 0; n < layout.nodes; ++n)
+      volumes[*node++] +=
+          (layout.first_corner[n + 1] - layout.first_corner[n]) * mesh.frames[patch].cell_volume / 4;
+  }
+  return volumes;
 }
 
 Surface make_surface(const LevelMesh& mesh) {
   std::vector<Face> faces;
-  for (const auto& [nodes, corners] : mesh.faces) {
+  for (const std::array<int, 3>& nodes : mesh.face_nodes) {
+    const std::array corners{mesh.nodes.position[nodes[0]], mesh.nodes.position[nodes[1]],
+                             mesh.nodes.position[nodes[2]]};
     Face& face = faces.emplace_back();
     for (int a = 0; a < 3; ++a) {
       face.node[a] = nodes.at(a);
@@ -69,51 +96,23 @@ std::vector<SlotMask> fixed_slots(const LevelMesh& mesh, Slots slots) {
 std::vector<std::size_t> supported_places(const LevelMesh& mesh, Slots slots) {
   const std::vector<SlotMask> masks = fixed_slots(mesh, slots);
   std::vector<std::size_t> places;
-  for (std::size_t k = 0; k < static_cast<std::size_t>(mesh.owned_nodes) * slots.count; ++k) {
+  for (std::size_t k = 0; k < static_cast<std::size_t>(mesh.nodes.owned) * slots.count; ++k) {
     if ((masks[k / slots.count] >> k % slots.count & 1U) != 0) places.push_back(k);
   }
   return places;
 }
 
-Drive make_drive(const LevelMesh& mesh, std::size_t slots) {
+Drive make_drive(const LevelMesh& mesh, const Point& direction, std::size_t slots) {
   std::vector<std::size_t> places;
   std::vector<double> rates;
-  for (int node = 0; node < mesh.owned_nodes; ++node) {
+  for (int node = 0; node < mesh.nodes.owned; ++node) {
     for (int axis = 0; axis < 3; ++axis) {
-      if ((mesh.fixed[node] & driven) == 0 || mesh.drive[axis] == 0) continue;
+      if ((mesh.fixed[node] & driven) == 0 || direction[axis] == 0) continue;
       places.push_back(node * slots + axis);
-      rates.push_back(mesh.drive[axis]);
+      rates.push_back(direction[axis]);
     }
   }
   return {to_array("driven places", places), to_array("driven rates", rates)};
-}
-
-/// The interpolation of `copies` interleaved scalar fields.
-OwnedMat interpolation(const Grid& coarse, const Grid& fine, const LevelMesh& mesh, PetscInt copies,
-                       MatType type) {
-  const PetscInt rows = fine.owned_nodes * copies;
-  std::vector<PetscInt> inside(rows);
-  std::vector<PetscInt> outside(rows);
-  for (PetscInt row = 0; row < rows; ++row) {
-    const auto [a, b] = mesh.parents[row / copies];
-    ++(a < coarse.owned_nodes ? inside : outside)[row];
-    if (a != b) ++(b < coarse.owned_nodes ? inside : outside)[row];
-  }
-  OwnedMat matrix;
-  check(MatCreate(fine.comm, matrix.fresh()));
-  check(MatSetSizes(matrix, rows, coarse.owned_nodes * copies, PETSC_DETERMINE, PETSC_DETERMINE));
-  check(MatSetType(matrix, type));
-  check(MatSeqAIJSetPreallocation(matrix, 0, inside.data()));
-  check(MatMPIAIJSetPreallocation(matrix, 0, inside.data(), 0, outside.data()));
-  for (PetscInt row = 0; row < rows; ++row) {
-    const auto node = static_cast<int>(row / copies);
-    const auto place = [&](const Grid& grid, int at) { return grid.halo.place(at) * copies + row % copies; };
-    for (const int parent : mesh.parents[node]) {
-      check(MatSetValue(matrix, place(fine, node), place(coarse, parent), 0.5, ADD_VALUES));
-    }
-  }
-  assemble(matrix);
-  return matrix;
 }
 
 /// PETSc's Kokkos types work wherever the kernels do; its plain ones are leaner on one host thread.
@@ -121,21 +120,21 @@ bool use_kokkos_types() { return petsc_has_kokkos && (on_device || thread_count(
 
 }  // namespace
 
-Grid::Grid(MPI_Comm communicator, const LevelMesh& mesh, Slots carried, Profile& shared_profile)
-    : comm(communicator),
+Grid::Grid(const LevelMesh& mesh, const Point& direction, Slots carried, Profile& shared_profile)
+    : comm(mesh.directory.comm()),
       profile(shared_profile),
       slots(carried.count),
-      owned_nodes(mesh.owned_nodes),
-      nodes(mesh.nodes()),
-      global_nodes(mesh.global_nodes),
-      halo(comm, mesh.node_id, owned_nodes, global_nodes),
+      owned_nodes(mesh.nodes.owned),
+      nodes(mesh.nodes.count()),
+      global_nodes(mesh.directory.free().of_all),
+      halo(mesh.directory, mesh.nodes),
+      groups(groups_of(mesh)),
+      all_mixed(make_schedule()),
       surface(make_surface(mesh)),
       fixed(to_array("supports", fixed_slots(mesh, carried))),
       supported(to_array("supported places", supported_places(mesh, carried))),
-      drive(make_drive(mesh, slots)) {
-  patches = arrange_patches(mesh, interior_patches);
-  all_mixed = make_schedule();
-  const Array<double> volumes = to_array("node volumes", mesh.volume);
+      drive(make_drive(mesh, direction, slots)) {
+  const Array<double> volumes = to_array("node volumes", own_volumes(mesh));
   halo.add_to_owners(field_of(volumes, owned_nodes, 1));
   volume = volumes;
   std::vector<float> sizes;
@@ -143,18 +142,31 @@ Grid::Grid(MPI_Comm communicator, const LevelMesh& mesh, Slots carried, Profile&
   node_size = to_array("node sizes", sizes);
 }
 
+double Grid::own_cells() const {
+  double cells = 0;
+  for (const PatchGroup& group : groups) cells += 1.0 * group.patches.count() * group.patches.cells_in_each;
+  return cells;
+}
+
 Schedule Grid::make_schedule() const {
-  const Array<std::uint8_t> kind = to_array("patch kinds", std::vector<std::uint8_t>(patches.count(), mixed));
-  Schedule schedule{{0, interior_patches, kind, {}}, {interior_patches, patches.count(), kind, {}}};
+  Schedule schedule;
+  for (const auto& [patches, interior, sources] : groups) {
+    const Array<std::uint8_t> kind =
+        to_array("patch kinds", std::vector<std::uint8_t>(patches.count(), mixed));
+    schedule.interior.push_back({patches, 0, interior, kind, {}});
+    schedule.border.push_back({patches, interior, patches.count(), kind, {}});
+  }
   share_among_threads(schedule);
   return schedule;
 }
 
-void Grid::share_among_threads(Schedule& schedule) const {
+void Grid::share_among_threads(Schedule& schedule) {
   if (device().teams) return;
-  for (Sweep* sweep : {&schedule.interior, &schedule.border}) {
-    make_chunks(sweep->first_patch, sweep->end_patch, {sweep->kind.data(), sweep->kind.size()},
-                {patches.nodes.data(), patches.nodes.size()}, thread_count(), sweep->chunks);
+  for (auto* sweeps : {&schedule.interior, &schedule.border}) {
+    for (Sweep& sweep : *sweeps) {
+      make_chunks(sweep.first_patch, sweep.end_patch, {sweep.kind.data(), sweep.kind.size()},
+                  {sweep.patches.nodes.data(), sweep.patches.nodes.size()}, thread_count(), sweep.chunks);
+    }
   }
 }
 
@@ -177,29 +189,6 @@ Array<double> Grid::make_ghosts() const {
 Field<const double> Grid::fetch(const Borrowed<const double>& owned, const Array<double>& ghost) const {
   overlap<double>(all_mixed, owned, ghost, [](const Sweep&) {});
   return field(owned, ghost);
-}
-
-Transfer::Transfer(const Grid& coarse, const Grid& fine, const LevelMesh& fine_mesh)
-    : same_node(to_array("same node", fine_mesh.same_node)) {
-  // MAIJ stores one scalar matrix for all slots, but works only on one host thread.
-  if (use_kokkos_types()) {
-    prolongation = interpolation(coarse, fine, fine_mesh, fine.slots, MATAIJKOKKOS);
-    // Restriction would otherwise need atomics.
-    check(MatSetOption(prolongation, MAT_FORM_EXPLICIT_TRANSPOSE, PETSC_TRUE));
-  } else {
-    check(MatCreateMAIJ(interpolation(coarse, fine, fine_mesh, 1, MATAIJ), fine.slots, prolongation.fresh()));
-  }
-}
-
-Hierarchy::Hierarchy(MPI_Comm comm, CoarseMesh mesh, int refinements, Slots slots, Profile& profile)
-    : topology(std::move(mesh), size_of(comm)) {
-  std::vector<LevelMesh> levels = refine_locally(topology, rank_of(comm), refinements);
-  for (int level = 0; level <= refinements; ++level) {
-    grids.push_back(std::make_unique<Grid>(comm, levels[level], slots, profile));
-    if (level > 0) transfers.emplace_back(*grids[level - 1], *grids[level], levels[level]);
-  }
-  node_ids = std::move(levels.back().node_id);
-  node_ids.resize(finest().owned_nodes);
 }
 
 }  // namespace bain

@@ -18,20 +18,36 @@ struct Slots {
   SlotMask idle = 0;  ///< These never change, as if supported.
 };
 
-/// The patches of a grid by kind, in the order in which they run. Both sweeps have the same `kind`.
+/// The patches of a grid by kind, in the order in which they run. Each list has a sweep for each of the
+/// grid's groups of patches, and the two sweeps of a group have the same `kind`.
 struct Schedule {
-  Sweep interior;  ///< Patches with no ghost.
-  Sweep border;
+  std::vector<Sweep> interior;  ///< Patches whose nodes are all owned.
+  std::vector<Sweep> border;
+
+  template <class Visit>
+  void each_sweep(const Visit& visit) const {
+    for (const Sweep& sweep : interior) visit(sweep);
+    for (const Sweep& sweep : border) visit(sweep);
+  }
+};
+
+/// A rank's patches of one depth.
+struct PatchGroup {
+  Patches patches;
+  int interior;              ///< These come first.
+  std::vector<int> sources;  ///< Where each is in the LevelMesh.
 };
 
 struct Grid {
-  Grid(MPI_Comm comm, const LevelMesh& mesh, Slots slots, Profile& profile);
+  Grid(const LevelMesh& mesh, const Point& drive, Slots slots, Profile& profile);
+
+  double own_cells() const;
 
   /// With every patch mixed.
   Schedule make_schedule() const;
 
   /// Evens out the threads' loads, after the kinds of the patches have changed.
-  void share_among_threads(Schedule& schedule) const;
+  static void share_among_threads(Schedule& schedule);
 
   static VecType vector_type();
   OwnedVec make_vector() const;
@@ -54,12 +70,12 @@ struct Grid {
       const auto timer = profile.time(Phase::halo);
       halo.begin_fetch<T>(input, ghost, slots);
     }
-    cells(schedule.interior);
+    for (const Sweep& sweep : schedule.interior) cells(sweep);
     {
       const auto timer = profile.time(Phase::halo);
       halo.end_fetch<T>(input, ghost, slots);
     }
-    cells(schedule.border);
+    for (const Sweep& sweep : schedule.border) cells(sweep);
   }
 
   template <class T>
@@ -75,8 +91,7 @@ struct Grid {
   int nodes;
   std::int64_t global_nodes;
   Halo halo;
-  Patches patches;
-  int interior_patches = 0;
+  std::vector<PatchGroup> groups;  ///< There is one at least, and the last is the deepest.
   Schedule all_mixed;
   Surface surface;
   Array<const double> volume;          ///< A quarter of the cells around each owned node.
@@ -84,27 +99,6 @@ struct Grid {
   Array<const SlotMask> fixed;         ///< The supported and idle slots of each node.
   Array<const std::size_t> supported;  ///< The same, as places in a vector.
   Drive drive;
-};
-
-/// Linear interpolation from one level to the next, and the way back for the state.
-struct Transfer {
-  Transfer(const Grid& coarse, const Grid& fine, const LevelMesh& fine_mesh);
-
-  OwnedMat prolongation;
-  Array<const int> same_node;
-};
-
-/// All levels of a rank, the coarsest first.
-struct Hierarchy {
-  Hierarchy(MPI_Comm comm, CoarseMesh mesh, int refinements, Slots slots, Profile& profile);
-
-  const Grid& finest() const { return *grids.back(); }
-  int refinements() const { return static_cast<int>(transfers.size()); }
-
-  Topology topology;
-  std::vector<std::unique_ptr<Grid>> grids;
-  std::vector<Transfer> transfers;     ///< Transfer l leads from level l to l + 1.
-  std::vector<std::int64_t> node_ids;  ///< Of the finest level's owned nodes.
 };
 
 }  // namespace bain

@@ -1,8 +1,35 @@
 #include "mesh/halo.hpp"
 
-#include <numeric>
+#include <algorithm>
 
 namespace bain {
+namespace {
+
+Hanging hanging_of(const Nodes& nodes) {
+  std::vector<Vector<int, 2>> parents;
+  std::vector<std::array<int, 2>> links;
+  for (int node = nodes.free; const auto [a, b] : nodes.parents) {
+    parents.push_back({{a, b}});
+    links.insert(links.end(), {{a, node}, {b, node}});
+    ++node;
+  }
+  std::ranges::sort(links);
+  std::vector<int> bearers;
+  std::vector<int> first_child;
+  std::vector<int> children;
+  for (const auto [parent, child] : links) {
+    if (bearers.empty() || bearers.back() != parent) {
+      bearers.push_back(parent);
+      first_child.push_back(static_cast<int>(children.size()));
+    }
+    children.push_back(child);
+  }
+  first_child.push_back(static_cast<int>(children.size()));
+  return {nodes.free, to_array("parents", parents), to_array("bearers", bearers),
+          to_array("first children", first_child), to_array("children", children)};
+}
+
+}  // namespace
 
 NodeTypes::~NodeTypes() {
   for (auto& [key, type] : types_) MPI_Type_free(&type);
@@ -18,19 +45,18 @@ MPI_Datatype NodeTypes::operator()(MPI_Datatype value, int count) {
   return found->second;
 }
 
-Halo::Halo(MPI_Comm comm, std::span<const std::int64_t> ids, int owned_nodes, std::int64_t global_nodes)
-    : alone_(size_of(comm) == 1), owned_nodes_(owned_nodes), ghost_places_(ids.size() - owned_nodes) {
+Halo::Halo(const Directory& directory, const Nodes& nodes)
+    : alone_(size_of(directory.comm()) == 1),
+      owned_nodes_(nodes.owned),
+      first_place_(static_cast<PetscInt>(directory.free().first)),
+      ghost_places_(nodes.index.begin() + nodes.owned, nodes.index.begin() + nodes.free),
+      hanging_(hanging_of(nodes)) {
   if (alone_) return;
-  std::vector<PetscInt> indices(ids.begin(), ids.end());
-  indices.push_back(
-      0);  // PETSc compares the two pointers below, so they must be valid even for an empty rank.
-  const auto ghosts = static_cast<PetscInt>(ghost_places_.size());
-  const std::vector<PetscInt> ghost_indices(indices.begin() + owned_nodes, indices.end());
   OwnedLayout layout;
-  check(
-      PetscLayoutCreateFromSizes(comm, PETSC_DECIDE, static_cast<PetscInt>(global_nodes), 1, layout.fresh()));
-  check(PetscSFCreateByMatchingIndices(layout, owned_nodes, indices.data(), nullptr, 0, ghosts,
-                                       ghost_indices.data(), nullptr, 0, nullptr, forest_.fresh()));
+  check(PetscLayoutCreateFromSizes(directory.comm(), nodes.owned, PETSC_DETERMINE, 1, layout.fresh()));
+  check(PetscSFCreate(directory.comm(), forest_.fresh()));
+  check(PetscSFSetGraphLayout(forest_, layout, nodes.free - nodes.owned, nullptr, PETSC_COPY_VALUES,
+                              ghost_places_.data()));
   check(PetscSFSetFromOptions(forest_));
 
   const PetscInt* degree = nullptr;
@@ -39,7 +65,7 @@ Halo::Halo(MPI_Comm comm, std::span<const std::int64_t> ids, int owned_nodes, st
   check(PetscSFGetMultiSF(forest_, &delivery_));
   std::vector<int> shared;
   std::vector<int> first_part{0};
-  for (int node = 0; node < owned_nodes; ++node) {
+  for (int node = 0; node < owned_nodes_; ++node) {
     if (degree[node] == 0) continue;
     shared.push_back(node);
     first_part.push_back(first_part.back() + static_cast<int>(degree[node]));
@@ -47,13 +73,6 @@ Halo::Halo(MPI_Comm comm, std::span<const std::int64_t> ids, int owned_nodes, st
   shared_ = to_array("shared nodes", shared);
   first_part_ = to_array("first parts", first_part);
   parts_ = first_part.back();
-
-  const PetscInt owned = owned_nodes;
-  MPI_Scan(&owned, &first_place_, 1, MPIU_INT, MPI_SUM, comm);
-  first_place_ -= owned;
-  std::iota(indices.begin(), indices.end(), first_place_);
-  check(PetscSFBcastBegin(forest_, MPIU_INT, indices.data(), ghost_places_.data(), MPI_REPLACE));
-  check(PetscSFBcastEnd(forest_, MPIU_INT, indices.data(), ghost_places_.data(), MPI_REPLACE));
 }
 
 }  // namespace bain

@@ -1,4 +1,5 @@
-// The exchange between the owner of a node and the ranks that hold it as a ghost.
+// The exchange between a free node's owner and its ghosts on other ranks, and between parents and hanging
+// nodes. The array of a field's ghosts has the hanging nodes too.
 #pragma once
 
 #include <map>
@@ -6,7 +7,9 @@
 
 #include "base/mpi.hpp"
 #include "base/petsc.hpp"
+#include "kernels/loop/hanging.hpp"
 #include "kernels/loop/nodes.hpp"
+#include "mesh/level_mesh.hpp"
 #include "mesh/vector_view.hpp"
 
 namespace bain {
@@ -27,8 +30,7 @@ class NodeTypes {
 
 class Halo {
  public:
-  /// `ids` are the global ids of the owned nodes, then of the ghosts.
-  Halo(MPI_Comm comm, std::span<const std::int64_t> ids, int owned_nodes, std::int64_t global_nodes);
+  Halo(const Directory& directory, const Nodes& nodes);
 
   /// Starts to copy the owners' values to their ghosts. Neither may be changed until `end_fetch`.
   template <class T>
@@ -49,12 +51,14 @@ class Halo {
 
   template <class T>
   void end_fetch(const Borrowed<const T>& owned, const Borrowed<T>& ghost, int stride) const {
-    if (alone_) return;
     MPI_Datatype type = types_(mpi_type<T>(), stride);
-    if (!petsc_needs_copies())
-      return check(PetscSFBcastEnd(forest_, type, owned.data(), ghost.data(), MPI_REPLACE));
-    check(PetscSFBcastEnd(delivery_, type, host_parts_.data(), host_ghosts_.data(), MPI_REPLACE));
-    copy_across(ghost, like(host_ghosts_, ghost));
+    if (!alone_ && !petsc_needs_copies()) {
+      check(PetscSFBcastEnd(forest_, type, owned.data(), ghost.data(), MPI_REPLACE));
+    } else if (!alone_) {
+      check(PetscSFBcastEnd(delivery_, type, host_parts_.data(), host_ghosts_.data(), MPI_REPLACE));
+      copy_across(ghost, like(host_ghosts_, ghost));
+    }
+    fill_hanging<T>(hanging_, {owned, ghost, owned_nodes_, stride}, ghost);
   }
 
   template <class T>
@@ -63,9 +67,10 @@ class Halo {
     end_fetch<T>(field.owned, field.ghost, field.stride);
   }
 
-  /// Adds the ghosts' values to their owners'.
+  /// Adds the values of the hanging nodes and the ghosts to their owners'.
   template <class T>
   void add_to_owners(const Field<T>& field) const {
+    hand_to_parents(hanging_, field);
     if (alone_) return;
     // PETSc cannot sum floats, so the parts are only delivered. Adding them here also fixes their order.
     const Borrowed<T> parts = device_parts<T>(field.stride);
@@ -80,7 +85,7 @@ class Halo {
     add_parts(shared_, first_part_, parts, field);
   }
 
-  /// The place of each local node, ghosts too, in PETSc's numbering: rank by rank, in local order.
+  /// The place of each free node, ghosts too, in PETSc's numbering: rank by rank, in local order.
   PetscInt place(int node) const {
     return node < owned_nodes_ ? first_place_ + node : ghost_places_[node - owned_nodes_];
   }
@@ -109,6 +114,7 @@ class Halo {
   int owned_nodes_;
   PetscInt first_place_ = 0;
   std::vector<PetscInt> ghost_places_;
+  Hanging hanging_;
   mutable NodeTypes types_;
   OwnedSF forest_;
   PetscSF delivery_ = nullptr;   // Owned by the forest. It has a root for each ghost.

@@ -1,41 +1,39 @@
-// One rank's part of one level, as flat arrays.
+// One rank's part of one mesh, as flat arrays.
 #pragma once
 
-#include "mesh/topology.hpp"
+#include "mesh/contact_faces.hpp"
+#include "mesh/directory.hpp"
 
 namespace bain {
 
-struct ContactFace {
-  std::array<int, 3> nodes;
-  std::array<Point, 3> corners;
+/// A rank's nodes: the free ones that it owns, then those of other ranks, which are its ghosts, and then the
+/// hanging ones. The owned ones come as its patches first meet them, so that neighbours are near in memory.
+struct Nodes {
+  int owned = 0;
+  int free = 0;
+  std::vector<NodeKey> key;
+  std::vector<std::int64_t> index;  ///< As in NodeEntry. On the finest level it does not depend on the ranks.
+  std::vector<Point> position;
+  std::vector<std::array<int, 2>> parents;  ///< Of each hanging one.
+
+  int count() const { return static_cast<int>(key.size()); }
 };
 
 struct LevelMesh {
-  PatchLayout layout;
-  int owned_nodes = 0;  ///< They come first; the rest are ghosts.
-  std::int64_t global_nodes = 0;
-  std::vector<std::int64_t> node_id;
-  std::vector<std::uint8_t> fixed;  ///< As in BoundaryFace.
-  Point drive;
-  std::vector<double> volume;  ///< A quarter of this rank's cells around each node.
-  std::vector<int> patch_nodes;
+  Directory directory;
+  std::vector<Patch> patches;
+  std::vector<int> patch_nodes;  ///< Those of each patch in turn.
   std::vector<Frame<double>> frames;
-  std::vector<ContactFace> faces;  ///< Face f splits into 4f to 4f + 3 on the next level.
-
-  std::vector<std::array<int, 2>> parents;  ///< For each owned node, two nodes of the level before.
-  std::vector<int> same_node;               ///< For each node of the level before, the one here in its place.
-
-  int nodes() const { return static_cast<int>(node_id.size()); }
+  std::vector<ContactFace> faces;
+  std::vector<std::array<int, 3>> face_nodes{};
+  Nodes nodes{};
+  std::vector<std::uint8_t> fixed{};  ///< As in BoundaryFace.
+  std::vector<std::array<NodeKey, 2>>
+      between{};  ///< For each owned node, the two of the level before that it lies between.
 };
 
-/// Levels 0 to `refinements` of the coarse cells of `rank`.
-std::vector<LevelMesh> refine_locally(const Topology& topology, int rank, int refinements);
-
-/// The node ids of the cells that a coarse cell holds on `level`, each with a positive volume. Cell k of them
-/// has the id `coarse_cell` × 8^`level` + k.
-std::vector<std::array<std::int64_t, 4>> cells_within(const Topology& topology, int coarse_cell, int level);
-
-/// The positions of a rank's owned nodes, in their order.
-std::vector<Point> owned_positions(const Topology& topology, int rank, int level);
+/// Collective.
+LevelMesh make_level_mesh(MPI_Comm comm, const Topology& topology, std::vector<Patch> patches,
+                          std::vector<ContactFace> faces);
 
 }  // namespace bain

@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <map>
+#include <set>
 
 namespace bain {
 namespace {
@@ -33,25 +34,19 @@ void index_corners(PatchTopology& patch) {
   }
 }
 
-}  // namespace
-
-std::vector<Tetrahedron> refined_cells(int depth, int level) {
-  std::vector<Tetrahedron> cells(1);
-  for (int a = 0; a < 4; ++a) cells[0].at(a) = Eigen::Vector4i::Unit(a) * (1 << level);
-  for (int d = 0; d < depth; ++d) {
-    std::vector<Tetrahedron> next;
-    for (const Tetrahedron& cell : cells) {
-      for (const auto& child : children) {
-        Tetrahedron& made = next.emplace_back();
-        for (int a = 0; a < 4; ++a) made.at(a) = (cell.at(child[a][0]) + cell.at(child[a][1])) / 2;
+void find_outer_edges(PatchTopology& patch) {
+  std::set<std::array<int, 2>> edges;
+  for (int cell = 0; cell < patch.layout.cells; ++cell) {
+    for (const int a : patch.layout.vertices[cell]) {
+      for (const int b : patch.layout.vertices[cell]) {
+        if (a < b && (patch.nodes[a] + patch.nodes[b] == 0).any()) edges.insert({a, b});
       }
     }
-    cells = std::move(next);
   }
-  return cells;
+  patch.outer_edges.assign(edges.begin(), edges.end());
 }
 
-PatchTopology patch_topology(int depth) {
+PatchTopology make_patch(int depth) {
   PatchTopology patch{};
   const Tetrahedron corners = refined_cells(0, depth).front();
   patch.nodes.assign(corners.begin(), corners.end());
@@ -74,18 +69,53 @@ PatchTopology patch_topology(int depth) {
   layout.nodes = static_cast<int>(patch.nodes.size());
   layout.divisions = 1 << depth;
   index_corners(patch);
+  find_outer_edges(patch);
 
-  if (depth == 0) return patch;
-  patch.parents.resize(patch.nodes.size());
-  for (const Tetrahedron& cell : refined_cells(depth - 1, depth)) {
+  for (const Tetrahedron& cell : refined_cells(std::max(depth - 1, 0), depth)) {
     for (const Weights& a : cell) {
       for (const Weights& b : cell) {
-        patch.parents[find_or_add(patch.nodes, (a + b) / 2)] = {find_or_add(patch.nodes, a),
-                                                                find_or_add(patch.nodes, b)};
+        if (depth == 0 && (a != b).any()) continue;
+        std::uint8_t* ends = layout.between[find_or_add(patch.nodes, (a + b) / 2)];
+        ends[0] = find_or_add(patch.nodes, a);
+        ends[1] = find_or_add(patch.nodes, b);
       }
     }
   }
   return patch;
+}
+
+}  // namespace
+
+Tetrahedron whole_cell(int scale) {
+  Tetrahedron corners;
+  for (int a = 0; a < 4; ++a) corners.at(a) = Eigen::Vector4i::Unit(a) * (1 << scale);
+  return corners;
+}
+
+int parent_corner(int child, int corner, int end) { return children[child][corner][end]; }
+
+Tetrahedron child_of(const Tetrahedron& cell, int child) {
+  Tetrahedron made;
+  for (int a = 0; a < 4; ++a)
+    made.at(a) = (cell.at(children[child][a][0]) + cell.at(children[child][a][1])) / 2;
+  return made;
+}
+
+std::vector<Tetrahedron> refined_cells(int depth, int level) {
+  std::vector<Tetrahedron> cells{whole_cell(level)};
+  for (int d = 0; d < depth; ++d) {
+    std::vector<Tetrahedron> next;
+    for (const Tetrahedron& cell : cells) {
+      for (int child = 0; child < 8; ++child) next.push_back(child_of(cell, child));
+    }
+    cells = std::move(next);
+  }
+  return cells;
+}
+
+const PatchTopology& patch_topology(int depth) {
+  static const std::array all{make_patch(0), make_patch(1), make_patch(2)};
+  return all.at(depth);
 }
 
 }  // namespace bain

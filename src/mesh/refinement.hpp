@@ -15,6 +15,13 @@ namespace bain {
 using Weights = Eigen::Array4i;
 using Tetrahedron = std::array<Weights, 4>;
 
+/// A coarse cell, by Weights that sum to 2^`scale`.
+Tetrahedron whole_cell(int scale);
+
+/// Each corner of each of a cell's eight children lies midway between two of its own, for `end` = 0 and 1.
+int parent_corner(int child, int corner, int end);
+Tetrahedron child_of(const Tetrahedron& cell, int child);
+
 /// The cells that `depth` refinements make of a coarse cell, in DMPlex's order. Their Weights sum to
 /// 2^`level`, which is at least 2^`depth`.
 std::vector<Tetrahedron> refined_cells(int depth, int level);
@@ -22,10 +29,16 @@ std::vector<Tetrahedron> refined_cells(int depth, int level);
 /// The nodes and cells inside a patch.
 struct PatchTopology {
   PatchLayout layout;
-  std::vector<Weights> nodes;               ///< By the patch's corners.
-  std::vector<std::array<int, 2>> parents;  ///< The two nodes of the level before that each lies between.
+  std::vector<Weights> nodes;                   ///< By the patch's corners.
+  std::vector<std::array<int, 2>> outer_edges;  ///< Those of its cells that lie in its faces.
+
+  /// Node `n` of the patch with these corners.
+  Weights node_in(const Tetrahedron& corners, int n) const {
+    const Weights& w = nodes[n];
+    return (w[0] * corners[0] + w[1] * corners[1] + w[2] * corners[2] + w[3] * corners[3]) / layout.divisions;
+  }
 };
 
-PatchTopology patch_topology(int depth);
+const PatchTopology& patch_topology(int depth);
 
 }  // namespace bain

@@ -25,14 +25,10 @@ std::int64_t binomial(std::int64_t n, int k) {
   return k == 0 ? 1 : k == 1 ? n : k == 2 ? n * (n - 1) / 2 : n * (n - 1) * (n - 2) / 6;
 }
 
-/// Scatters the choice of owner among the cells around an entity, so that no rank gets all its border.
-std::uint32_t lot(int entity, int cell) {
-  return static_cast<std::uint32_t>((entity + 1ULL) * 0x9E3779B97F4A7C15ULL * (2ULL * cell + 1) >> 32U);
-}
-
 }  // namespace
 
-Topology::Topology(CoarseMesh mesh, int ranks) : mesh_(std::move(mesh)), partition_(partition(mesh_, ranks)) {
+Topology::Topology(CoarseMesh mesh, int finest_level)
+    : mesh_(std::move(mesh)), finest_level_(finest_level), curve_(cells_along_curve(mesh_)) {
   std::vector<Key> keys;
   for (const auto& cell : mesh_.cells) {
     for (unsigned corners = 1; corners < 16; ++corners) keys.push_back(key_of(cell, corners));
@@ -42,18 +38,13 @@ Topology::Topology(CoarseMesh mesh, int ranks) : mesh_(std::move(mesh)), partiti
   const auto find = [&](const Key& key) {
     return static_cast<int>(std::ranges::lower_bound(keys, key) - keys.begin());
   };
-  for (int d = 0; d <= 4; ++d) first_entity_.at(d) = find({d + 1});
+  for (const Key& key : keys)
+    first_key_.push_back(first_key_.back() + binomial((1 << finest_level) - 1, key[0] - 1));
 
-  owner_.resize(keys.size());
-  std::vector<std::uint32_t> best_lot(keys.size(), std::numeric_limits<std::uint32_t>::max());
   for (int cell = 0; cell < std::ssize(mesh_.cells); ++cell) {
     std::array<int, 16>& entities = entities_.emplace_back();
-    for (unsigned corners = 1; corners < 16; ++corners) {
-      const int entity = entities.at(corners) = find(key_of(mesh_.cells[cell], corners));
-      if (lot(entity, cell) > best_lot[entity]) continue;
-      best_lot[entity] = lot(entity, cell);
-      owner_[entity] = partition_.rank[cell];
-    }
+    for (unsigned corners = 1; corners < 16; ++corners)
+      entities.at(corners) = find(key_of(mesh_.cells[cell], corners));
     std::array<int, 4>& order = by_vertex_id_.emplace_back(std::array{0, 1, 2, 3});
     std::ranges::sort(order, {}, [&](int a) { return mesh_.cells[cell].at(a); });
   }
@@ -83,25 +74,10 @@ Topology::Place Topology::locate(int cell, const Weights& weights) const {
   return {entities_[cell][corners], within};
 }
 
-int Topology::dimension(int entity) const {
-  return static_cast<int>(std::ranges::upper_bound(first_entity_, entity) - first_entity_.begin()) - 1;
+NodeKey Topology::key(int cell, const Weights& weights) const {
+  const Place place = locate(cell, weights);
+  return first_key_[place.entity] + place.within;
 }
-
-std::int64_t Topology::nodes_inside(int entity, int level) const {
-  return binomial((1 << level) - 1, dimension(entity));
-}
-
-std::int64_t Topology::node_id(const Place& place, int level) const {
-  std::int64_t id = place.within;
-  for (int d = 0; d < 4; ++d) {
-    const int before =
-        std::clamp(place.entity, first_entity_.at(d), first_entity_.at(d + 1)) - first_entity_.at(d);
-    id += before * binomial((1 << level) - 1, d);
-  }
-  return id;
-}
-
-std::int64_t Topology::node_count(int level) const { return node_id({entity_count(), 0}, level); }
 
 Point Topology::position(int cell, const Weights& weights) const {
   Point sum = Point::Zero();
@@ -109,10 +85,15 @@ Point Topology::position(int cell, const Weights& weights) const {
   return sum / weights.sum();
 }
 
-std::vector<int> Topology::cells_of(int rank) const {
-  std::vector<int> cells;
-  std::ranges::copy_if(partition_.order, std::back_inserter(cells),
-                       [&](int cell) { return partition_.rank[cell] == rank; });
+std::vector<std::array<NodeKey, 4>> Topology::cells_within(int cell) const {
+  // Refinement keeps the orientation, so the coarse cell's decides for all.
+  const bool flip = mesh_.volume(mesh_.cells[cell]) < 0;
+  std::vector<std::array<NodeKey, 4>> cells;
+  for (const Tetrahedron& corners : refined_cells(finest_level_, finest_level_)) {
+    auto& keys = cells.emplace_back();
+    for (int a = 0; a < 4; ++a) keys.at(a) = key(cell, corners.at(a));
+    if (flip) std::swap(keys[0], keys[1]);
+  }
   return cells;
 }
 

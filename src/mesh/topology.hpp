@@ -2,8 +2,7 @@
 //
 // A node lies inside exactly one vertex, edge, face or cell of the coarsest mesh: its entity. Entities are
 // numbered by dimension and then by their vertices, and the nodes inside one by their Weights. That gives
-// each node an id from 0 to the level's count, an owner and its supports, with no communication and whatever
-// the partition.
+// each node a key and its supports, with no communication and whatever the partition.
 #pragma once
 
 #include <cstdint>
@@ -13,43 +12,47 @@
 
 namespace bain {
 
+/// A node's number in the mesh that is refined uniformly to the finest level.
+using NodeKey = std::int64_t;
+
+/// Weights sum to 2^`finest_level`.
 class Topology {
  public:
-  Topology(CoarseMesh mesh, int ranks);
+  Topology(CoarseMesh mesh, int finest_level);
 
+  NodeKey key(int cell, const Weights& weights) const;
+  std::int64_t key_count() const { return first_key_.back(); }
+  Point position(int cell, const Weights& weights) const;
+  std::uint8_t fixed(int cell, const Weights& weights) const { return fixed_[locate(cell, weights).entity]; }
+
+  /// Of the face of a cell that lies opposite one of its corners.
+  bool is_contact(int cell, int opposite) const {
+    return contact_[entities_[cell].at(15U ^ (1U << opposite))];
+  }
+
+  /// The keys of the cells that a coarse cell holds on the finest level, each with a positive volume.
+  std::vector<std::array<NodeKey, 4>> cells_within(int cell) const;
+
+  const CoarseMesh& mesh() const { return mesh_; }
+  int finest_level() const { return finest_level_; }
+
+  /// All cells, neighbours near each other.
+  const std::vector<int>& curve() const { return curve_; }
+
+ private:
   struct Place {
     int entity;
     std::int64_t within;
   };
 
   Place locate(int cell, const Weights& weights) const;
-  std::int64_t node_id(const Place& place, int level) const;
-  std::int64_t nodes_inside(int entity, int level) const;
-  std::int64_t node_count(int level) const;
-  Point position(int cell, const Weights& weights) const;
-
-  int entity_count() const { return first_entity_[4]; }
-  int owner(int entity) const { return owner_[entity]; }
-  std::uint8_t fixed(int entity) const { return fixed_[entity]; }
-
-  /// The entity spanned by those vertices of a cell whose bits are set in `corners`.
-  int entity(int cell, unsigned corners) const { return entities_[cell].at(corners); }
-  bool is_contact(int entity) const { return contact_[entity]; }
-
-  const CoarseMesh& mesh() const { return mesh_; }
-
-  /// The cells of a rank, neighbours near each other.
-  std::vector<int> cells_of(int rank) const;
-
- private:
-  int dimension(int entity) const;
 
   CoarseMesh mesh_;
-  Partition partition_;
-  std::vector<std::array<int, 16>> entities_;
+  int finest_level_;
+  std::vector<int> curve_;
+  std::vector<std::array<int, 16>> entities_;     // Those spanned by the corners whose bits are set.
   std::vector<std::array<int, 4>> by_vertex_id_;  // The corners of each cell, sorted by their vertex.
-  std::array<int, 5> first_entity_{};
-  std::vector<int> owner_;
+  std::vector<NodeKey> first_key_{0};             // Of each entity.
   std::vector<std::uint8_t> fixed_;
   std::vector<bool> contact_;
 };

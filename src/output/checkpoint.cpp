@@ -6,10 +6,20 @@
 #include <algorithm>
 
 #include "mesh/host_values.hpp"
+#include "output/node_order.hpp"
 #include "output/seal.hpp"
 
 namespace bain {
 namespace {
+
+/// A uniform mesh lists its nodes by key, as its frames do.
+NodeOrder order_of(Simulation& simulation) {
+  const Hierarchy& hierarchy = simulation.problem().hierarchy();
+  const Nodes& nodes = hierarchy.mesh.nodes;
+  return {hierarchy.finest().comm,
+          simulation.adapts() ? std::span(nodes.index).first(nodes.owned) : hierarchy.keys(),
+          hierarchy.finest().global_nodes};
+}
 
 // A file has no idle slots, so it does not depend on which kernels are built.
 
@@ -36,13 +46,14 @@ void read_state(const Hdf5File& file, const char* name, const NodeOrder& order, 
 
 }  // namespace
 
-void write_checkpoint(const Folder& folder, const NodeOrder& order, const Ledger& ledger,
-                      Simulation& simulation) {
+void write_checkpoint(const Folder& folder, const Ledger& ledger, Simulation& simulation) {
+  const NodeOrder order = order_of(simulation);
   MPI_Comm comm = order.comm();
   const int slots = simulation.problem().used_slots();
   const auto text =
       reduced<std::int64_t>(comm, std::ssize(ledger.history) + std::ssize(ledger.resolved_case), MPI_MAX);
-  const std::int64_t bytes = 8 * (2 * order.nodes() * slots + 3 * std::ssize(ledger.frames)) + text;
+  const std::int64_t bytes =
+      8 * (2 * order.nodes() * slots + 5 * std::ssize(ledger.frames)) + text + std::ssize(ledger.tree);
 
   Hdf5File::write(comm, folder.checkpoint(), bytes, seal_bytes, [&](const Hdf5File& file) {
     write_ledger(comm, file, ledger);
@@ -84,7 +95,8 @@ std::optional<FoundCheckpoint> find_checkpoint(MPI_Comm comm, const Folder& fold
       damaged));
 }
 
-void read_states(const Path& path, const NodeOrder& order, Simulation& simulation) {
+void read_states(const Path& path, Simulation& simulation) {
+  const NodeOrder order = order_of(simulation);
   const Hdf5File file(order.comm(), path);
   read_state(file, "state", order, simulation.problem(), simulation.state());
   read_state(file, "previous_state", order, simulation.problem(), simulation.previous_state());

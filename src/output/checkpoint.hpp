@@ -3,14 +3,12 @@
 
 #include "output/folder.hpp"
 #include "output/ledger.hpp"
-#include "output/node_order.hpp"
 #include "stepping/simulation.hpp"
 
 namespace bain {
 
 /// Writes a new checkpoint and keeps the one before it. A failure leaves both as they were.
-void write_checkpoint(const Folder& folder, const NodeOrder& order, const Ledger& ledger,
-                      Simulation& simulation);
+void write_checkpoint(const Folder& folder, const Ledger& ledger, Simulation& simulation);
 
 struct FoundCheckpoint {
   Path path;
@@ -21,6 +19,6 @@ struct FoundCheckpoint {
 /// no other is left.
 std::optional<FoundCheckpoint> find_checkpoint(MPI_Comm comm, const Folder& folder);
 
-void read_states(const Path& path, const NodeOrder& order, Simulation& simulation);
+void read_states(const Path& path, Simulation& simulation);
 
 }  // namespace bain

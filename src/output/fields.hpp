@@ -1,8 +1,7 @@
-// The mesh and the frames, in parallel HDF5. docs/output.md gives the format.
+// The frames of a run, and the series that lists them.
 #pragma once
 
 #include "output/folder.hpp"
-#include "output/node_order.hpp"
 #include "output/series.hpp"
 #include "stepping/simulation.hpp"
 
@@ -11,8 +10,7 @@ namespace bain {
 class Fields {
  public:
   /// `frames` are those that an earlier leg wrote. Any others in the folder are removed.
-  Fields(const Case& c, const Folder& folder, const NodeOrder& order, Simulation& simulation,
-         std::vector<FrameEntry> frames);
+  Fields(const Case& c, const Folder& folder, Simulation& simulation, std::vector<FrameEntry> frames);
 
   /// Writes the last accepted step, unless it has been.
   void write_frame();
@@ -20,18 +18,10 @@ class Fields {
   const std::vector<FrameEntry>& frames() const { return frames_; }
 
  private:
-  void describe(const Hdf5File& file, const char* format) const;
-  void write_mesh() const;
   void write_series() const;
-  void write_state(const Hdf5File& file) const;
-  void write_stresses(const Hdf5File& file) const;
-
-  /// `value(node, column)` for each owned node.
-  void write_field(const Hdf5File& file, const std::string& name, const char* unit, int columns,
-                   const std::function<double(std::size_t, int)>& value) const;
 
   const Folder& folder_;
-  const NodeOrder& order_;
+  MPI_Comm comm_;
   Simulation& simulation_;
   std::string resolved_case_;
   SeriesShape shape_;

@@ -4,6 +4,8 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <sstream>
+
 #include "base/error.hpp"
 
 namespace bain {
@@ -16,7 +18,16 @@ std::string header(int variants) {
     return columns;
   };
   return "step,time_s,depth_nm,load_uN,elastic_energy_aJ," + for_each_variant("fraction") +
-         "newton_its,linear_its," + for_each_variant("max_eta") + "max_violation\n";
+         "newton_its,linear_its," + for_each_variant("max_eta") + "max_violation,unknowns\n";
+}
+
+std::string with_unknowns(const std::string& text, std::int64_t unknowns) {
+  if (text.find(",unknowns") != std::string::npos) return text;
+  std::string whole;
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);)
+    whole += fmt::format("{},{}\n", line, whole.empty() ? "unknowns" : std::to_string(unknowns));
+  return whole;
 }
 
 const Path& written(const Path& path, const std::string& text) {
@@ -26,14 +37,15 @@ const Path& written(const Path& path, const std::string& text) {
 
 }  // namespace
 
-History::History(const Path& path, int variants, std::string text)
-    : text_(text.empty() ? header(variants) : std::move(text)), file_(written(path, text_), O_WRONLY) {}
+History::History(const Path& path, int variants, const std::string& text, std::int64_t unknowns)
+    : text_(text.empty() ? header(variants) : with_unknowns(text, unknowns)),
+      file_(written(path, text_), O_WRONLY) {}
 
 void History::append(const StepRecord& r) {
   const std::string row =
-      fmt::format("{},{:.12g},{:.12g},{:.12g},{:.12g},{:.12g},{},{},{:.12g},{:.12g}\n", r.step, r.time_s,
+      fmt::format("{},{:.12g},{:.12g},{:.12g},{:.12g},{:.12g},{},{},{:.12g},{:.12g},{}\n", r.step, r.time_s,
                   r.depth_nm, r.load_uN, r.elastic_energy_aJ, fmt::join(r.census.fraction, ","), r.newton_its,
-                  r.linear_its, fmt::join(r.census.max_eta, ","), r.census.max_violation);
+                  r.linear_its, fmt::join(r.census.max_eta, ","), r.census.max_violation, r.unknowns);
   try {
     file_.write_at(std::ssize(text_), row);
   } catch (const Error&) {

@@ -8,8 +8,9 @@ namespace bain {
 
 class History {
  public:
-  /// Replaces the file with `text`, or with a header if that is empty.
-  History(const Path& path, int variants, std::string text);
+  /// Replaces the file with `text`, or with a header if that is empty. A history of version 1, which lacks
+  /// the column `unknowns`, gets it.
+  History(const Path& path, int variants, const std::string& text, std::int64_t unknowns);
 
   /// Writes a whole row or none.
   void append(const StepRecord& record);

@@ -8,7 +8,7 @@
 
 namespace bain {
 
-inline constexpr int checkpoint_format_version = 1;
+inline constexpr int checkpoint_format_version = 2;
 
 struct Ledger {
   Progress progress;
@@ -16,6 +16,7 @@ struct Ledger {
   std::string resolved_case;
   std::string history;  ///< On the first rank only.
   std::vector<FrameEntry> frames;
+  std::vector<char> tree;  ///< Its codes, if the mesh adapts.
 };
 
 void write_ledger(MPI_Comm comm, const Hdf5File& file, const Ledger& ledger);

@@ -28,46 +28,52 @@ Recorder::Recorder(const Case& c, const Folder& folder, Simulation& simulation,
     : case_(c),
       folder_(folder),
       simulation_(simulation),
-      grid_(simulation.problem().grid()),
-      elapsed_(std::move(elapsed)),
-      order_(grid_.comm, simulation.problem().hierarchy().node_ids, grid_.global_nodes) {
-  const auto timer = grid_.profile.time(Phase::output);
+      comm_(simulation.problem().grid().comm),
+      profile_(simulation.problem().grid().profile),
+      elapsed_(std::move(elapsed)) {
+  const auto timer = profile_.time(Phase::output);
   Ledger ledger;
   if (checkpoint) {
     ledger = std::move(checkpoint->ledger);
-    read_states(checkpoint->path, order_, simulation);
+    read_states(checkpoint->path, simulation);
     simulation.progress() = start_ = ledger.progress;
     earlier_wall_s_ = ledger.wall_s;
     saved_step_ = ledger.progress.step;
   }
-  on_first_rank(grid_.comm, [&] {
+  on_first_rank(comm_, [&] {
     if (!checkpoint) folder.clear();
     remove_file(folder.summary());
     folder.write_case(c.resolved());
-    history_.emplace(folder.history(), c.material.variants(), std::move(ledger.history));
+    history_.emplace(folder.history(), c.material.variants(), ledger.history,
+                     simulation.problem().unknowns());
   });
-  fields_.emplace(c, folder, order_, simulation, std::move(ledger.frames));
+  fields_.emplace(c, folder, simulation, std::move(ledger.frames));
 }
 
 void Recorder::accept(const StepRecord& record) {
-  const auto timer = grid_.profile.time(Phase::output);
+  const auto timer = profile_.time(Phase::output);
   const Case::Output& output = case_.output;
-  grid_.profile.peak_heap_bytes();
-  on_first_rank(grid_.comm, [&] { history_->append(record); });
+  profile_.peak_heap_bytes();
+  on_first_rank(comm_, [&] { history_->append(record); });
   if (output.fields && (simulation_.finished() || frame_is_due(output, simulation_.progress())))
     fields_->write_frame();
   const bool by_steps = output.checkpoint_every_steps > 0 && record.step % output.checkpoint_every_steps == 0;
   const bool by_clock =
       output.checkpoint_every_minutes > 0 && elapsed_() - saved_at_ >= 60 * output.checkpoint_every_minutes;
-  if (on_any_rank(grid_.comm, by_steps || by_clock)) checkpoint();
+  if (on_any_rank(comm_, by_steps || by_clock)) checkpoint();
 }
 
 void Recorder::checkpoint() {
   const Progress& progress = simulation_.progress();
   if (progress.step == saved_step_) return;
-  const Ledger ledger{progress, reduced(grid_.comm, wall_s(), MPI_MAX), case_.resolved(),
-                      history_ ? history_->text() : "", fields_->frames()};
-  write_checkpoint(folder_, order_, ledger, simulation_);
+  const Ledger ledger{
+      progress,
+      reduced(comm_, wall_s(), MPI_MAX),
+      case_.resolved(),
+      history_ ? history_->text() : "",
+      fields_->frames(),
+      simulation_.adapts() ? simulation_.problem().hierarchy().tree.codes() : std::vector<char>()};
+  write_checkpoint(folder_, ledger, simulation_);
   saved_step_ = progress.step;
   saved_at_ = elapsed_();
 }
@@ -76,7 +82,7 @@ void Recorder::close(const char* status) {
   {
     // The checkpoint comes first, as a kill may be a second away. It does not list the frame after it, so a
     // restart removes that and ends with the frames of an unbroken run.
-    const auto timer = grid_.profile.time(Phase::output);
+    const auto timer = profile_.time(Phase::output);
     checkpoint();
     if (case_.output.fields) fields_->write_frame();
   }
@@ -84,12 +90,12 @@ void Recorder::close(const char* status) {
   const RunFacts facts{status,
                        problem.unknowns(),
                        problem.hierarchy().refinements() + 1,
-                       static_cast<double>(grid_.patches.count()) * grid_.patches.cells_in_each,
+                       problem.grid().own_cells(),
                        start_,
                        simulation_.progress(),
                        wall_s()};
-  const Json summary = summarise(grid_.comm, facts, grid_.profile);
-  on_first_rank(grid_.comm, [&] { write_atomically(folder_.summary(), summary.dump(2) + "\n"); });
+  const Json summary = summarise(comm_, facts, profile_);
+  on_first_rank(comm_, [&] { write_atomically(folder_.summary(), summary.dump(2) + "\n"); });
 }
 
 }  // namespace bain

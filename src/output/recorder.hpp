@@ -34,9 +34,9 @@ class Recorder {
   const Case& case_;
   const Folder& folder_;
   Simulation& simulation_;
-  const Grid& grid_;
+  MPI_Comm comm_;
+  Profile& profile_;
   std::function<double()> elapsed_;
-  NodeOrder order_;
   std::optional<History> history_;
   std::optional<Fields> fields_;
   Progress start_;

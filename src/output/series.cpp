@@ -23,7 +23,10 @@ std::string data_item(const Path& file, const std::string& name, std::int64_t ro
       bytes, rows, columns == 1 ? "" : fmt::format(" {}", columns), file.string(), name);
 }
 
-std::string grid_xml(const SeriesShape& shape, const FrameEntry& frame) {
+std::string grid_xml(SeriesShape shape, const FrameEntry& frame) {
+  const bool own_mesh = frame.cells > 0;
+  const Path mesh = own_mesh ? Folder::frame(frame.step) : Folder::mesh();
+  if (own_mesh) shape = {frame.points, frame.cells, shape.variants};
   std::string xml = fmt::format(
       R"(   <Grid Name="step {}" GridType="Uniform">
     <Time Value="{:.12g}"/>
@@ -31,8 +34,8 @@ std::string grid_xml(const SeriesShape& shape, const FrameEntry& frame) {
     <Geometry GeometryType="XYZ">{}</Geometry>
 )",
       frame.step, frame.time, shape.cells,
-      data_item(Folder::mesh(), "cells", shape.cells, 4, "Int", shape.id_bytes()),
-      data_item(Folder::mesh(), "coordinates_nm", shape.nodes, 3, "Float", 8));
+      data_item(mesh, "cells", shape.cells, 4, "Int", id_bytes(shape.nodes)),
+      data_item(mesh, "coordinates_nm", shape.nodes, 3, "Float", 8));
   const auto add = [&](const std::string& name, int columns, const std::string& dataset = "") {
     const bool whole = name == "dominant_variant";
     const int bytes = !whole && (frame.contents & in_double) != 0 ? 8 : 4;
@@ -55,6 +58,11 @@ std::string grid_xml(const SeriesShape& shape, const FrameEntry& frame) {
     add("cauchy_stress_xx_xy_xz_yy_yz_zz_GPa", 6, "cauchy_stress_GPa");  // ParaView mislabels these.
   }
   if ((frame.contents & with_pressure) != 0) add("contact_pressure_GPa", 1);
+  if (own_mesh) {
+    xml +=
+        fmt::format("    <Attribute Name=\"level\" AttributeType=\"Scalar\" Center=\"Cell\">{}</Attribute>\n",
+                    data_item(mesh, "level", shape.cells, 1, "Int", 4));
+  }
   return xml + "   </Grid>\n";
 }
 
@@ -75,7 +83,8 @@ std::string series_xml(const SeriesShape& shape, const std::vector<FrameEntry>& 
  </Domain>
 </Xdmf>
 )",
-                     grids, fields_format_version, escaped(resolved_case));
+                     grids, frames.empty() || frames[0].cells == 0 ? shared_mesh_version : own_mesh_version,
+                     escaped(resolved_case));
 }
 
 }  // namespace bain

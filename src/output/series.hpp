@@ -7,7 +7,11 @@
 
 namespace bain {
 
-inline constexpr int fields_format_version = 1;
+/// The versions of the format: frames share one mesh, or each has its own.
+inline constexpr int shared_mesh_version = 1;
+inline constexpr int own_mesh_version = 2;
+
+inline int id_bytes(std::int64_t points) { return points <= INT32_MAX ? 4 : 8; }
 
 /// The options that a frame was written with. A restart may change them, so each frame keeps its own.
 enum FrameContents : std::uint8_t {
@@ -21,14 +25,14 @@ struct FrameEntry {
   std::int64_t step;
   double time;
   int contents;
+  std::int64_t points = 0, cells = 0;  ///< Of its own mesh, if it has one.
 };
 
+/// With the size of the shared mesh.
 struct SeriesShape {
   std::int64_t nodes;
   std::int64_t cells;
   int variants;
-
-  int id_bytes() const { return nodes <= INT32_MAX ? 4 : 8; }
 };
 
 std::string series_xml(const SeriesShape& shape, const std::vector<FrameEntry>& frames,

@@ -25,6 +25,7 @@ Json summarise(MPI_Comm comm, const RunFacts& facts, Profile& profile) {
             {"levels", facts.levels},
             {"steps", progress.step},
             {"rejected_steps", progress.rejected_steps},
+            {"meshes", progress.meshes},
             {"newton_its", progress.newton_its},
             {"linear_its", progress.linear_its},
             {"time_s", progress.time},
@@ -37,7 +38,9 @@ Json summarise(MPI_Comm comm, const RunFacts& facts, Profile& profile) {
   for (int phase = 0; phase < phase_count; ++phase) {
     const Cost& cost = costs.at(phase);
     json["phases_s"][phase_name(phase)] = over_ranks(comm, cost.seconds);
-    if (phase == static_cast<int>(Phase::setup) || phase == static_cast<int>(Phase::output)) continue;
+    if (phase == static_cast<int>(Phase::setup) || phase == static_cast<int>(Phase::adapt) ||
+        phase == static_cast<int>(Phase::output))
+      continue;
     for (const auto part : {&Cost::messages, &Cost::bytes, &Cost::reductions}) stepping.*part += cost.*part;
   }
   json["communication"] = {{"messages", over_ranks(comm, stepping.messages)},

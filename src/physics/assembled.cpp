@@ -10,8 +10,9 @@ AssembledTangent::AssembledTangent(const Physics& physics, const Grid& grid, boo
       grid_(grid),
       full_quadrature_(full_quadrature),
       type_(type),
-      layout_(to_vector(grid.patches.layout).front()),
-      patch_nodes_(to_vector(grid.patches.nodes)),
+      patches_(grid.groups.back().patches),
+      layout_(to_vector(patches_.layout).front()),
+      patch_nodes_(to_vector(patches_.nodes)),
       faces_(to_vector(grid.surface.faces)),
       fixed_(to_vector(grid.fixed)),
       held_(grid.nodes) {
@@ -81,7 +82,7 @@ void AssembledTangent::add_cells(double step, const State& state) {
   constexpr int lanes = width<Pack<double>>;
   const int slots = grid_.slots;
   const std::size_t size = 4 * static_cast<std::size_t>(slots);
-  const int patches = grid_.patches.count();
+  const int patches = patches_.count();
   const int batch = lanes * std::clamp((device().teams ? 4096 : 16 * concurrency()) / layout_.cells, 1,
                                        patches / lanes + 1);
   if (matrices_.size() == 0)
@@ -122,7 +123,7 @@ void AssembledTangent::add_cells(double step, const State& state) {
 
   for (int first = 0; first < patches; first += batch) {
     const int count = std::min(batch, patches - first);
-    physics_.cell_matrices(grid_, step, full_quadrature_, state, first, count, matrices_);
+    physics_.cell_matrices(patches_, step, full_quadrature_, state, first, count, matrices_);
     if (device().teams) copied = to_vector(matrices_);
     const double* on_host = device().teams ? copied.data() : matrices_.data();
     for (int patch = 0; patch < count; ++patch) {

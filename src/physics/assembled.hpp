@@ -8,7 +8,7 @@ namespace bain {
 
 class AssembledTangent {
  public:
-  /// `type` is MATAIJ or MATBAIJ.
+  /// `type` is MATAIJ or MATBAIJ. The grid must be uniform.
   AssembledTangent(const Physics& physics, const Grid& grid, bool full_quadrature, MatType type = MATAIJ);
 
   /// Leaves the variants that `held` flags at each node with the penalty alone. Most are held, and without
@@ -34,6 +34,7 @@ class AssembledTangent {
   const Grid& grid_;
   bool full_quadrature_;
   std::string type_;
+  Patches patches_;
   PatchLayout layout_;
   std::vector<int> patch_nodes_;
   std::vector<Face> faces_;

@@ -41,7 +41,7 @@ class Physics {
   virtual void penalty_weights(const Grid& grid, const State& state, Vec weights) const = 0;
 
   /// See kernels/loop/cell_matrices.hpp.
-  virtual void cell_matrices(const Grid& grid, double step, bool full_quadrature, const State& state,
+  virtual void cell_matrices(const Patches& patches, double step, bool full_quadrature, const State& state,
                              int first, int count, const Array<double>& matrices) const = 0;
 
   /// Adds the Cauchy stress, integrated against each node's shape function, to the first six values of

@@ -28,7 +28,7 @@ class PhysicsOf final : public Physics {
     auto at_centroid = task("rough residual", &schedule == &grid.all_mixed ? 0 : strained | unstrained, term);
     at_centroid.term.model.elastic.rule = centroid_rule<double>();
     grid.overlap<double>(schedule, values.view(), ghosts,
-                         [&](const Sweep& sweep) { for_each_cell(grid.patches, sweep, exact, at_centroid); });
+                         [&](const Sweep& sweep) { for_each_cell(sweep, exact, at_centroid); });
     add_contact_forces(grid.surface, model_.indenter(step.depth), now, target, result_in(results_, 0));
     sum_values(energy, grid.nodes, result_in(results_, 1));
     grid.add_to_owners(target);
@@ -72,10 +72,10 @@ class PhysicsOf final : public Physics {
     set_penalty_weights<N>(model_.penalty, grid.volume, state, grid.field(Writing(weights).view(), {}));
   }
 
-  void cell_matrices(const Grid& grid, double step, bool full_quadrature, const State& state, int first,
+  void cell_matrices(const Patches& patches, double step, bool full_quadrature, const State& state, int first,
                      int count, const Array<double>& matrices) const override {
-    bain::cell_matrices<N>(grid.patches, cell_model<double, N>(model_, step, full_quadrature), state, first,
-                           count, matrices);
+    bain::cell_matrices<N>(patches, cell_model<double, N>(model_, step, full_quadrature), state, first, count,
+                           matrices);
   }
 
   void add_stress(const Grid& grid, const State& state, const Field<double>& sums) const override {
@@ -109,8 +109,7 @@ class PhysicsOf final : public Physics {
 
   template <class Term>
   static void sweep_all(const char* label, const Grid& grid, const Term& term) {
-    for (const Sweep* sweep : {&grid.all_mixed.interior, &grid.all_mixed.border})
-      for_each_cell(grid.patches, *sweep, task(label, any_kind, term));
+    grid.all_mixed.each_sweep([&](const Sweep& sweep) { for_each_cell(sweep, task(label, any_kind, term)); });
   }
 
   /// The first of `results_`.

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "mesh/specimen.hpp"
-
 namespace bain {
 namespace {
 
@@ -15,10 +13,10 @@ Slots slots_of(const Case& c) {
 
 }  // namespace
 
-Problem::Problem(MPI_Comm comm, const Case& c, Profile& profile)
+Problem::Problem(MPI_Comm comm, const Case& c, Tree tree, Profile& profile)
     : model_(c),
       physics_(with_kernel_count(c.material.variants(), [&]<int N>() { return make_physics<N>(model_); })),
-      hierarchy_(comm, make_specimen(c), c.mesh.refinements, slots_of(c), profile),
+      hierarchy_(comm, std::move(tree), slots_of(c), profile),
       ghosts_(grid().make_ghosts()),
       old_ghosts_(grid().make_ghosts()) {}
 

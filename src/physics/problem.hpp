@@ -1,14 +1,16 @@
-// The discrete problem of a case: its levels, its physics, and the residual of the current time step.
+// The discrete problem of a case on one mesh: its levels, its physics, and the residual of the current time
+// step.
 #pragma once
 
 #include "case/case.hpp"
+#include "mesh/hierarchy.hpp"
 #include "physics/physics.hpp"
 
 namespace bain {
 
 class Problem {
  public:
-  Problem(MPI_Comm comm, const Case& c, Profile& profile);
+  Problem(MPI_Comm comm, const Case& c, Tree tree, Profile& profile);
 
   const Model& model() const { return model_; }
   const Physics& physics() const { return *physics_; }

@@ -35,8 +35,9 @@ class TangentOf final : public Tangent {
     grid_.halo.fetch(field_of(flags_, grid_.owned_nodes, 1));
     if constexpr (!exact) {
       constexpr double small_strain = 0.05;  // Twice as much begins to cost GMRES iterations.
-      mark_patches(grid_.patches, flags_, state, small_strain, schedule_.interior.kind);
-      grid_.share_among_threads(schedule_);
+      for (const Sweep& sweep : schedule_.interior)
+        mark_patches(sweep.patches, flags_, state, small_strain, sweep.kind);
+      Grid::share_among_threads(schedule_);
     }
   }
 
@@ -56,18 +57,18 @@ class TangentOf final : public Tangent {
     const Nodal<Scalar, packed_size(n)> sums{work_.blocks.sums};
     set_zero<Scalar>(work_.blocks.sums);
     const auto whole = task("blocks", mixed, BlockTerm<Scalar, N>{{{state}, sums}, centroid_});
-    for (const Sweep* sweep : {&schedule_.interior, &schedule_.border}) {
-      const auto contact = with_last(*sweep, ContactBlocks<Scalar, packed_size(n)>{grid_.surface, sums});
+    schedule_.each_sweep([&](const Sweep& sweep) {
+      const auto contact = with_last(sweep, ContactBlocks<Scalar, packed_size(n)>{grid_.surface, sums});
       if constexpr (exact) {
-        for_each_cell(grid_.patches, *sweep, contact, whole);
+        for_each_cell(sweep, contact, whole);
       } else {
-        for_each_cell(grid_.patches, *sweep, contact, whole,
+        for_each_cell(sweep, contact, whole,
                       task("strained blocks", strained,
                            AusteniteBlockTerm<Scalar, N, strained>{{{state}, sums}, austenite()}),
                       task("unstrained blocks", unstrained,
                            AusteniteBlockTerm<Scalar, N, unstrained>{{{state}, sums}, austenite()}));
       }
-    }
+    });
     grid_.add_to_owners(field_of(work_.blocks.sums, grid_.owned_nodes, packed_size(n)));
     invert_blocks(work_.blocks);
   }
@@ -113,10 +114,11 @@ class TangentOf final : public Tangent {
   Field<Scalar> split(const Array<Scalar>& values) const { return field_of(values, grid_.owned_nodes, n); }
   const Austenite<Scalar>& austenite() const { return centroid_.elastic.law.austenite; }
 
-  /// The contact needs the ghosts, so it goes with the last sweep that has any patch.
+  /// The contact needs the ghosts, so it goes with the last sweep that need run.
   template <class Job>
   SideJob<Job> with_last(const Sweep& sweep, const Job& job) const {
-    return {sweep.end_patch == grid_.patches.count() ? grid_.surface.node_count() : 0, job};
+    const Sweep& last = (grid_.nodes > grid_.owned_nodes ? schedule_.border : schedule_.interior).back();
+    return {&sweep == &last ? grid_.surface.node_count() : 0, job};
   }
 
   /// Adds the cell and contact terms of tangent × `x_` to `product_`.
@@ -129,7 +131,6 @@ class TangentOf final : public Tangent {
   }
 
   void add_cells(Fidelity fidelity, const Sweep& sweep) const {
-    const Patches& patches = grid_.patches;
     const Nodal<const Scalar, n> state{state_};
     const Nodal<const Scalar, n> direction{x_};
     const auto whole = [&](int kinds, const Rule<Scalar>& rule) {
@@ -142,11 +143,11 @@ class TangentOf final : public Tangent {
     const auto contact = with_last(sweep, ContactTangent<Scalar, n>{grid_.surface, direction, work_.product});
     const auto in_full = whole(mixed, fidelity == Fidelity::smoother ? centroid_.elastic.rule : rule_);
     if constexpr (exact) {
-      for_each_cell(patches, sweep, contact, in_full);
+      for_each_cell(sweep, contact, in_full);
     } else if (fidelity == Fidelity::newton) {
-      for_each_cell(patches, sweep, contact, in_full, whole(strained | unstrained, centroid_.elastic.rule));
+      for_each_cell(sweep, contact, in_full, whole(strained | unstrained, centroid_.elastic.rule));
     } else {
-      for_each_cell(patches, sweep, contact, in_full,
+      for_each_cell(sweep, contact, in_full,
                     task("strained tangent", strained,
                          StrainedTangentTerm<Scalar, N>{{{state, direction}, work_.product}, austenite()}),
                     task("unstrained tangent", unstrained,

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-FIELDS_FORMAT_VERSION = 1
+FIELDS_FORMAT_VERSION = 2
 
 
 class ResultsError(Exception):
@@ -48,9 +48,10 @@ class Run:
         rows = np.searchsorted(self.history["step"], self.frame_steps())
         score = self.fractions.sum(0) if time is None else -np.abs(self.history["time_s"] - time)
         step = int(self.history["step"][rows[score[rows].argmax()]])
-        with open_fields(self.folder / "fields" / "mesh.h5") as mesh:
-            points, cells = mesh["coordinates_nm"][:], mesh["cells"][:]
-        with open_fields(self.folder / "fields" / f"frame_{step:06}.h5") as file:
+        path = self.folder / "fields" / f"frame_{step:06}.h5"
+        with open_fields(path) as file:
+            with open_fields(path if "cells" in file else path.with_name("mesh.h5")) as mesh:
+                points, cells = mesh["coordinates_nm"][:], mesh["cells"][:]
             eta = np.column_stack([file[f"eta_{i + 1}"][:] for i in range(len(self.fractions))])
             return Frame(
                 file.attrs["time_s"], file.attrs["depth_nm"], points, cells, file["displacement_nm"][:], eta

@@ -1,7 +1,7 @@
 // When the coarsest level is assembled and factored again.
 #pragma once
 
-#include "mesh/grid.hpp"
+#include "mesh/hierarchy.hpp"
 #include "solver/thresholds.hpp"
 
 namespace bain {
@@ -15,7 +15,9 @@ class CoarseAge {
     const int waiting = std::max(1, size_of(hierarchy.finest().comm) / 16);
     cheap_ = !device().teams &&
              coarse * thresholds::cheap_coarse_ratio * waiting < hierarchy.finest().global_nodes;
-    life_ = device().teams && coarse > thresholds::costly_coarse_nodes ? thresholds::longest_factor_life : 1;
+    const bool weighs =
+        device().teams || coarse * thresholds::heavy_coarse_ratio > hierarchy.finest().global_nodes;
+    life_ = weighs && coarse > thresholds::costly_coarse_nodes ? thresholds::longest_factor_life : 1;
   }
 
   /// Asked before each linear solve, with the iterations of the last.

@@ -209,11 +209,10 @@ void LinearSolver::linearise(const Step& step, Vec state, const Array<double>& g
       linearise_contact(finest.surface, model_.indenter(step.depth), finest.field(values.view(), ghosts));
     } else {
       const Level& fine = *levels_[index + 1];
-      inject(hierarchy_.transfers[index].same_node,
-             fine.grid.field(Reading(state_of(fine)).view(), fine.state_ghosts),
-             level.grid.field(Writing(level.state).view(), level.state_ghosts));
+      check(MatMult(hierarchy_.transfers[index].injection, state_of(fine), level.state));
+      level.grid.fetch(Reading(level.state).view(), level.state_ghosts);
       check(MatMultTranspose(level.prolongation, weights[index + 1], weights[index]));
-      restrict_contact(fine.grid.surface, level.grid.surface);
+      restrict_contact(fine.grid.surface, hierarchy_.transfers[index].faces, level.grid.surface);
     }
     level.tangent->linearise(
         step.duration, level.grid.field(Reading(state_of(level)).view(), level.state_ghosts), weights[index]);

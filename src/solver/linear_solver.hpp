@@ -2,6 +2,7 @@
 #pragma once
 
 #include "case/case.hpp"
+#include "mesh/hierarchy.hpp"
 #include "physics/assembled.hpp"
 #include "solver/direct.hpp"
 #include "solver/scratch.hpp"

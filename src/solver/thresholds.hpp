@@ -47,7 +47,11 @@ inline constexpr std::int64_t coarse_nodes_a_rank = 400;  ///< More ranks only a
 inline constexpr int cheap_coarse_ratio =
     200;                               ///< With so many fine nodes for each of its own, its factor is cheap.
 inline constexpr int slow_solve = 10;  ///< GMRES iterations after which an old factor is renewed.
-inline constexpr int costly_coarse_nodes = 500;  ///< With more, a device keeps the factor
-inline constexpr int longest_factor_life = 8;    ///< for so many steps.
+
+// A factor of so many nodes is kept for so many steps, on a device or with fewer fine nodes than that for
+// each.
+inline constexpr int costly_coarse_nodes = 500;
+inline constexpr int longest_factor_life = 8;
+inline constexpr int heavy_coarse_ratio = 20;
 
 }  // namespace bain::thresholds

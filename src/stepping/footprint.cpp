@@ -10,31 +10,62 @@
 
 namespace bain {
 
+namespace {
+
 // Fitted to measured peaks. The factor of the coarsest level grows as n^(4/3), and is somewhat smaller under
-// a V-cycle, where held variants drop out of it.
-Footprint footprint(const Case& c, const MeshCounts& counts, int ranks) {
+// a V-cycle, where held variants drop out of it. While a mesh changes, the last one's states are kept too.
+double bytes_for(const Case& c, double coarse_nodes, double coarse_cells, double nodes, int ranks) {
   constexpr double process = 45e6;
   constexpr double for_each_coarse_cell = 700;
-  const int used = eta_slot(c.material.variants());
   const int slots = eta_slot(kernel_count(c.material.variants()));
-  const double nodes = counts.nodes(c.mesh.refinements);
-  const double for_each_node = slots * (300 + 3.0 * slots);  // Vectors, and the nodal blocks.
-  const double coarse = slots * counts.nodes(0);
+  const double for_each_node =
+      slots * (300 + 3.0 * slots) * (c.mesh.adapt ? 1.4 : 1);  // Vectors, and the nodal blocks.
+  const double coarse = slots * coarse_nodes;
   const double direct = 3000 * coarse + 200 * std::pow(coarse, 4.0 / 3);
-  return {used * nodes, used * counts.nodes(0), counts.cells(c.mesh.refinements),
-          ranks * (process + for_each_coarse_cell * counts.cells(0)) + for_each_node * nodes +
-              direct * (c.mesh.refinements == 0 ? 1 : 0.8)};
+  return ranks * (process + for_each_coarse_cell * coarse_cells) + for_each_node * nodes +
+         direct * (c.mesh.refinements == 0 ? 1 : 0.8);
+}
+
+}  // namespace
+
+Footprint footprint(const Case& c, const MeshCounts& counts, int level, int ranks) {
+  const int used = eta_slot(c.material.variants());
+  const double nodes = counts.nodes(level);
+  return {used * nodes, used * counts.nodes(0), counts.cells(level),
+          bytes_for(c, counts.nodes(0), counts.cells(0), nodes, ranks)};
+}
+
+std::optional<std::string> beyond_limits(const Case& c, const CoarseMesh& coarse, double nodes, int ranks,
+                                         double memory_bytes) {
+  const double unknowns = nodes * eta_slot(c.material.variants());
+  const double bytes = bytes_for(c, static_cast<double>(coarse.points.size()),
+                                 static_cast<double>(coarse.cells.size()), nodes, ranks);
+  const std::string start = fmt::format("needs {:.0f} unknowns or more", unknowns);
+  const char* cure = "mesh.adapt_tolerance";
+  if (c.mesh.max_unknowns > 0 && unknowns > c.mesh.max_unknowns)
+    return fmt::format("{}, and mesh.max_unknowns is {:.0f}; raise that or {}", start, c.mesh.max_unknowns,
+                       cure);
+  if (nodes * eta_slot(kernel_count(c.material.variants())) >
+      static_cast<double>(std::numeric_limits<PetscInt>::max()))
+    return fmt::format("{}, too many for this PETSc's indices; build with 64-bit indices or raise {}", start,
+                       cure);
+  if (bytes > memory_bytes) {
+    return fmt::format(
+        "{}, and so about {:.3g} GB of memory, where there is {:.3g} GB; use more machines or raise {}",
+        start, bytes / 1e9, memory_bytes / 1e9, cure);
+  }
+  return {};
 }
 
 void refuse_too_large(const Case& c, const MeshCounts& counts, int ranks, double memory_bytes) {
-  const Footprint size = footprint(c, counts, ranks);
-  const std::string start =
-      fmt::format("{} = {} and {} make {:.4g} unknowns", c.about("mesh.refinements"), c.mesh.refinements,
-                  c.mesh.file ? "mesh.file" : "mesh.cells", size.unknowns);
+  const int level = c.mesh.min_refinements;
+  const Footprint size = footprint(c, counts, level, ranks);
+  const std::string start = fmt::format("{} = {} and {} make {:.4g} unknowns",
+                                        c.about(c.mesh.adapt ? "mesh.min_refinements" : "mesh.refinements"),
+                                        level, c.mesh.file ? "mesh.file" : "mesh.cells", size.unknowns);
   // The vectors have the idle slots too, and the coarsest matrix some 27 entries a row for each slot.
   const double slots = eta_slot(kernel_count(c.material.variants()));
-  const double indices =
-      slots * std::max(counts.nodes(c.mesh.refinements), 27 * slots * counts.nodes(0) / ranks);
+  const double indices = slots * std::max(counts.nodes(level), 27 * slots * counts.nodes(0) / ranks);
   if (indices > static_cast<double>(std::numeric_limits<PetscInt>::max())) {
     throw InputError(fmt::format(
         "{}, too many for this PETSc's {}-bit indices; lower either, or build with 64-bit indices", start,

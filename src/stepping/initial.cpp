@@ -38,14 +38,13 @@ void set_initial_state(const Case& c, const Hierarchy& hierarchy, Vec state) {
   check(VecZeroEntries(state));
   if (start.state == Case::Initial::State::austenite) return;
   const Grid& grid = hierarchy.finest();
-  const std::vector<Point> positions =
-      owned_positions(hierarchy.topology, rank_of(grid.comm), hierarchy.refinements());
+  const std::span<const Point> positions = hierarchy.positions();
   const HostValues values(state);
   for (std::size_t node = 0; node < positions.size(); ++node) {
     double* eta = values.data() + node * grid.slots + eta_slot(0);
     if (start.state == Case::Initial::State::noise) {
       for (int i = 0; i < c.material.variants(); ++i)
-        eta[i] = start.amplitude * uniform(start.seed, hierarchy.node_ids[node] * max_variants + i);
+        eta[i] = start.amplitude * uniform(start.seed, hierarchy.keys()[node] * max_variants + i);
       continue;
     }
     const auto [first, second] = start.phases;

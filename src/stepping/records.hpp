@@ -16,7 +16,9 @@ struct Progress {
   double largest_residual = 0;
   std::int64_t newton_its = 0;  ///< Rejected steps count too.
   std::int64_t linear_its = 0;
-  std::int64_t rejected_steps = 0;
+  std::int64_t rejected_steps = 0;  ///< Also those that outran their mesh.
+  double largest_energy = 0;
+  std::int64_t meshes = 1;  ///< On which a step was accepted.
 };
 
 /// One accepted step. Its iterations include those of the attempts that were rejected before it.
@@ -25,6 +27,7 @@ struct StepRecord {
   double time_s, depth_nm, load_uN, elastic_energy_aJ;
   Census census;
   int newton_its, linear_its;
+  std::int64_t unknowns;
 };
 
 }  // namespace bain

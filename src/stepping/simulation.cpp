@@ -2,91 +2,170 @@
 
 #include <fmt/core.h>
 
+#include "mesh/specimen.hpp"
+#include "stepping/footprint.hpp"
 #include "stepping/initial.hpp"
 
 namespace bain {
 
-Simulation::Simulation(MPI_Comm comm, const Case& c, Profile& profile, std::function<bool()> stop)
-    : programme_(c.programme()),
-      control_(c),
-      adaptive_(c.time.adaptive),
-      starts_at_rest_(c.initial.state == Case::Initial::State::austenite),
-      problem_(comm, c, profile),
-      newton_(c, problem_, std::move(stop)),
-      before_(problem_.grid().make_vector()),
-      last_(problem_.grid().make_vector()),
-      trial_(problem_.grid().make_vector()) {
-  set_initial_state(c, problem_.hierarchy(), last_);
-  check(VecCopy(last_, before_));
+Simulation::Simulation(MPI_Comm comm, Case c, Profile& profile, Surroundings surroundings)
+    : comm_(comm),
+      case_(std::move(c)),
+      profile_(profile),
+      surroundings_(std::move(surroundings)),
+      control_(case_),
+      topology_(make_specimen(case_), case_.mesh.refinements) {
+  Tree tree =
+      surroundings_.tree.empty()
+          ? first_tree(case_, topology_, programme().depth(control_.end_of_step(0, control_.first_size())))
+          : Tree(topology_, surroundings_.tree);
+  if (const auto limit = too_large(tree)) throw InputError("the first mesh " + *limit);
+  accepted_ = std::make_unique<Stage>(comm, case_, std::move(tree), profile, surroundings_.stop);
+  if (const auto limit = too_large(problem())) throw InputError("the first mesh " + *limit);
+  set_initial_state(case_, problem().hierarchy(), accepted_->last);
+  check(VecCopy(accepted_->last, accepted_->before));
   progress_.step_size = control_.first_size();
-  if (c.indenter.shape == Case::Indenter::Shape::displacement)
-    lifting_ = make_lifting(problem_, newton_, progress_.step_size);
+  newton();  // A fault in PETSc's options is best found before any result is replaced.
 }
 
 // The displacement follows the tip, so it turns back when the tip does. η is viscous, and carries on.
 Extrapolation Simulation::extrapolation(double end) const {
   constexpr double farthest = thresholds::farthest_guess;
   // The first step from a planted state is mostly its elastic relaxation, which does not go on.
-  if (progress_.step <= (starts_at_rest_ ? 0 : 1)) return {0, 0};
-  const double depth = programme_.depth(progress_.time);
-  const double moved = depth - programme_.depth(progress_.previous_time);
-  const double moving = programme_.depth(end) - depth;
+  if (progress_.step <= (case_.initial.state == Case::Initial::State::austenite ? 0 : 1)) return {0, 0};
+  const double depth = programme().depth(progress_.time);
+  const double moved = depth - programme().depth(progress_.previous_time);
+  const double moving = programme().depth(end) - depth;
   const double in_time = (end - progress_.time) / (progress_.time - progress_.previous_time);
   const double in_depth = moved != 0 ? moving / moved : moving == 0 ? in_time : 0;
   return {std::clamp(in_depth, -farthest, farthest), std::min(in_time, farthest)};
 }
 
 double Simulation::predict(double end) {
-  const double depth = programme_.depth(progress_.time);
-  problem_.first_residual({progress_.time - progress_.previous_time, depth}, before_, trial_);
-  const double first_residual = norm(trial_);
+  Stage& stage = working();
+  Problem& problem = stage.problem;
+  const double depth = programme().depth(progress_.time);
+  problem.first_residual({progress_.time - progress_.previous_time, depth}, stage.before, stage.trial);
+  const double first_residual = norm(stage.trial);
   const Extrapolation factor = extrapolation(end);
-  problem_.physics().extrapolate(problem_.grid(), factor, before_, last_, trial_);
-  if (!lifting_) return first_residual;
-  const double travel = problem_.step().depth - depth;
-  check(VecAXPY(trial_, travel - factor.displacement * (depth - programme_.depth(progress_.previous_time)),
-                lifting_->shape));
-  problem_.impose(trial_);
-  return std::hypot(first_residual, travel * lifting_->force);
+  problem.physics().extrapolate(problem.grid(), factor, stage.before, stage.last, stage.trial);
+  if (case_.indenter.shape != Case::Indenter::Shape::displacement) return first_residual;
+  const Lifting& lifting = stage.lifting(control_.first_size());
+  const double travel = problem.step().depth - depth;
+  check(VecAXPY(stage.trial,
+                travel - factor.displacement * (depth - programme().depth(progress_.previous_time)),
+                lifting.shape));
+  problem.impose(stage.trial);
+  return std::hypot(first_residual, travel * lifting.force);
 }
 
 std::optional<StepRecord> Simulation::advance() {
-  const Grid& grid = problem_.grid();
+  adapt_ahead();
   Progress next = progress_;
-  while (true) {
+  for (;; ++next.rejected_steps) {
+    Stage& stage = working();
     const double end = control_.end_of_step(progress_.time, next.step_size);
-    const Step step{end - progress_.time, programme_.depth(end)};
-    problem_.begin(step, last_);
+    const Step step{end - progress_.time, programme().depth(end)};
+    stage.problem.begin(step, stage.last);
     const double first_residual = predict(end);
-    const Newton::Result result = newton_.solve(trial_, first_residual, progress_.largest_residual);
+    const Newton::Result result =
+        stage.newton().solve(stage.trial, first_residual, progress_.largest_residual);
     next.newton_its += result.newton_its;
     next.linear_its += result.linear_its;
     if (result.outcome == Newton::Outcome::stopped) return {};
-    if (result.outcome == Newton::Outcome::converged) {
-      next.step_size = control_.after_success(next.step_size, step.duration, result.newton_its);
-      next.largest_residual = std::max(next.largest_residual, first_residual);
-      next.previous_time = std::exchange(next.time, end);
-      ++next.step;
-      break;
+    if (result.outcome != Newton::Outcome::converged) {
+      const std::optional<double> smaller = control_.after_failure(step.duration);
+      if (!smaller) fail(result, end);
+      next.step_size = *smaller;
+      continue;
     }
-    const std::optional<double> smaller = control_.after_failure(step.duration);
-    if (!smaller) fail(result, end);
-    next.step_size = *smaller;
-    ++next.rejected_steps;
+    next.largest_energy = std::max(progress_.largest_energy, stage.problem.reaction().elastic_energy);
+    if (catch_up({step.depth, step.depth - programme().depth(progress_.time), next.largest_energy})) continue;
+    next.step_size = control_.after_success(next.step_size, step.duration, result.newton_its);
+    next.largest_residual = std::max(next.largest_residual, first_residual);
+    next.previous_time = std::exchange(next.time, end);
+    break;
   }
 
+  ++next.step;
+  if (adapted_ && next.step > 1) ++next.meshes;
+  if (adapted_) accepted_ = std::move(adapted_);
   const Progress old = std::exchange(progress_, next);
-  std::swap(before_, last_);
-  std::swap(last_, trial_);
+  std::swap(accepted_->before, accepted_->last);
+  std::swap(accepted_->last, accepted_->trial);
+  const Grid& grid = problem().grid();
   constexpr double micronewtons = 1e-3;  // In 1 GPa·nm².
   return StepRecord{next.step,
                     next.time,
-                    problem_.step().depth,
-                    micronewtons * problem_.reaction().load,
-                    problem_.reaction().elastic_energy,
-                    problem_.physics().census(grid, grid.field(Reading(last_).view(), {})),
+                    problem().step().depth,
+                    micronewtons * problem().reaction().load,
+                    problem().reaction().elastic_energy,
+                    problem().physics().census(grid, grid.field(Reading(state()).view(), {})),
                     static_cast<int>(next.newton_its - old.newton_its),
-                    static_cast<int>(next.linear_its - old.linear_its)};
+                    static_cast<int>(next.linear_its - old.linear_its),
+                    problem().unknowns()};
+}
+
+void Simulation::adapt_ahead() {
+  if (!adapts() || progress_.step == 0) return;
+  const auto timer = profile_.time(Phase::adapt);
+  adapted_.reset();
+  const double depth = programme().depth(progress_.time);
+  const Moment moment{depth, depth - programme().depth(progress_.previous_time), progress_.largest_energy};
+  const std::optional<Needs> known = std::exchange(needs_, {});
+  const Needs needs = known ? *known : find_needs(case_, problem(), state(), moment);
+  if (!needs.any(Needs::urgent) && std::ranges::count(needs.of_leaves, Needs::spare) == 0) return;
+
+  // A new mesh costs a part of a step, so coarsening alone must save enough.
+  constexpr double worthwhile = 0.9;
+  const Tree& now = problem().hierarchy().tree;
+  Tree tree = needs.met_by(now, true);
+  if (needs.any(Needs::urgent) || tree.cells() < worthwhile * now.cells())
+    change_mesh(std::move(tree), &Stage::last, moment);
+}
+
+bool Simulation::catch_up(const Moment& moment) {
+  if (!adapts()) return false;
+  const auto timer = profile_.time(Phase::adapt);
+  Needs needs = find_needs(case_, working().problem, working().trial, moment);
+  const bool outrun = needs.any(Needs::outrun);
+  if (outrun) change_mesh(needs.met_by(working().problem.hierarchy().tree, false), &Stage::trial, moment);
+  if (!outrun) needs_ = std::move(needs);
+  return outrun;
+}
+
+void Simulation::change_mesh(Tree tree, OwnedVec Stage::*state, const Moment& moment) {
+  const auto stop_at = [&](const std::optional<std::string>& limit) {
+    if (limit)
+      throw Error(Status::stopped,
+                  fmt::format("stopped after step {}: the next mesh {}, and go on with --restart",
+                              progress_.step, *limit));
+  };
+  while (true) {
+    stop_at(too_large(tree));
+    working().drop_solver();
+    auto stage = std::make_unique<Stage>(comm_, case_, std::move(tree), profile_, surroundings_.stop);
+    stop_at(too_large(stage->problem));
+    stage->take_states(working());
+    adapted_ = std::move(stage);
+    const Needs needs = find_needs(case_, adapted_->problem, (*adapted_).*state, moment);
+    if (!needs.any(Needs::urgent)) break;
+    tree = needs.met_by(adapted_->problem.hierarchy().tree, false);
+  }
+  adapted_->newton();
+}
+
+// A mesh has more than one node for each seven cells, so this is known before it is built.
+std::optional<std::string> Simulation::too_large(const Tree& tree) const {
+  return adapts() ? beyond_limits(case_, topology_.mesh(), tree.cells() / 7, size_of(comm_),
+                                  surroundings_.memory_bytes)
+                  : std::nullopt;
+}
+
+std::optional<std::string> Simulation::too_large(const Problem& problem) const {
+  const auto nodes = static_cast<double>(problem.grid().global_nodes);
+  return adapts() ? beyond_limits(case_, topology_.mesh(), nodes, size_of(comm_), surroundings_.memory_bytes)
+                  : std::nullopt;
 }
 
 void Simulation::fail(const Newton::Result& result, double end) const {
@@ -96,10 +175,11 @@ void Simulation::fail(const Newton::Result& result, double end) const {
     cause = fmt::format("Newton did not converge in {} iterations", result.newton_its);
   }
   const char* cure =
-      adaptive_ ? "Lower time.min_step_s, indenter.max_depth_nm or the penalties, or raise model.ell_nm"
-                : "Lower time.step_s, or set time.adaptive = true";
+      case_.time.adaptive
+          ? "Lower time.min_step_s, indenter.max_depth_nm or the penalties, or raise model.ell_nm"
+          : "Lower time.step_s, or set time.adaptive = true";
   throw Failure(fmt::format("step {} failed on its way to {:.6g} s and a depth of {:.6g} nm: {}. {}.",
-                            progress_.step + 1, end, programme_.depth(end), cause, cure));
+                            progress_.step + 1, end, programme().depth(end), cause, cure));
 }
 
 }  // namespace bain

@@ -1,50 +1,76 @@
-// Steps a case through its loading programme.
+// Steps a case through its loading programme, on meshes that follow it if the case asks for that.
 #pragma once
 
-#include "solver/lifting.hpp"
+#include "stepping/needs.hpp"
+#include "stepping/records.hpp"
+#include "stepping/stage.hpp"
 #include "stepping/step_control.hpp"
 
 namespace bain {
 
+/// What a run is told from outside its case.
+struct Surroundings {
+  /// Asked before each Newton iteration. It must give all ranks one answer.
+  std::function<bool()> stop = [] { return false; };
+  double memory_bytes = std::numeric_limits<double>::infinity();  ///< Of all ranks.
+  std::vector<char> tree{};  ///< The codes of a checkpoint's, to start from.
+};
+
 class Simulation {
  public:
-  /// `stop` is asked before each Newton iteration, and must give all ranks one answer.
-  Simulation(
-      MPI_Comm comm, const Case& c, Profile& profile, std::function<bool()> stop = [] { return false; });
+  Simulation(MPI_Comm comm, Case c, Profile& profile, Surroundings surroundings = {});
+  Simulation(const Simulation&) = delete;
+  Simulation& operator=(const Simulation&) = delete;
 
-  bool finished() const { return just_after(progress_.time) >= programme_.end(); }
+  bool finished() const { return just_after(progress_.time) >= programme().end(); }
 
-  /// Takes one step, or returns nothing if told to stop. It throws if the step fails for good. In both cases
-  /// the last accepted step stays as it was.
+  /// Takes one step, or returns nothing if told to stop. It throws if the step fails for good, or needs too
+  /// large a mesh. In all these cases the last accepted step stays as it was, on its own mesh.
   std::optional<StepRecord> advance();
 
   /// A restart fills these.
   Progress& progress() { return progress_; }
-  Vec state() const { return last_; }
-  Vec previous_state() const { return before_; }
+  Vec state() const { return accepted_->last; }
+  Vec previous_state() const { return accepted_->before; }
 
-  const Programme& programme() const { return programme_; }
-  Problem& problem() { return problem_; }
-  Newton& newton() { return newton_; }
+  const Programme& programme() const { return case_.programme(); }
+  bool adapts() const { return case_.mesh.adapt; }
+
+  /// Of the last accepted step, and valid until the next.
+  Problem& problem() { return accepted_->problem; }
+  Newton& newton() { return accepted_->newton(); }
 
  private:
+  Stage& working() { return adapted_ ? *adapted_ : *accepted_; }
   Extrapolation extrapolation(double end) const;
 
-  /// Sets `trial_` to the first guess of the problem's step, and returns the size of the step's first
+  /// Sets the trial state to the first guess of the problem's step, and returns the size of the step's first
   /// residual.
   double predict(double end);
 
+  /// Changes the mesh if the last accepted state asks for that.
+  void adapt_ahead();
+
+  /// Refines the mesh and returns true if the step that led to the trial state has outrun it.
+  bool catch_up(const Moment& moment);
+
+  /// Goes on until `state`, which it carries along, has no urgent need.
+  void change_mesh(Tree tree, OwnedVec Stage::*state, const Moment& moment);
+
+  std::optional<std::string> too_large(const Tree& tree) const;
+  std::optional<std::string> too_large(const Problem& problem) const;
   [[noreturn]] void fail(const Newton::Result& result, double end) const;
 
-  Programme programme_;
+  MPI_Comm comm_;
+  Case case_;
+  Profile& profile_;
+  Surroundings surroundings_;
   StepControl control_;
-  bool adaptive_;
-  bool starts_at_rest_;
-  Problem problem_;
-  Newton newton_;
+  Topology topology_;
   Progress progress_;
-  OwnedVec before_, last_, trial_;
-  std::optional<Lifting> lifting_;
+  std::unique_ptr<Stage> accepted_;
+  std::unique_ptr<Stage> adapted_;  // While a step is tried on another mesh.
+  std::optional<Needs> needs_;      // Of the last accepted state, if they are known.
 };
 
 }  // namespace bain

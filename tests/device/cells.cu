@@ -115,7 +115,8 @@ KERNEL austenite(BY_VALUE Constants<float> c) {
 KERNEL contact(Indenter indenter, const Vector<double, 3> (*faces)[3], FaceContact<double>* forces,
                FaceStiffness* parents) {
   forces[threadIdx.x] = face_contact(indenter, faces[threadIdx.x], 1);
-  add_child_stiffness(parents[threadIdx.x], 3, face_stiffness(indenter, faces[threadIdx.x], 1));
+  add_child_stiffness(parents[threadIdx.x], Matrix<float>{{1, 0, 0, 0.5, 0.5, 0, 0.5, 0, 0.5}},
+                      face_stiffness(indenter, faces[threadIdx.x], 1));
 }
 
 KERNEL penalty(PhaseField<double, N> terms, const double* state, double* result) {

@@ -8,6 +8,7 @@
 #include <sstream>
 
 #include "case/text.hpp"
+#include "mesh/tree.hpp"
 #include "output/ledger.hpp"
 #include "output/node_order.hpp"
 #include "output/seal.hpp"
@@ -93,15 +94,18 @@ void spell_out(Choices in, const Path& path) {
     if (!values.empty()) values[in.next<std::uint8_t>() % values.size()] = in.or_usual(usual);
     return !values.empty();
   };
-  for (const char* name : {"step", "time_s", "previous_time_s", "step_size_s", "largest_residual",
-                           "newton_its", "linear_its", "rejected_steps", "wall_s"}) {
+  for (const char* name :
+       {"step", "time_s", "previous_time_s", "step_size_s", "largest_residual", "newton_its", "linear_its",
+        "rejected_steps", "wall_s", "largest_energy_aJ", "meshes"}) {
     const Hdf5Handle space = chosen_space(in, {}, 4);
     const Hdf5Handle attribute(H5Acreate2(file, name, chosen_type(in, 0), space, H5P_DEFAULT, H5P_DEFAULT));
     if (fill(space, name[0] == 'p' ? 0.5 : 1)) H5Awrite(attribute, H5T_NATIVE_DOUBLE, values.data());
   }
   using Shape = std::vector<hsize_t>;
-  for (const auto& [name, shape] :
-       {std::pair{"history", Shape{20}}, {"frames", {2, 3}}, {"state", {fuzzed_nodes, fuzzed_slots}}}) {
+  for (const auto& [name, shape] : {std::pair{"history", Shape{20}},
+                                    {"frames", {2, 5}},
+                                    {"tree", {5}},
+                                    {"state", {fuzzed_nodes, fuzzed_slots}}}) {
     const Hdf5Handle space = chosen_space(in, shape, hsize_t{1} << 40U);
     const Hdf5Handle dataset(
         H5Dcreate2(file, name, chosen_type(in, 0), space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
@@ -124,6 +128,10 @@ void read_checkpoint(const Path& path) {
   unless_refused([&] {
     static const Case now = parse_case(case_on_a_mesh, "case.toml");
     refuse_changes(parse_case(ledger->resolved_case, path), now, ledger->progress.time);
+  });
+  unless_refused([&] {
+    static const Topology topology(make_box({1, 1, 1}, {1, 1, 1}), 4);
+    static_cast<void>(Tree(topology, ledger->tree));
   });
   std::vector<std::int64_t> ids(fuzzed_nodes);
   std::iota(ids.begin(), ids.end(), 0);
@@ -164,7 +172,7 @@ void fuzz_checkpoint(const std::string& bytes) {
   } else {
     spell_out(Choices(bytes), path);
   }
-  seal(MPI_COMM_SELF, path, checkpoint_format_version);
+  seal(MPI_COMM_SELF, path, bytes.starts_with("bain checkpoint\nversion 1") ? 1 : checkpoint_format_version);
   unless_refused([&] { read_checkpoint(path); });
   remove_file(path);
 }

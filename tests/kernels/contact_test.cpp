@@ -100,7 +100,11 @@ TEST(Contact, FourChildMassMatricesMakeTheParents) {
   FaceStiffness child{};
   FaceStiffness parent{};
   for (int k = 0; k < 6; ++k) child.between[k][0] = (k < 3 ? 2 : 1) / 4.0;
-  for (int index = 0; index < 4; ++index) add_child_stiffness(parent, index, child);
+  for (const Matrix<float>& shares : {Matrix<float>{{1, 0, 0, 0.5, 0.5, 0, 0.5, 0, 0.5}},
+                                      {{0.5, 0.5, 0, 0, 1, 0, 0, 0.5, 0.5}},
+                                      {{0.5, 0, 0.5, 0, 0.5, 0.5, 0, 0, 1}},
+                                      {{0, 0.5, 0.5, 0.5, 0, 0.5, 0.5, 0.5, 0}}})
+    add_child_stiffness(parent, shares, child);
   for (int k = 0; k < 6; ++k) EXPECT_DOUBLE_EQ(parent.between[k][0], k < 3 ? 2 : 1);
 }
 

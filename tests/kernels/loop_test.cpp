@@ -1,7 +1,7 @@
 #include <numeric>
 
 #include "mesh/chunks.hpp"
-#include "mesh/grid.hpp"
+#include "mesh/hierarchy.hpp"
 #include "physics/model.hpp"
 #include "tests/support/fixtures.hpp"
 
@@ -11,12 +11,14 @@ namespace {
 /// The packed loop of a CPU against the loop of a GPU, on patches of each depth.
 class Loop : public testing::TestWithParam<int> {
  protected:
-  Loop() : hierarchy_(MPI_COMM_SELF, make_box({31, 17, 13}, {3, 1, 1}), GetParam(), {9}, profile_) {
-    std::vector<std::uint8_t> kinds(grid().patches.count());
+  Loop()
+      : topology_(make_box({31, 17, 13}, {3, 1, 1}), GetParam()),
+        hierarchy_(MPI_COMM_SELF, {topology_, GetParam()}, {9}, profile_) {
+    std::vector<std::uint8_t> kinds(grid().groups[0].patches.count());
     for (auto& kind : kinds) kind = random_.below(4) == 0 ? strained : mixed;
-    sweep_ = {0, grid().patches.count(), to_array("kinds", kinds), {}};
+    sweep_ = {grid().groups[0].patches, 0, grid().groups[0].patches.count(), to_array("kinds", kinds), {}};
     // Several chunks in every build, so that there are seams.
-    make_chunks(0, sweep_.end_patch, kinds, to_vector(grid().patches.nodes), 5, sweep_.chunks);
+    make_chunks(0, sweep_.end_patch, kinds, to_vector(grid().groups[0].patches.nodes), 5, sweep_.chunks);
   }
 
   const Grid& grid() const { return hierarchy_.finest(); }
@@ -32,9 +34,9 @@ class Loop : public testing::TestWithParam<int> {
     const Array<float> packed = zeros<float>("packed", 9UL * grid().nodes);
     const Array<float> plain = zeros<float>("plain", 9UL * grid().nodes);
     term.output = {packed};
-    for_each_cell(grid().patches, sweep_, task("packed", mixed, term));
+    for_each_cell(sweep_, task("packed", mixed, term));
     term.output = {plain};
-    sweep_in_teams(grid().patches, sweep_, SideJob<NoJob>{}, task("plain", mixed, term));
+    sweep_in_teams(sweep_, SideJob<NoJob>{}, task("plain", mixed, term));
     const std::vector<float> found = to_vector(packed);
     const std::vector<float> expected = to_vector(plain);
     const float largest = std::ranges::max(expected);
@@ -43,6 +45,7 @@ class Loop : public testing::TestWithParam<int> {
   }
 
   Profile profile_;
+  Topology topology_;
   Hierarchy hierarchy_;
   Sweep sweep_{};
   Random random_{7};
@@ -63,24 +66,26 @@ TEST_P(Loop, PackedEqualsScalar) {
 TEST(Teams, EachPatchGetsTheTaskOfItsKindHoweverManyThereAre) {
   for (const int bricks : {2, 12}) {
     Profile profile;
-    const Hierarchy hierarchy(MPI_COMM_SELF, make_box({31, 17, 13}, {bricks, 9, 9}), 0, {9}, profile);
+    const Topology topology(make_box({31, 17, 13}, {bricks, 9, 9}), 0);
+    const Hierarchy hierarchy(MPI_COMM_SELF, {topology, 0}, {9}, profile);
     const Grid& grid = hierarchy.finest();
     Random random(bricks);
-    std::vector<std::uint8_t> kinds(grid.patches.count());
+    std::vector<std::uint8_t> kinds(grid.groups[0].patches.count());
     for (auto& kind : kinds) kind = random.below(2) == 0 ? strained : unstrained;
     std::vector<float> values(9UL * grid.nodes);
     for (float& value : values) value = static_cast<float>(random(-0.1, 0.1));
-    const Sweep sweep{0, grid.patches.count(), to_array("kinds", kinds), {}};
+    const Sweep sweep{
+        grid.groups[0].patches, 0, grid.groups[0].patches.count(), to_array("kinds", kinds), {}};
     const Array<float> x = to_array("x", values);
     const Array<float> sum = zeros<float>("sum", values.size());
     const Austenite<float> law = cell_model<float, 6>(Model(odd_case()), 0.1, true).elastic.law.austenite;
     const auto heavy = task("strained", strained, StrainedTangentTerm<float, 6>{{{{x}, {x}}, {sum}}, law});
     const auto light = task("unstrained", unstrained, UnstrainedTangentTerm<float, 6>{{{{x}}, {sum}}, law});
-    sweep_in_teams(grid.patches, sweep, SideJob<NoJob>{}, heavy, light);
+    sweep_in_teams(sweep, SideJob<NoJob>{}, heavy, light);
     const std::vector<float> together = to_vector(sum);
     set_zero<float>(sum);
-    sweep_in_teams(grid.patches, sweep, SideJob<NoJob>{}, heavy);
-    sweep_in_teams(grid.patches, sweep, SideJob<NoJob>{}, light);
+    sweep_in_teams(sweep, SideJob<NoJob>{}, heavy);
+    sweep_in_teams(sweep, SideJob<NoJob>{}, light);
     const std::vector<float> apart = to_vector(sum);
     const float largest = std::ranges::max(apart);
     for (std::size_t k = 0; k < apart.size(); ++k) ASSERT_NEAR(together[k], apart[k], 1e-5 * largest);

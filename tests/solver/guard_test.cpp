@@ -20,8 +20,9 @@ std::vector<double> loads_of(const Words& changes) {
   for (const Start start : {Start::overwrite, Start::restart}) {
     const Folder folder(comm, path);
     Profile profile;
-    Simulation simulation(comm, c, profile);
-    Recorder recorder(c, folder, simulation, admit(comm, folder, c, start), [] { return 0.0; });
+    const std::optional<FoundCheckpoint> found = admit(comm, folder, c, start);
+    Simulation simulation(comm, c, profile, {.tree = found ? found->ledger.tree : std::vector<char>()});
+    Recorder recorder(c, folder, simulation, found, [] { return 0.0; });
     for (int step = 0; step < 2; ++step) {
       const StepRecord record = simulation.advance().value();
       recorder.accept(record);
@@ -42,7 +43,10 @@ class ParallelGuard : public testing::Test {
 
 TEST_F(ParallelGuard, ADevicesLoopsGiveTheHostsLoadsAndTheHostTouchesNoArray) {
   for (const Words& changes :
-       {Words{"mesh.refinements=2"}, Words{"mesh.refinements=0"},
+       {Words{"mesh.refinements=2"},
+        Words{"mesh.refinements=2", "mesh.adapt=true", "mesh.adapt_tolerance=0.1", "mesh.size_nm=[90,17,13]",
+              "mesh.cells=[9,1,1]"},
+        Words{"mesh.refinements=0"},
         Words{"mesh.refinements=1", "indenter.shape=displacement", "indenter.direction=[1,0,-0.1]",
               "supports.fixed=z_min", "solver.tangent=exact"}}) {
     const std::vector<double> expected = loads_of(changes);

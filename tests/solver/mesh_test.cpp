@@ -6,8 +6,7 @@
 #include <set>
 
 #include "mesh/chunks.hpp"
-#include "mesh/grid.hpp"
-#include "mesh/host_values.hpp"
+#include "mesh/hierarchy.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {
@@ -15,45 +14,43 @@ namespace {
 
 CoarseMesh odd_box() { return make_box({32, 16, 8}, {4, 2, 1}); }
 
-/// The position of each node id, gathered from the owners of any number of ranks.
-std::map<std::int64_t, Point> nodes_by_id(int ranks, int level) {
-  const Topology topology(odd_box(), ranks);
-  std::map<std::int64_t, Point> nodes;
-  for (int rank = 0; rank < ranks; ++rank) {
-    const LevelMesh mesh = refine_locally(topology, rank, level).back();
-    const std::vector<Point> positions = owned_positions(topology, rank, level);
-    for (int node = 0; node < mesh.owned_nodes; ++node) {
-      EXPECT_TRUE(nodes.emplace(mesh.node_id[node], positions[node]).second) << "a node has two owners";
-    }
-  }
-  return nodes;
+LevelMesh uniform_mesh(MPI_Comm comm, const Topology& topology) {
+  const Tree tree(topology, topology.finest_level());
+  const std::vector<std::size_t> cuts = tree.cuts(size_of(comm));
+  return make_level_mesh(comm, topology, coarsened(tree, cuts[rank_of(comm)], cuts[rank_of(comm) + 1], 0),
+                         {});
 }
 
 TEST(Mesh, ThePapersBoxHasThePapersUnknowns) {
   const MeshCounts counts = box_counts({20, 20, 12});
-  const Topology topology(make_box({350, 350, 200}, {20, 20, 12}), 1);
   const std::array unknowns{51'597, 335'025, 2'461'401, 19'000'233};
   EXPECT_EQ(counts.cells(0), 24'000);
   for (int level = 0; level < 4; ++level) {
     EXPECT_EQ(9 * counts.nodes(level), unknowns.at(level));
-    EXPECT_EQ(9 * topology.node_count(level), unknowns.at(level));
+    EXPECT_EQ(9 * Topology(make_box({350, 350, 200}, {20, 20, 12}), level).key_count(), unknowns.at(level));
   }
 }
 
-TEST(Mesh, IdsAreTheSameOnAnyPartition) {
-  const auto alone = nodes_by_id(1, 3);
-  EXPECT_EQ(alone.begin()->first, 0);
-  EXPECT_EQ(alone.rbegin()->first + 1, std::ssize(alone));
-  for (const int ranks : {2, 3, 7, 50})
-    EXPECT_TRUE(nodes_by_id(ranks, 3) == alone) << ranks;  // 50 leaves ten empty.
+TEST(ParallelMesh, KeysAndIndicesAreTheSameOnAnyPartition) {
+  const Topology topology(odd_box(), 3);
+  const Nodes alone = uniform_mesh(MPI_COMM_SELF, topology).nodes;
+  const Nodes own = uniform_mesh(MPI_COMM_WORLD, topology).nodes;
+  EXPECT_EQ(std::set(alone.key.begin(), alone.key.end()).size(), topology.key_count());
+  EXPECT_EQ(reduced(MPI_COMM_WORLD, own.owned, MPI_SUM), topology.key_count());
+  for (int node = 0; node < own.count(); ++node) {
+    ASSERT_EQ(own.key[node], alone.key[own.index[node]]);
+    ASSERT_EQ(own.position[node], alone.position[own.index[node]]);
+  }
 }
 
 TEST(Mesh, CellsArePositiveAndFillTheBox) {
-  const auto nodes = nodes_by_id(1, 2);
-  const Topology topology(odd_box(), 1);
+  const Topology topology(odd_box(), 2);
+  const Nodes listed = uniform_mesh(MPI_COMM_SELF, topology).nodes;
+  std::map<NodeKey, Point> nodes;
+  for (int node = 0; node < listed.count(); ++node) nodes[listed.key[node]] = listed.position[node];
   double total = 0;
   for (int coarse = 0; coarse < std::ssize(topology.mesh().cells); ++coarse) {
-    for (const auto& cell : cells_within(topology, coarse, 2)) {
+    for (const auto& cell : topology.cells_within(coarse)) {
       const auto edge = [&](int a) -> Point { return nodes.at(cell.at(a)) - nodes.at(cell[0]); };
       const double volume = edge(1).cross(edge(2)).dot(edge(3)) / 6;
       ASSERT_GT(volume, 0);
@@ -90,9 +87,10 @@ TEST(Mesh, RefinementIsDmplexs) {
   }
 }
 
-TEST(Mesh, RanksDifferByOneCellAtMost) {
-  const Topology topology(make_box({87.5, 87.5, 50}, {5, 5, 3}), 36);
-  for (int rank = 0; rank < 36; ++rank) EXPECT_NEAR(topology.cells_of(rank).size(), 375.0 / 36, 0.99);
+TEST(Mesh, RanksDifferByOneLeafAtMost) {
+  const Topology topology(make_box({87.5, 87.5, 50}, {5, 5, 3}), 3);
+  const std::vector<std::size_t> cuts = Tree(topology, 3).cuts(36);
+  for (int rank = 0; rank < 36; ++rank) EXPECT_NEAR(cuts[rank + 1] - cuts[rank], 3000.0 / 36, 0.99);
 }
 
 TEST(Mesh, CountsOfAnyMeshAgreeWithThoseOfABox) {
@@ -112,9 +110,9 @@ TEST(Mesh, AGradedBoxKeepsItsSizeAndIsFinestAtTheFocus) {
 }
 
 TEST(Mesh, ChunksShareNoNodeAndHaveEqualLoads) {
-  const LevelMesh mesh = refine_locally(Topology(odd_box(), 1), 0, 3).back();
+  const LevelMesh mesh = uniform_mesh(MPI_COMM_SELF, Topology(odd_box(), 3));
   const int count = static_cast<int>(mesh.frames.size());
-  const std::size_t nodes = mesh.layout.nodes;
+  const std::size_t nodes = PatchLayout::max_nodes;
   std::vector<std::uint8_t> kinds(count, unstrained);
   std::fill_n(kinds.begin() + 10, 28, mixed);
   Chunks chunks;
@@ -138,33 +136,14 @@ TEST(Mesh, ChunksShareNoNodeAndHaveEqualLoads) {
 
 TEST(ParallelMesh, InteriorPatchesTouchNoGhost) {
   Profile profile;
-  const Hierarchy hierarchy(MPI_COMM_WORLD, odd_box(), 3, {9}, profile);
+  const Topology topology(odd_box(), 3);
+  const Hierarchy hierarchy(MPI_COMM_WORLD, {topology, 3}, {9}, profile);
   const Grid& grid = hierarchy.finest();
-  const std::vector<int> nodes = to_vector(grid.patches.nodes);
-  ASSERT_GT(grid.interior_patches, 0);
-  const auto end = nodes.begin() + 35L * grid.interior_patches;
+  const std::vector<int> nodes = to_vector(grid.groups[0].patches.nodes);
+  ASSERT_GT(grid.groups[0].interior, 0);
+  const auto end = nodes.begin() + 35L * grid.groups[0].interior;
   EXPECT_LT(*std::max_element(nodes.begin(), end), grid.owned_nodes);
   EXPECT_EQ(end == nodes.end(), grid.owned_nodes == grid.nodes);
-}
-
-TEST(ParallelMesh, ProlongationIsExactForLinearFields) {
-  Profile profile;
-  const Hierarchy hierarchy(MPI_COMM_WORLD, odd_box(), 3, {9}, profile);
-  const auto linear_field = [&](int level) {
-    OwnedVec field = hierarchy.grids[level]->make_vector();
-    const HostValues values(field);
-    double* next = values.data();
-    for (const Point& x : owned_positions(hierarchy.topology, rank_of(MPI_COMM_WORLD), level)) {
-      for (int k = 0; k < 9; ++k) *next++ = k + x.dot(Point(1, k - 3, 7 - 2 * k));
-    }
-    return field;
-  };
-  for (int level = 0; level < 3; ++level) {
-    const OwnedVec fine = hierarchy.grids[level + 1]->make_vector();
-    check(MatMult(hierarchy.transfers[level].prolongation, linear_field(level), fine));
-    check(VecAXPY(fine, -1, linear_field(level + 1)));
-    EXPECT_LT(norm(fine), 1e-11);
-  }
 }
 
 }  // namespace

@@ -1,81 +1,7 @@
-#include "mesh/host_values.hpp"
-#include "stepping/simulation.hpp"
-#include "tests/support/fixtures.hpp"
+#include "tests/support/operators.hpp"
 
 namespace bain {
 namespace {
-
-/// A three-level problem in contact, with martensite in one end and held austenite in the other.
-class Operators {
- public:
-  explicit Operators(const std::string& tangent, const Words& more = {})
-      : simulation_(MPI_COMM_WORLD, odd_case(more + Words{"mesh.refinements=2", "solver.tangent=" + tangent}),
-                    profile_),
-        state_(noise(1,
-                     [this](const Point& x, int slot, double r) {
-                       if (slot < 3) return 0.002 * r;
-                       return x[0] < 10 ? (0.78 + 0.6 * r) / (problem().used_slots() - 3) : -3e-4 + 1e-5 * r;
-                     })),
-        old_(noise(2, [](const Point&, int, double r) { return 0.01 * r; })) {
-    problem().begin({0.1, 1.0}, old_);
-    linear().linearise(problem().step(), state_, problem().ghosts_of(state_), true);
-  }
-
-  Problem& problem() { return simulation_.problem(); }
-  LinearSolver& linear() { return simulation_.newton().linear_solver(); }
-  Tangent& tangent() { return linear().finest_tangent(); }
-  Vec state() const { return state_; }
-  OwnedVec blank() { return problem().grid().make_vector(); }
-
-  /// `value(position, slot, r)` with r in [-1, 1], the same on any partition, and zero at the supports.
-  OwnedVec noise(
-      int seed, const std::function<double(const Point&, int, double)>& value = [](const Point&, int,
-                                                                                   double r) { return r; }) {
-    const Hierarchy& hierarchy = problem().hierarchy();
-    const std::vector<Point> positions = owned_positions(hierarchy.topology, rank_of(MPI_COMM_WORLD), 2);
-    OwnedVec vector = blank();
-    {
-      const HostValues values(vector);
-      for (std::size_t node = 0; node < positions.size(); ++node) {
-        Random random(hierarchy.node_ids[node] * 100 + seed);
-        const int slots = problem().grid().slots;
-        for (int k = 0; k < slots; ++k)
-          values.data()[slots * node + k] = value(positions[node], k, random(-1, 1));
-      }
-    }
-    zero_at(problem().grid().supported, Updating(vector).view());
-    return vector;
-  }
-
-  OwnedVec moved(double distance, Vec direction) {
-    OwnedVec result = blank();
-    check(VecWAXPY(result, distance, direction, state_));
-    return result;
-  }
-
-  OwnedVec residual(Vec at, bool rough = false) {
-    OwnedVec result = blank();
-    problem().residual(at, result, rough ? &tangent().schedule() : nullptr);
-    return result;
-  }
-
-  OwnedVec times(Fidelity fidelity, Vec x) {
-    OwnedVec result = blank();
-    tangent().apply(fidelity, x, result);
-    return result;
-  }
-
- private:
-  Profile profile_;
-  Simulation simulation_;
-  OwnedVec state_, old_;
-};
-
-/// ‖a − b‖ / ‖b‖. It overwrites `a`.
-double difference(Vec a, Vec b) {
-  check(VecAXPY(a, -1, b));
-  return norm(a) / norm(b);
-}
 
 class AnyCase : public testing::TestWithParam<Words> {};
 
@@ -154,7 +80,7 @@ TEST_P(AnyCase, BlocksAreTheDiagonalOfTheSmoothersOperator) {
 TEST(ParallelOperator, ShortCutsStayCloseToTheExactOperators) {
   Operators exact("exact");
   Operators fast("fast");
-  const std::vector<std::uint8_t> kinds = to_vector(fast.tangent().schedule().interior.kind);
+  const std::vector<std::uint8_t> kinds = to_vector(fast.tangent().schedule().interior[0].kind);
   ASSERT_TRUE(on_any_rank(MPI_COMM_WORLD, std::ranges::count(kinds, unstrained) > 0));
   const OwnedVec x = exact.noise(3);
   EXPECT_LT(difference(fast.times(Fidelity::newton, x), exact.times(Fidelity::newton, x)), 1e-3);

@@ -46,10 +46,11 @@ PetscErrorCode count_and_call(const char* name, const void* caller, Vec vector, 
 int host_accesses_above_the_coarsest(const std::function<void(Simulation&)>& each_iteration) {
   Profile profile;
   std::optional<Simulation> simulation;
-  simulation.emplace(MPI_COMM_WORLD, odd_case({"mesh.refinements=2", "time.step_s=1"}), profile, [&] {
-    each_iteration(*simulation);
-    return false;
-  });
+  simulation.emplace(MPI_COMM_WORLD, odd_case({"mesh.refinements=2", "time.step_s=1"}), profile,
+                     Surroundings{[&] {
+                       each_iteration(*simulation);
+                       return false;
+                     }});
   const Grid& coarsest = *simulation->problem().hierarchy().grids.front();
   host_accesses() = {static_cast<PetscInt>(coarsest.global_nodes * coarsest.slots), 0};
   for (int step = 0; step < 2; ++step) EXPECT_GT(simulation->advance().value().linear_its, 0);

@@ -111,7 +111,7 @@ TEST(ParallelSteps, AStopLeavesTheLastStepAsItWas) {
   Profile profile;
   int calls_left = 1000;
   Simulation simulation(MPI_COMM_WORLD, odd_case({"mesh.refinements=1", "time.step_s=0.5"}), profile,
-                        [&] { return --calls_left < 0; });
+                        {[&] { return --calls_left < 0; }});
   ASSERT_TRUE(simulation.advance());
   const double before = norm(simulation.state());
   calls_left = 1;

@@ -3,11 +3,13 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <iterator>
 #include <random>
 #include <sstream>
 
 #include "case/case.hpp"
+#include "mesh/tree.hpp"
 
 namespace bain {
 
@@ -80,6 +82,21 @@ inline std::vector<std::string> material_of(int variants) {
 inline std::vector<std::string> operator+(std::vector<std::string> a, const std::vector<std::string>& b) {
   a.insert(a.end(), b.begin(), b.end());
   return a;
+}
+
+/// `passes` times, each leaf wishes at random.
+inline Tree random_tree(const Topology& topology, int passes, std::uint64_t seed) {
+  Random random(seed);
+  Tree tree(topology, 0);
+  for (int pass = 0; pass < passes; ++pass) {
+    std::vector<Wish> wishes(tree.leaves().size());
+    for (Wish& wish : wishes) wish = random.below(8) == 0 ? Wish::coarsen : Wish::stay;
+    // The finest leaf comes first, so that the tree grows deep before it grows wide.
+    wishes[std::ranges::max_element(tree.leaves(), {}, &Patch::level) - tree.leaves().begin()] = Wish::refine;
+    for (int more = 0; more < 2; ++more) wishes[random.below(wishes.size())] = Wish::refine;
+    tree = tree.changed(wishes);
+  }
+  return tree;
 }
 
 using Words = std::vector<std::string>;

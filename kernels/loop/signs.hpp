@@ -1,0 +1,136 @@
+// What a state says of the mesh that it needs. These run once a step, so one version serves all variant
+// counts.
+#pragma once
+
+#include "kernels/cell/elastic.hpp"
+#include "kernels/loop/surface.hpp"
+
+namespace bain {
+
+/// Of one patch.
+struct Signs {
+  float energy;     ///< Of its strain, were it linear austenite.
+  float detail;     ///< The same for the part of its displacement that the level before cannot hold.
+  float readiness;  ///< The largest driving force at a node, as a share of the threshold of nucleation.
+  int distance;     ///< In cells, from martensite or from where the tip is about to touch.
+  bool active;      ///< It has martensite, or touches the tip.
+};
+
+/// A node's heat is zero, or says that it is near the tip, or that it is `active`.
+inline constexpr double near_heat = 1e-6;
+inline constexpr double active_heat = 1;
+
+struct Nucleation {
+  int variants;
+  Vector<double, 12>
+      at_rest;   ///< −η of each variant in austenite under no stress: the threshold over the penalty.
+  double trace;  ///< From this η on, a node has martensite.
+};
+
+inline void heat_martensite(const Nucleation& law, const Field<const double>& state,
+                            const Array<double>& heat) {
+  for_each(
+      "heat martensite", state.owned_nodes, KOKKOS_LAMBDA(int node) {
+        for (int i = 0; i < law.variants; ++i) {
+          if (state.at(node)[eta_slot(i)] > law.trace) heat(node) = active_heat;
+        }
+      });
+}
+
+/// A coarse face may have all its points far from a tip that lies over it, so the one nearest the axis is
+/// tried too.
+KOKKOS_INLINE_FUNCTION bool reaches_into(const Indenter& indenter, const Vector<double, 3> (&position)[3]) {
+  double share[3];
+  double sum = 0;
+  for (int a = 0; a < 3; ++a) {
+    const auto from_axis = [&](int b, int i) { return position[(a + b) % 3][i] - indenter.apex[i]; };
+    sum += share[a] = from_axis(1, 0) * from_axis(2, 1) - from_axis(1, 1) * from_axis(2, 0);
+  }
+  double inside = 0;
+  for (double& part : share) inside += part = part * sum > 0 ? part * sum : 0;
+  for (int point = inside > 0 ? -1 : 0; point < 3; ++point) {
+    Vector<double, 3> offset = scaled(-1.0, indenter.apex);
+    for (int a = 0; a < 3; ++a)
+      add_scaled(offset, point < 0 ? share[a] / inside : a == point ? 1.0 : 0.0, position[a]);
+    if (offset[2] >= 0 && indenter.tip(offset).value < 0) return true;
+  }
+  return false;
+}
+
+inline void heat_contact(const Surface& surface, const Indenter& now, const Indenter& ahead,
+                         const Field<const double>& state, const Array<double>& heat) {
+  for_each(
+      "heat contact", surface.node_count(), KOKKOS_LAMBDA(int index) {
+        surface.each_corner(index, [&](int face, int) {
+          Vector<double, 3> position[3];
+          surface.locate(face, state, position);
+          if (reaches_into(ahead, position))
+            heat(surface.nodes(index)) += reaches_into(now, position) ? active_heat : near_heat;
+        });
+      });
+}
+
+/// Sets all but the distance, which it leaves at `far`.
+inline void read_signs(const Patches& patches, const Austenite<double>& austenite, const Nucleation& law,
+                       const Field<const double>& state, const Array<const double>& heat, int far,
+                       const Array<Signs>& signs) {
+  for_each(
+      "read signs", patches.count(), KOKKOS_LAMBDA(int patch) {
+        const PatchLayout& layout = patches.layout(0);
+        const int* node = &patches.nodes(static_cast<std::size_t>(patch) * layout.nodes);
+        Signs found{0, 0, 0, far, false};
+        double u[PatchLayout::max_nodes][3];
+        for (int n = 0; n < layout.nodes; ++n) {
+          const double* own = state.at(node[n]);
+          for (int i = 0; i < 3; ++i) u[n][i] = own[i];
+          found.active = found.active || heat(node[n]) >= active_heat;
+          for (int i = 0; i < law.variants; ++i) {
+            const auto readiness = static_cast<float>(1 + own[eta_slot(i)] / law.at_rest[i]);
+            found.readiness = readiness > found.readiness ? readiness : found.readiness;
+          }
+        }
+        Shape<double> shapes[PatchLayout::max_shapes];
+        for (int s = 0; s < layout.shapes; ++s)
+          shapes[s] = cell_shape(layout.gradients[s], patches.frames(patch));
+        for (int cell = 0; cell < layout.cells; ++cell) {
+          const auto energy_of = [&](const auto& field) {
+            const Shape<double>& shape = shapes[layout.shape[cell]];
+            const Symmetric<double> strain = engineering(displacement_gradient(shape, field));
+            return static_cast<float>(shape.volume / 2 * dot(strain, stress_of(austenite.stiffness, strain)));
+          };
+          const std::uint8_t* vertex = layout.vertices[cell];
+          if (layout.divisions < 4) found.energy += energy_of([&](int a, int i) { return u[vertex[a]][i]; });
+          found.detail += energy_of([&](int a, int i) {
+            const std::uint8_t* ends = layout.between[vertex[a]];
+            return u[vertex[a]][i] - (u[ends[0]][i] + u[ends[1]][i]) / 2;
+          });
+        }
+        signs(patch) = found;
+      });
+}
+
+/// Gives this `distance` to the patches that first have a warm node, and warms the nodes one cell further in
+/// `next`.
+inline void spread_heat(const Patches& patches, const Array<const double>& heat, int distance,
+                        const Array<double>& next, const Array<Signs>& signs) {
+  for_each(
+      "spread heat", patches.count(), KOKKOS_LAMBDA(int patch) {
+        const PatchLayout& layout = patches.layout(0);
+        const int* node = &patches.nodes(static_cast<std::size_t>(patch) * layout.nodes);
+        std::uint64_t warm = 0;
+        for (int n = 0; n < layout.nodes; ++n) warm |= heat(node[n]) > 0 ? std::uint64_t{1} << n : 0;
+        if (warm == 0) return;
+        if (distance < signs(patch).distance) signs(patch).distance = distance;
+        std::uint64_t reached = 0;
+        for (int cell = 0; cell < layout.cells; ++cell) {
+          std::uint64_t own = 0;
+          for (const int n : layout.vertices[cell]) own |= std::uint64_t{1} << n;
+          reached |= (own & warm) != 0 ? own : 0;
+        }
+        for (int n = 0; n < layout.nodes; ++n) {
+          if ((reached >> n & 1U) != 0) Kokkos::atomic_exchange(&next(node[n]), 1.0);
+        }
+      });
+}
+
+}  // namespace bain

@@ -1,0 +1,215 @@
+#include "output/frame.hpp"
+
+#include <fmt/core.h>
+
+#include "mesh/host_values.hpp"
+#include "output/frame_mesh.hpp"
+#include "output/node_order.hpp"
+
+namespace bain {
+namespace {
+
+void describe(const Hdf5File& file, const char* format, int version, const std::string& resolved_case) {
+  file.set("format", format);
+  file.set("format_version", std::int64_t{version});
+  file.set("case", resolved_case);
+}
+
+hid_t id_type(std::int64_t points) { return id_bytes(points) == 4 ? H5T_NATIVE_INT32 : H5T_NATIVE_INT64; }
+
+class FrameWriter {
+ public:
+  FrameWriter(Simulation& simulation, int contents)
+      : simulation_(simulation),
+        problem_(simulation.problem()),
+        grid_(problem_.grid()),
+        variants_(problem_.model().phases.variants()),
+        contents_(contents),
+        mesh_(simulation.adapts()
+                  ? std::optional(FrameMesh(problem_.hierarchy().tree.topology(), problem_.hierarchy().mesh))
+                  : std::nullopt),
+        order_(grid_.comm, mesh_ ? std::span(mesh_->ids) : problem_.hierarchy().keys(),
+               mesh_ ? mesh_->all_points : grid_.global_nodes) {}
+
+  FrameEntry entry() const {
+    const Progress& progress = simulation_.progress();
+    return {progress.step, progress.time, contents_, mesh_ ? mesh_->all_points : 0,
+            mesh_ ? mesh_->cell_range.of_all : 0};
+  }
+
+  std::int64_t bytes() const {
+    const int columns = 6 + variants_ + (has(with_stress) ? 12 : 0) + (has(with_pressure) ? 1 : 0);
+    return order_.nodes() * columns * (has(in_double) ? 8 : 4) + 24 * entry().points +
+           entry().cells * (4 + 4 * id_bytes(order_.nodes()));
+  }
+
+  void write(const Hdf5File& file) const {
+    file.set("step", entry().step);
+    file.set("time_s", entry().time);
+    file.set("depth_nm", simulation_.programme().depth(entry().time));
+    if (mesh_) write_mesh(file, *mesh_);
+    write_state(file);
+    if (has(with_stress) || has(with_pressure)) write_stresses(file);
+  }
+
+ private:
+  using AtPoint = std::function<double(std::size_t, int)>;
+
+  bool has(FrameContents part) const { return (contents_ & part) != 0; }
+  std::size_t points() const { return mesh_ ? mesh_->ids.size() : grid_.owned_nodes; }
+
+  /// From a value at each of the rank's nodes to one at each of its points.
+  AtPoint at_points(const AtPoint& at_node) const {
+    return [this, at_node](std::size_t point, int k) {
+      if (!mesh_ || std::cmp_less(point, grid_.owned_nodes)) return at_node(point, k);
+      const auto [a, b, c, d] = mesh_->further[point - grid_.owned_nodes];
+      return ((at_node(a, k) + at_node(b, k)) + (at_node(c, k) + at_node(d, k))) / 4;
+    };
+  }
+
+  template <class Stored>
+  void write_as(const Hdf5File& file, const std::string& name, const char* unit, int columns,
+                const AtPoint& value) const {
+    std::vector<double> values(points() * columns);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      values[k] = value(k / columns, static_cast<int>(k % columns));
+    order_.write<Stored>(file, name, unit, values.data(), columns);
+  }
+
+  void write_field(const Hdf5File& file, const std::string& name, const char* unit, int columns,
+                   const AtPoint& value) const {
+    has(in_double) ? write_as<double>(file, name, unit, columns, value)
+                   : write_as<float>(file, name, unit, columns, value);
+  }
+
+  void write_mesh(const Hdf5File& file, const FrameMesh& mesh) const {
+    const std::vector<Point>& positions = problem_.hierarchy().mesh.nodes.position;
+    write_as<double>(file, "coordinates_nm", "nm", 3,
+                     at_points([&](std::size_t node, int k) { return positions[node][k]; }));
+    const Dataset cells = file.create("cells", id_type(mesh.all_points), mesh.cell_range.of_all, 4, "1");
+    const Dataset levels = file.create("level", H5T_NATIVE_INT32, mesh.cell_range.of_all, 1, "1");
+    together(grid_.comm, [&] {
+      cells.write<std::int64_t>(mesh.cell_range.first, mesh.cells);
+      levels.write<std::int32_t>(mesh.cell_range.first, mesh.levels);
+    });
+  }
+
+  void write_state(const Hdf5File& file) const {
+    const std::vector<double> ghosts = to_vector(problem_.ghosts_of(simulation_.state()));
+    const HostValues state(simulation_.state());
+    const std::size_t owned = grid_.owned_nodes;
+    const AtPoint at = at_points([&](std::size_t node, int slot) {
+      return node < owned ? state.data()[node * grid_.slots + slot]
+                          : ghosts[(node - owned) * grid_.slots + slot];
+    });
+    // Phases beyond the material's are zero, which changes neither index.
+    const auto phases = [&](std::size_t point) {
+      Vector<double, max_variants> eta{};
+      for (int i = 0; i < variants_; ++i) eta[i] = at(point, eta_slot(i));
+      return all_phases<max_variants>(eta.entry);
+    };
+    write_field(file, "displacement_nm", "nm", 3, at);
+    for (int i = 0; i < variants_; ++i)
+      write_field(file, fmt::format("eta_{}", i + 1), "1", 1,
+                  [&](std::size_t point, int) { return at(point, eta_slot(i)); });
+    write_as<std::int32_t>(file, "dominant_variant", "1", 1, [&](std::size_t point, int) {
+      const auto eta = phases(point);
+      return static_cast<double>(std::ranges::max_element(eta.entry) - eta.entry);
+    });
+    write_field(file, "diffuseness", "1", 1,
+                [&](std::size_t point, int) { return diffuseness(phases(point)); });
+    write_field(file, "violation", "1", 1, [&](std::size_t point, int) { return violation(phases(point)); });
+  }
+
+  // Both are averages around each node: the stress by volume, the pressure by area.
+  void write_stresses(const Hdf5File& file) const {
+    constexpr int stride = 8;  // Six of stress, the normal force, the area.
+    const Array<double>& ghosts = problem_.ghosts_of(simulation_.state());
+    const Reading values(simulation_.state());
+    const State state = grid_.field(values.view(), ghosts);
+    const Array<double> sums = zeros<double>("stress sums", static_cast<std::size_t>(grid_.nodes) * stride);
+    const Field<double> target = field_of(sums, grid_.owned_nodes, stride);
+    if (has(with_stress)) problem_.physics().add_stress(grid_, state, target);
+    add_contact_pressure(grid_.surface,
+                         problem_.model().indenter(simulation_.programme().depth(entry().time)), state,
+                         target, 6);
+    grid_.add_to_owners(target);
+
+    std::vector<double> means = to_vector(sums);
+    const std::vector<double> volume = to_vector(grid_.volume);
+    for (std::size_t node = 0; std::cmp_less(node, grid_.owned_nodes); ++node) {
+      double* own = &means[node * stride];
+      for (int k = 0; k < 6; ++k) own[k] /= volume[node];
+      own[6] = own[7] > 0 ? own[6] / own[7] : 0;
+    }
+    copy_across(sums, OnHost<double>(means.data(), means.size()));
+    grid_.halo.fetch(target);
+    means = to_vector(sums);
+    const auto write_columns = [&](const char* name, const std::vector<int>& order) {
+      write_field(file, name, "GPa", static_cast<int>(order.size()),
+                  at_points([&](std::size_t node, int k) { return means[node * stride + order[k]]; }));
+    };
+    if (has(with_stress)) {
+      write_columns("cauchy_stress_GPa",
+                    {voigt(0, 0), voigt(0, 1), voigt(0, 2), voigt(1, 1), voigt(1, 2), voigt(2, 2)});
+      write_columns("cauchy_stress_paraview_GPa",
+                    {voigt(0, 0), voigt(1, 1), voigt(2, 2), voigt(0, 1), voigt(1, 2), voigt(0, 2)});
+    }
+    if (has(with_pressure)) write_columns("contact_pressure_GPa", {6});
+  }
+
+  Simulation& simulation_;
+  Problem& problem_;
+  const Grid& grid_;
+  int variants_;
+  int contents_;
+  std::optional<FrameMesh> mesh_;
+  NodeOrder order_;
+};
+
+}  // namespace
+
+void write_shared_mesh(const Path& path, const std::string& resolved_case, Simulation& simulation) {
+  const Hierarchy& hierarchy = simulation.problem().hierarchy();
+  const Topology& topology = hierarchy.tree.topology();
+  MPI_Comm comm = hierarchy.finest().comm;
+  const NodeOrder order(comm, hierarchy.keys(), topology.key_count());
+  const int shift = 3 * topology.finest_level();
+  const std::int64_t coarse = std::ssize(topology.mesh().cells);
+  const std::int64_t bytes =
+      24 * order.nodes() + 4 * (coarse << shift) * id_bytes(order.nodes()) + std::ssize(resolved_case);
+  Hdf5File::write(comm, path, bytes, 0, [&](const Hdf5File& file) {
+    describe(file, "bain mesh", shared_mesh_version, resolved_case);
+    order.write<double>(file, "coordinates_nm", "nm",
+                        hierarchy.positions().empty() ? nullptr : hierarchy.positions().front().data(), 3);
+
+    // Any rank can list the cells of any coarse cell, so each takes one range of the file.
+    const Dataset cells = file.create("cells", id_type(order.nodes()), coarse << shift, 4, "1");
+    const std::int64_t end = coarse * (rank_of(comm) + 1) / size_of(comm);
+    together(comm, [&] {
+      constexpr std::size_t batch = 1U << 17U;
+      std::vector<std::int64_t> ids;
+      for (std::int64_t cell = coarse * rank_of(comm) / size_of(comm); cell < end; ++cell) {
+        for (const auto& corners : topology.cells_within(static_cast<int>(cell)))
+          ids.insert(ids.end(), corners.begin(), corners.end());
+        if (ids.size() < batch && cell + 1 < end) continue;
+        cells.write<std::int64_t>(((cell + 1) << shift) - std::ssize(ids) / 4, ids);
+        ids.clear();
+      }
+    });
+  });
+}
+
+FrameEntry write_frame_file(const Path& path, const std::string& resolved_case, Simulation& simulation,
+                            int contents) {
+  const FrameWriter writer(simulation, contents);
+  Hdf5File::write(simulation.problem().grid().comm, path, writer.bytes() + std::ssize(resolved_case), 0,
+                  [&](const Hdf5File& file) {
+                    describe(file, "bain frame", simulation.adapts() ? own_mesh_version : shared_mesh_version,
+                             resolved_case);
+                    writer.write(file);
+                  });
+  return writer.entry();
+}
+
+}  // namespace bain

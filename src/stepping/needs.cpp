@@ -1,0 +1,159 @@
+#include "stepping/needs.hpp"
+
+#include <algorithm>
+#include <numbers>
+#include <numeric>
+
+#include "kernels/loop/signs.hpp"
+#include "mesh/geometry.hpp"
+
+namespace bain {
+namespace {
+
+/// The values of a sign from which a leaf has each degree of need.
+struct Ladder {
+  double content, wanted, urgent, outrun;
+
+  Needs::Degree at(double value) const {
+    return static_cast<Needs::Degree>(std::ranges::count_if(std::array{content, wanted, urgent, outrun},
+                                                            [&](double rung) { return value >= rung; }));
+  }
+};
+
+constexpr double never = std::numeric_limits<double>::infinity();
+
+/// Against the tolerance. A parent's error is 32 times its child's, and it is taken only at a third of the
+/// tolerance.
+constexpr Ladder by_error{1.0 / 96, 1, 2, 16};
+
+/// In austenite η is (driving force − threshold)/ε, so it shows nucleation coming.
+constexpr Ladder by_readiness{0.6, 0.75, 0.85, never};
+
+/// In cells, negated. An interface moves by a fraction of a cell in a step.
+constexpr Ladder by_distance{-3, -2, -1, never};
+constexpr int far_away = 4;
+
+/// The mesh is ready for the tip to go on for so many steps.
+constexpr double steps_ahead = 3;
+
+Nucleation nucleation_of(const Case& c, const Model& model) {
+  Nucleation law{c.material.variants(), {}, 2e-3};
+  for (int i = 0; i < law.variants; ++i) law.at_rest[i] = std::max(model.threshold[i], 1e-6) / model.penalty;
+  return law;
+}
+
+/// Of this rank's leaves.
+std::vector<Signs> signs_of(const Case& c, Problem& problem, Vec state, const Moment& moment) {
+  const Grid& grid = problem.grid();
+  const Model& model = problem.model();
+  const Array<double>& ghosts = problem.ghosts_of(state);
+  const Reading values(state);
+  const State field = grid.field(values.view(), ghosts);
+  const Nucleation law = nucleation_of(c, model);
+  Array<double> heat = zeros<double>("heat", grid.nodes);
+  const auto share_heat = [&] {
+    grid.add_to_owners(field_of(heat, grid.owned_nodes, 1));
+    grid.halo.fetch(field_of(heat, grid.owned_nodes, 1));
+  };
+  heat_martensite(law, field, heat);
+  heat_contact(grid.surface, model.indenter(moment.depth),
+               model.indenter(moment.depth + steps_ahead * std::max(moment.travel, 0.0)), field, heat);
+  share_heat();
+
+  const Austenite<double> austenite{model.measure, to_packed<double, 6>(model.phases.phase[0].stiffness)};
+  std::vector<Array<Signs>> signs;
+  for (const PatchGroup& group : grid.groups)
+    read_signs(group.patches, austenite, law, field, heat, far_away,
+               signs.emplace_back(uninitialised<Signs>("signs", group.patches.count())));
+  for (int distance = 0; distance < far_away; ++distance) {
+    const Array<double> next = zeros<double>("heat", grid.nodes);
+    for (std::size_t g = 0; g < signs.size(); ++g)
+      spread_heat(grid.groups[g].patches, heat, distance, next, signs[g]);
+    heat = next;
+    share_heat();
+  }
+
+  std::vector<Signs> all(problem.hierarchy().mesh.patches.size());
+  for (std::size_t g = 0; g < signs.size(); ++g) {
+    for (std::size_t k = 0; const Signs& own : to_vector(signs[g])) all[grid.groups[g].sources[k++]] = own;
+  }
+  return all;
+}
+
+/// The error in energy, for each 64 cells. It falls fourfold with each refinement. A coarse cell shows no
+/// detail, so it is taken to miss a share of its energy.
+double error_of(const Patch& leaf, const Signs& signs) {
+  constexpr double missed_share = 0.05;
+  if (leaf.depth == 0) return 64 * missed_share * signs.energy;
+  return signs.detail / 4 * (leaf.depth == 1 ? 8 : 1);
+}
+
+}  // namespace
+
+bool Needs::any(Degree least) const { return std::ranges::max(of_leaves) >= least; }
+
+Tree Needs::met_by(const Tree& tree, bool coarsening) const {
+  std::vector<Wish> wishes;
+  for (const Degree need : of_leaves)
+    wishes.push_back(need >= wanted                ? Wish::refine
+                     : need == spare && coarsening ? Wish::coarsen
+                                                   : Wish::stay);
+  return tree.changed(wishes);
+}
+
+Needs find_needs(const Case& c, Problem& problem, Vec state, const Moment& moment) {
+  const Hierarchy& hierarchy = problem.hierarchy();
+  // A specimen at rest has the energy of round-off, or of the penalty's trace of η.
+  const double least_energy = 1e-7 * c.mesh.bounds.volume();
+  const double tolerance = c.mesh.adapt_tolerance * std::max(moment.energy, least_energy);
+  std::vector<Needs::Degree> own;
+  for (std::size_t k = 0; const Signs& signs : signs_of(c, problem, state, moment)) {
+    const Patch& leaf = hierarchy.mesh.patches[k++];
+    Needs::Degree need =
+        std::max(by_error.at(error_of(leaf, signs) / tolerance), by_distance.at(-signs.distance));
+    // Were this leaf one coarse cell, it must not at once be refined again.
+    if (leaf.depth == 1 && error_of({leaf.cell, 0, 0, 0}, signs) > tolerance / 3)
+      need = std::max(need, Needs::content);
+    if (!c.model.elastic_only) need = std::max(need, by_readiness.at(signs.readiness));
+    if (signs.active) need = Needs::outrun;
+    if (leaf.level == c.mesh.refinements) need = std::min(need, Needs::content);
+    if (leaf.level == c.mesh.min_refinements) need = std::max(need, Needs::content);
+    own.push_back(need);
+  }
+
+  MPI_Comm comm = problem.grid().comm;
+  const std::vector<std::size_t> cuts = hierarchy.tree.cuts(size_of(comm));
+  const std::vector<int> firsts(cuts.begin(), cuts.end());
+  std::vector<int> counts(firsts.size());
+  std::adjacent_difference(firsts.begin(), firsts.end(), counts.begin());
+  Needs needs{std::vector<Needs::Degree>(cuts.back())};
+  MPI_Allgatherv(own.data(), static_cast<int>(own.size()), MPI_BYTE, needs.of_leaves.data(),
+                 counts.data() + 1, firsts.data(), MPI_BYTE, comm);
+  return needs;
+}
+
+Tree first_tree(const Case& c, const Topology& topology, double depth) {
+  using Planted = Case::Initial::State;
+  const bool nucleus = c.initial.state == Planted::nucleus && c.initial.phases[1] == 0;
+  if (!c.mesh.adapt || (c.initial.state != Planted::austenite && !nucleus))
+    return {topology, c.mesh.refinements};
+
+  const double contact = c.indenter.contact_radius_nm(steps_ahead * std::max(depth, 0.0));
+  const double seed = c.initial.radius_nm + std::numbers::pi * c.material.ell_nm.maxCoeff();
+  Tree tree(topology, c.mesh.min_refinements);
+  for (int level = c.mesh.min_refinements; level < c.mesh.refinements; ++level) {
+    std::vector<Wish> wishes;
+    for (const Patch& leaf : tree.leaves()) {
+      Corners corners;
+      for (int a = 0; const Weights& corner : leaf.corners(topology.finest_level()))
+        corners.col(a++) = topology.position(leaf.cell, corner);
+      const bool near = (c.indenter.is_tip() && distance_to(corners, c.indenter.apex) < contact) ||
+                        (nucleus && distance_to(corners, c.initial.centre_nm) < seed);
+      wishes.push_back(near ? Wish::refine : Wish::stay);
+    }
+    tree = tree.changed(wishes);
+  }
+  return tree;
+}
+
+}  // namespace bain

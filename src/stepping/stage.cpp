@@ -1,0 +1,30 @@
+#include "stepping/stage.hpp"
+
+namespace bain {
+
+Stage::Stage(MPI_Comm comm, const Case& c, Tree tree, Profile& profile, std::function<bool()> stop)
+    : problem(comm, c, std::move(tree), profile),
+      before(problem.grid().make_vector()),
+      last(problem.grid().make_vector()),
+      trial(problem.grid().make_vector()),
+      case_(c),
+      stop_(std::move(stop)) {}
+
+void Stage::take_states(const Stage& other) {
+  const OwnedMat move = problem.hierarchy().move_from(other.problem.hierarchy());
+  for (const auto state : {&Stage::before, &Stage::last, &Stage::trial})
+    check(MatMult(move, other.*state, this->*state));
+}
+
+Newton& Stage::newton() { return newton_ ? *newton_ : newton_.emplace(case_, problem, stop_); }
+
+void Stage::drop_solver() {
+  newton_.reset();
+  lifting_.reset();
+}
+
+const Lifting& Stage::lifting(double step) {
+  return lifting_ ? *lifting_ : lifting_.emplace(make_lifting(problem, newton(), step));
+}
+
+}  // namespace bain

@@ -1,0 +1,34 @@
+// All that depends on one mesh. Replacing it is the only way in which a mesh changes.
+#pragma once
+
+#include "solver/lifting.hpp"
+
+namespace bain {
+
+class Stage {
+ public:
+  /// The states are not set. `stop` is as for Newton.
+  Stage(MPI_Comm comm, const Case& c, Tree tree, Profile& profile, std::function<bool()> stop);
+
+  /// Takes the states of a stage whose mesh differs by one level at most.
+  void take_states(const Stage& other);
+
+  /// The solver is most of the memory, so it is made when first used, and can be dropped before the next is.
+  Newton& newton();
+  void drop_solver();
+
+  /// Only for a prescribed displacement.
+  const Lifting& lifting(double step);
+
+  Problem problem;
+  OwnedVec before, last;  ///< The last two accepted states.
+  OwnedVec trial;
+
+ private:
+  const Case& case_;
+  std::function<bool()> stop_;
+  std::optional<Newton> newton_;
+  std::optional<Lifting> lifting_;
+};
+
+}  // namespace bain
