@@ -6,8 +6,8 @@
 
 namespace bain {
 
-/// A GPU thread has registers for 127 doubles, and a point needs nearly all. So it carries nothing from one point to
-/// the next, and goes to scratch memory instead.
+/// A GPU thread has registers for 127 doubles, and a point needs nearly all. So it carries nothing from one
+/// point to the next, and goes to scratch memory instead.
 template <class Real>
 inline constexpr bool short_of_registers = std::is_same_v<Real, double>;
 

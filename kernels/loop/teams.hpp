@@ -100,7 +100,7 @@ struct TaskList<First, Others...> {
   static constexpr std::size_t room_bytes = std::max(sizeof(RoomFor<First>), TaskList<Others...>::room_bytes);
   Task<First> first;
   TaskList<Others...> others;
-
+  // NOLINTNEXTLINE(google-explicit-constructor): it is made from a list in braces.
   TaskList(const Task<First>& one, const Task<Others>&... more) : first(one), others{more...} {}
 
   template <class Visit>

@@ -34,4 +34,11 @@ inline double heap_bytes() {
 #endif
 }
 
+/// glibc keeps what is freed between blocks in use, and the next mesh's arrays have other sizes.
+inline void return_freed_memory() {
+#if defined(__GLIBC__)
+  malloc_trim(0);
+#endif
+}
+
 }  // namespace bain

@@ -104,6 +104,7 @@ Directory::Directory(MPI_Comm comm, std::span<const NodeKey> keys, std::span<con
   hanging_ = range_in_turn(comm, std::ranges::count(verdicts, Claim::hanging), free_.of_all);
   std::array next{NodeEntry::none, free_.first, hanging_.first};
   std::vector<std::int64_t> indices;
+  indices.reserve(verdicts.size());
   for (const Claim verdict : verdicts) indices.push_back(next.at(static_cast<int>(verdict))++);
   indices = post.send<std::int64_t>(indices);
   for (NodeEntry& entry : entries_) entry.index = indices[entry.index];

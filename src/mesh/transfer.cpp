@@ -16,9 +16,11 @@ std::vector<Share> shares_of(const Directory& from, std::span<const NodeKey> to,
                              std::span<const std::array<NodeKey, 2>> between) {
   std::vector<Share> found;
   std::vector<Share> open;
+  open.reserve(to.size());
   for (PetscInt row = 0; row < std::ssize(to); ++row) open.push_back({row, to[row], 1});
   for (int round = 0; round < 3; ++round) {
     std::vector<NodeKey> keys;
+    keys.reserve(open.size());
     for (const Share& share : open) keys.push_back(share.of);
     const std::vector<NodeEntry> entries = from.find(keys);
     const std::vector<Share> asked = std::exchange(open, {});

@@ -123,7 +123,7 @@ void LinearSolver::configure(KSP ksp) {
   if (direct()) return use_mumps(ksp, "");
 
   // Unlike GMRES, it does not end with a V-cycle.
-  const bool large = hierarchy_.finest().global_nodes > thresholds::large_nodes;
+  const bool large = hierarchy_.tree.topology().key_count() > thresholds::large_nodes;
   check(KSPSetType(ksp, KSPFGMRES));
   check(KSPGMRESSetRestart(ksp, large ? thresholds::large_restart : thresholds::small_restart));
   check(KSPSetTolerances(ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, thresholds::most_linear_its));

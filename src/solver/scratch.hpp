@@ -23,9 +23,8 @@ class Scratch {
     Loan(const Loan&) = delete;
     Loan& operator=(const Loan&) = delete;
 
-    operator Vec() const {
-      return from_.vector_;
-    }  // NOLINT(google-explicit-constructor): it stands for that.
+    // NOLINTNEXTLINE(google-explicit-constructor): it stands for the vector.
+    operator Vec() const { return from_.vector_; }
 
    private:
     Scratch& from_;

@@ -26,7 +26,8 @@ inline constexpr int most_probes = 30;
 inline constexpr int most_halvings = 4;  ///< Of a bent step.
 
 // GMRES. FGMRES keeps two vectors an iteration, which is most of the memory of a large run.
-inline constexpr std::int64_t large_nodes = 100'000;
+inline constexpr std::int64_t large_nodes =
+    100'000;  ///< Of the uniform mesh, so that adapting does not change it.
 inline constexpr int large_restart = 6;
 inline constexpr int small_restart = 30;
 inline constexpr int most_linear_its = 200;

@@ -16,7 +16,7 @@ Simulation::Simulation(MPI_Comm comm, Case c, Profile& profile, Surroundings sur
       control_(case_),
       topology_(make_specimen(case_), case_.mesh.refinements) {
   Tree tree =
-      surroundings_.tree.empty()
+      (surroundings_.tree.empty() || !adapts())
           ? first_tree(case_, topology_, programme().depth(control_.end_of_step(0, control_.first_size())))
           : Tree(topology_, surroundings_.tree);
   if (const auto limit = too_large(tree)) throw InputError("the first mesh " + *limit);

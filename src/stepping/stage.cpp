@@ -1,5 +1,7 @@
 #include "stepping/stage.hpp"
 
+#include "base/system_compat.hpp"
+
 namespace bain {
 
 Stage::Stage(MPI_Comm comm, const Case& c, Tree tree, Profile& profile, std::function<bool()> stop)
@@ -21,6 +23,7 @@ Newton& Stage::newton() { return newton_ ? *newton_ : newton_.emplace(case_, pro
 void Stage::drop_solver() {
   newton_.reset();
   lifting_.reset();
+  return_freed_memory();
 }
 
 const Lifting& Stage::lifting(double step) {

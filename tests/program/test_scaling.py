@@ -26,9 +26,13 @@ def test_a_gmres_iteration_takes_two_reductions_and_the_summary_counts_its_messa
         }
 
     few, many = counts(2), counts(5)
-    assert many["reductions"] - few["reductions"] == 2 * 3
+    # A debugging PETSc also checks by reductions that all ranks pass the same arguments.
+    debugging = "a debugging option" in run(tmp_path / "log", "--", "-log_view", sets=SHORT).stdout
+    more = many["reductions"] - few["reductions"]
+    assert more > 2 * 3 if debugging else more == 2 * 3
     # Two levels have eight products each, with a fetch and a return. Then the outer one, and transfers.
-    assert 2 * 8 * 2 + 2 < (many["messages"] - few["messages"]) / 3 < 50
+    # The first rank owns all the nodes that they share, so each is one message between the two ranks.
+    assert 2 * 8 * 2 + 2 < 2 * (many["messages"] - few["messages"]) / 3 < 50
     assert many["bytes"] > few["bytes"] > 0
 
 
