@@ -38,6 +38,7 @@ if(BAIN_FOUND_BACKEND MATCHES "CUDA|HIP|SYCL")
 endif()
 
 if(BAIN_FOUND_BACKEND STREQUAL "HIP")
+  target_compile_definitions(bain_flags INTERFACE PETSC_SKIP_COMPLEX)  # PETSc would take that type from rocThrust.
   # Clang gives each thread a copy of a kernel's argument that is read in over 300 places, as a material's constants are.
   check_cxx_compiler_flag("-mllvm=-instcombine-max-copied-from-constant-users=100000" BAIN_HAS_COPY_LIMIT)
   if(BAIN_HAS_COPY_LIMIT)

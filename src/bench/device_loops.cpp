@@ -27,19 +27,26 @@ class Watch {
     tools::set_begin_parallel_for_callback(launched);
     tools::set_begin_parallel_reduce_callback(launched);
     tools::set_begin_deep_copy_callback([](Kokkos_Profiling_SpaceHandle to, const char*, const void*,
-                                           Kokkos_Profiling_SpaceHandle from, const char*, const void*,
+                                           Kokkos_Profiling_SpaceHandle from, const char* source, const void*,
                                            std::uint64_t bytes) {
-      // On a host, every copy is one of ours that would cross, and wait.
-      if (on_device && std::strcmp(to.name, from.name) == 0) {
+      // Kokkos reports a fill as a copy from the host. On a host, every copy is one that would cross, and
+      // wait.
+      const bool fills = std::strcmp(source, "Scalar") == 0 || std::strcmp(source, "(none)") == 0;
+      if (fills || (on_device && std::strcmp(to.name, from.name) == 0)) {
         ++seen_by_kokkos().launches;
         return;
       }
       seen_by_kokkos().bytes += static_cast<double>(bytes);
       if (!on_device) ++seen_by_kokkos().fences;
     });
-    if (on_device)
-      tools::set_begin_fence_callback(
-          [](const char*, std::uint32_t, std::uint64_t*) { ++seen_by_kokkos().fences; });
+    if (on_device) {
+      tools::set_begin_fence_callback([](const char* name, std::uint32_t, std::uint64_t*) {
+        // Kokkos fences around each call to a tool such as this one. And a SYCL launch may wait for the one
+        // four before it, whose place for arguments it takes; the queue does not drain.
+        if (std::strstr(name, "Profile Tool") == nullptr && std::strstr(name, "USMObject") == nullptr)
+          ++seen_by_kokkos().fences;
+      });
+    }
     device().teams = true;
   }
 
