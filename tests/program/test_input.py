@@ -122,7 +122,7 @@ def test_help_and_version():
 
 
 @pytest.mark.parametrize(
-    ("name", "unknowns"), [("demo", 82665), ("paper-2.5M", 2461401), ("paper-19M", 19000233)]
+    ("name", "unknowns"), [("demo", 208737), ("paper-2.5M", 2461401), ("paper-19M", 19000233)]
 )
 def test_the_ready_cases_are_valid(name, unknowns):
     assert (
