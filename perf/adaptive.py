@@ -1,4 +1,4 @@
-"""An adaptive mesh against the uniform one with the same finest cells, on one core and with the same steps."""
+"""An adaptive mesh against the uniform one with the same finest cells, on one core, in the same steps."""
 
 import os
 from pathlib import Path
@@ -8,15 +8,20 @@ from running import BAIN, LOADING, PAPER, WORK, Json, column, per_newton, run, t
 
 # The uniform runs may be another build's, such as the last release.
 UNIFORM = Path(os.environ.get("BAIN_UNIFORM", BAIN))
-COMMON = [*LOADING, "time.adaptive=false", "time.step_s=0.25", "output.fields_every_s=0"]
+COMMON = ["time.adaptive=false", "time.step_s=0.1", "output.fields_every_s=0"]
 CASES = {
-    "The paper's": ["indenter.max_depth_nm=10"],
-    "Along [111], with a cone": [
+    # The tips are faster than the paper's, so that the uniform runs take minutes.
+    "The paper's, to 13.5 nm": [
+        "indenter.programme=[{to_nm = 6, speed_nm_s = 12}, {to_nm = 13.5, speed_nm_s = 3}]"
+    ],
+    "Along [111], a cone to 6 nm": [
+        *LOADING,
         "crystal.x=[1,-1,0]",
         "crystal.z=[1,1,1]",
         "indenter.shape=cone",
         "indenter.radius_nm=50",
-        "indenter.max_depth_nm=8",
+        "indenter.max_depth_nm=6",
+        "indenter.speed_nm_s=4",
         "mesh.cells=[5,5,3]",
         "mesh.refinements=4",
     ],
@@ -45,7 +50,7 @@ def figures(names: list[str], adapted: Json, uniform: Json) -> Json:
         "Peak memory, as a share": f"{adapted['peak_memory_bytes'] / uniform['peak_memory_bytes']:.0%}",
         "Time spent in adapting": f"{adapted['phases_s']['adapt']['max'] / adapted['wall_s']:.1%}",
         "The most unknowns, as a share": f"{column(folders[0], 'unknowns').max() / uniform['unknowns']:.0%}",
-        "GMRES iterations for each of Newton's": f"{per_newton(adapted):.2f} against {per_newton(uniform):.2f}",
+        "GMRES for each Newton iteration": f"{per_newton(adapted):.2f} against {per_newton(uniform):.2f}",
         "Seconds of the uniform run": f"{uniform['wall_s']:.0f}",
     }
 

@@ -71,6 +71,7 @@ def events(folder: Path, scale: float) -> Fields:
         "variant_5": first(peaks[4] >= PRESENT),
         "peak_5": f"{peaks[4].max():.2f}",
         "domain": f"{domain.max():.1%}, then {domain[-1]:.1%}",
+        "reverted": first(unloading & (martensite < 1e-3 * martensite.max())),
         "martensite": f"{martensite.max():.1%}, then {max(martensite[-1], 0):.1%}",
     }
 

@@ -32,7 +32,8 @@ def variations(reference: Json) -> str:
             [name, f"{run['wall_s']:.1f}", str(run["newton_its"]), f"{per_newton(run):.2f}", f"{ratio:.0f}×"]
         )
     return table(
-        ["`perf/medium.toml`", "Seconds", "Newton", "GMRES for each", "Against the reference"], lines
+        ["`perf/medium.toml`", "Seconds", "Newton", "GMRES for each", "Against the reference, projected"],
+        lines,
     )
 
 
@@ -98,6 +99,8 @@ def kernels(found: Json) -> dict[str, str]:
         "single": f"{found['peak_single_flops'] / 1e9:.0f}",
         "double": f"{found['peak_double_flops'] / 1e9:.0f}",
         "bandwidth": f"{found['bandwidth_bytes_s'] / 1e9:.1f}",
+        "baij_newton": f"{baij['seconds'] / found['kernels']['tangent']['seconds']:.1f}",
+        "baij_double": f"{baij['seconds'] / found['kernels']['smoother_operator_double']['seconds']:.1f}",
         "baij": f"{baij['seconds'] / found['kernels']['smoother_operator']['seconds']:.1f}",
         "baij_transformed": f"{baij['seconds'] / transformed['seconds']:.1f}",
         "peak_share": f"{transformed['share_of_peak']:.0%}",
