@@ -7,12 +7,6 @@
 namespace bain {
 namespace {
 
-template <class Entries>
-auto* entry_of(Entries& entries, NodeKey key) {
-  const auto found = std::ranges::lower_bound(entries, key, {}, &NodeEntry::key);
-  return found != entries.end() && found->key == key ? &*found : nullptr;
-}
-
 enum class Claim : std::uint8_t { lost, free, hanging };
 
 }  // namespace
@@ -28,18 +22,17 @@ Directory::Directory(MPI_Comm comm, std::span<const NodeKey> keys, std::span<con
   const Post post = Post::by_key(comm, keys);
   const std::vector<NodeKey> claims = post.send(keys);
   // Until the owners have numbered their nodes, an entry's index is that of its first claim.
-  std::vector<std::pair<NodeKey, std::int64_t>> sorted;
-  for (std::int64_t k = 0; k < std::ssize(claims); ++k) sorted.emplace_back(claims[k], k);
-  std::ranges::sort(sorted);
-  entries_.reserve(sorted.size());
-  for (const auto& [key, claim] : sorted) {
-    if (entries_.empty() || entries_.back().key != key) entries_.push_back({key, claim});
+  places_ = KeyTable(claims.size());
+  entries_.reserve(claims.size());
+  for (std::int64_t claim = 0; claim < std::ssize(claims); ++claim) {
+    if (places_.insert(claims[claim]).second) entries_.push_back({claims[claim], claim});
   }
 
   std::vector<NodeKey> middle_keys;
   for (const NodeEntry& middle : middles) middle_keys.push_back(middle.key);
   for (const NodeEntry& middle : Post::by_key(comm, middle_keys).send(middles)) {
-    if (NodeEntry* entry = entry_of(entries_, middle.key)) entry->parents = middle.parents;
+    if (const int place = places_.find(middle.key); place != KeyTable::absent)
+      entries_[place].parents = middle.parents;
   }
 
   std::vector<Claim> verdicts(claims.size(), Claim::lost);
@@ -62,8 +55,8 @@ std::vector<NodeEntry> Directory::find(std::span<const NodeKey> keys) const {
   const std::vector<NodeKey> questions = post.send(keys);
   answers.reserve(questions.size());
   for (const NodeKey key : questions) {
-    const NodeEntry* entry = entry_of(entries_, key);
-    answers.push_back(entry != nullptr ? *entry : NodeEntry{});
+    const int place = places_.find(key);
+    answers.push_back(place != KeyTable::absent ? entries_[place] : NodeEntry{});
   }
   return post.answer(answers);
 }

@@ -5,7 +5,7 @@
 
 #include <span>
 
-#include "mesh/topology.hpp"
+#include "mesh/key_table.hpp"
 
 namespace bain {
 
@@ -44,7 +44,8 @@ class Directory {
 
  private:
   MPI_Comm comm_;
-  std::vector<NodeEntry> entries_;  // Sorted by key.
+  KeyTable places_;  // Of the entries.
+  std::vector<NodeEntry> entries_;
   Range free_{}, hanging_{};
 };
 

@@ -3,9 +3,9 @@
 #include <Eigen/Geometry>
 #include <algorithm>
 #include <numeric>
-#include <unordered_map>
 
 #include "base/mpi.hpp"
+#include "mesh/key_table.hpp"
 
 namespace bain {
 namespace {
@@ -19,14 +19,17 @@ class Meeting {
     std::array<NodeKey, 2> between;
   };
 
-  explicit Meeting(const Topology& topology) : topology_(topology) {}
+  Meeting(const Topology& topology, std::size_t expected) : topology_(topology), numbers_(expected) {}
+
+  const std::vector<NodeKey>& keys() const { return numbers_.keys(); }
 
   int meet(NodeKey key, const Node& node) {
-    const auto [found, fresh] = numbers_.try_emplace(key, keys.size());
-    if (fresh) keys.push_back(key);
+    const auto [number, fresh] = numbers_.insert(key);
     if (fresh) nodes.push_back(node);
-    return found->second;
+    return number;
   }
+
+  int number_of(NodeKey key) const { return numbers_.find(key); }
 
   int meet(int cell, const Weights& weights) {
     return meet(topology_.key(cell, weights), {cell, weights, {}});
@@ -35,7 +38,7 @@ class Meeting {
   /// Adds its nodes to `list`.
   void meet(const Patch& patch, const Tetrahedron& corners, std::vector<int>& list) {
     const PatchTopology& inside = patch_topology(patch.depth);
-    const std::size_t known = keys.size();
+    const std::size_t known = nodes.size();
     const std::size_t first = list.size();
     for (int n = 0; n < inside.layout.nodes; ++n)
       list.push_back(meet(patch.cell, inside.node_in(corners, n)));
@@ -43,12 +46,11 @@ class Meeting {
       if (std::cmp_less(list[first + n], known)) continue;
       for (int end = 0; end < 2; ++end) {
         nodes[list[first + n]].between.at(end) =
-            patch.depth > 0 ? keys[list[first + inside.layout.between[n][end]]] : in_parent(patch, n, end);
+            patch.depth > 0 ? keys()[list[first + inside.layout.between[n][end]]] : in_parent(patch, n, end);
       }
     }
   }
 
-  std::vector<NodeKey> keys;
   std::vector<Node> nodes;
 
  private:
@@ -62,7 +64,7 @@ class Meeting {
   }
 
   const Topology& topology_;
-  std::unordered_map<NodeKey, int> numbers_;
+  KeyTable numbers_;
 };
 
 Matrix<double> entries_of(const Eigen::Matrix3d& matrix) {
@@ -101,7 +103,7 @@ void add_middles(const Topology& topology, const Patch& patch, const Tetrahedron
 }
 
 /// Puts the nodes that were met in their order, and numbers the mesh's lists anew.
-void arrange_nodes(const Topology& topology, Meeting& met, const std::vector<NodeEntry>& entries,
+void arrange_nodes(const Topology& topology, const Meeting& met, const std::vector<NodeEntry>& entries,
                    LevelMesh& mesh) {
   Nodes& nodes = mesh.nodes;
   std::vector<int> order(entries.size());
@@ -123,7 +125,7 @@ void arrange_nodes(const Topology& topology, Meeting& met, const std::vector<Nod
     mesh.fixed.push_back(cell >= 0 ? topology.fixed(cell, weights) : 0);
     if (entries[k].hangs())
       nodes.parents.push_back(
-          {number[met.meet(entries[k].parents[0], {})], number[met.meet(entries[k].parents[1], {})]});
+          {number[met.number_of(entries[k].parents[0])], number[met.number_of(entries[k].parents[1])]});
   }
   for (int& node : mesh.patch_nodes) node = number[node];
   for (std::array<int, 3>& face : mesh.face_nodes) {
@@ -137,7 +139,7 @@ LevelMesh make_level_mesh(MPI_Comm comm, const Topology& topology, std::vector<P
                           std::vector<ContactFace> faces) {
   const int finest =
       reduced<int>(comm, patches.empty() ? 0 : std::ranges::max(patches, {}, &Patch::level).level, MPI_MAX);
-  Meeting met(topology);
+  Meeting met(topology, 12 * patches.size());
   std::vector<NodeEntry> middles;
   std::vector<int> patch_nodes;
   std::vector<Frame<double>> frames;
@@ -148,10 +150,10 @@ LevelMesh make_level_mesh(MPI_Comm comm, const Topology& topology, std::vector<P
     frames.push_back(frame_of(topology, patch, corners));
     if (patch.level == finest) continue;
     std::array<NodeKey, PatchLayout::max_nodes> keys{};
-    for (std::size_t k = first; k < patch_nodes.size(); ++k) keys.at(k - first) = met.keys[patch_nodes[k]];
+    for (std::size_t k = first; k < patch_nodes.size(); ++k) keys.at(k - first) = met.keys()[patch_nodes[k]];
     add_middles(topology, patch, corners, keys.data(), middles);
   }
-  LevelMesh mesh{Directory(comm, met.keys, middles), std::move(patches), std::move(patch_nodes),
+  LevelMesh mesh{Directory(comm, met.keys(), middles), std::move(patches), std::move(patch_nodes),
                  std::move(frames), std::move(faces)};
   turn_into_grains(topology.mesh(), mesh);
 
@@ -160,12 +162,12 @@ LevelMesh make_level_mesh(MPI_Comm comm, const Topology& topology, std::vector<P
     std::array<int, 3>& numbers = mesh.face_nodes.emplace_back();
     for (int a = 0; a < 3; ++a) numbers.at(a) = met.meet(face.cell, face.corners.at(a));
   }
-  std::vector<NodeEntry> entries = mesh.directory.find(met.keys);
+  std::vector<NodeEntry> entries = mesh.directory.find(met.keys());
   for (const NodeEntry& entry : entries) {
     if (!entry.hangs()) continue;
     for (const NodeKey parent : entry.parents) met.meet(parent, {-1, Weights::Zero(), {}});
   }
-  std::ranges::copy(mesh.directory.find(std::span(met.keys).subspan(entries.size())),
+  std::ranges::copy(mesh.directory.find(std::span(met.keys()).subspan(entries.size())),
                     std::back_inserter(entries));
 
   arrange_nodes(topology, met, entries, mesh);

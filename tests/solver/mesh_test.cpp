@@ -7,11 +7,25 @@
 
 #include "mesh/chunks.hpp"
 #include "mesh/hierarchy.hpp"
+#include "mesh/key_table.hpp"
 #include "mesh/partition.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {
 namespace {
+
+TEST(KeyTable, NumbersKeysInTheOrderOfTheirFirstMeeting) {
+  Random random(1);
+  KeyTable table;
+  std::map<NodeKey, int> expected;
+  for (int k = 0; k < 5000; ++k) {
+    const NodeKey key = static_cast<NodeKey>(random(0, 1500)) << (k % 2 == 0 ? 0 : 40);
+    const auto [entry, fresh] = expected.try_emplace(key, expected.size());
+    ASSERT_EQ(table.find(key), fresh ? KeyTable::absent : entry->second);
+    ASSERT_EQ(table.insert(key), std::pair(entry->second, fresh));
+  }
+  for (const auto& [key, number] : expected) EXPECT_EQ(table.keys().at(number), key);
+}
 
 CoarseMesh odd_box() { return make_box({32, 16, 8}, {4, 2, 1}); }
 
