@@ -27,6 +27,10 @@ struct Model {
   /// The step that the V-cycle takes its viscosity from. The elastic energy keeps it convex to about there.
   double smoother_step(double step) const { return std::min(step, 2 * convex_step); }
 
+  /// The same for the nodal blocks. In a moving front the elastic energy is concave in η, since the phases
+  /// differ in stiffness. A block that is nearly singular there would make the smoother diverge.
+  double blocks_step(double step) const { return std::min(step, convex_step / 6); }
+
   Phases phases;
   StrainMeasure<double> measure;
   bool full_quadrature;

@@ -33,6 +33,7 @@ class TangentOf final : public Tangent {
     convert<Scalar>(state.ghost, split(state_).ghost);
     centroid_ = cell_model<Scalar, N, extended>(model_, model_.smoother_step(step), false);
     if constexpr (!exact) cheapen(model_, centroid_);
+    blocks_viscosity_ = to_packed<Scalar, N>(model_.viscosity / model_.blocks_step(step));
     smoother_will_do_ = !exact && model_.smoother_step(step) == step;
     ruled_ = cell_model<Scalar, N, extended>(model_, step, model_.full_quadrature);
     mark_nodes<Scalar, N>(model_.nodal_stiffness(step), grid_.volume, grid_.node_size, state,
@@ -118,7 +119,8 @@ class TangentOf final : public Tangent {
     const Nodal<const Scalar, n> state{state_};
     const Nodal<Scalar, packed_size(n)> sums{work_.blocks.sums};
     set_zero<Scalar>(work_.blocks.sums);
-    const auto whole = task("blocks", mixed, BlockTerm<Scalar, N, extended>{{{{state}, sums}}, centroid_});
+    auto whole = task("blocks", mixed, BlockTerm<Scalar, N, extended>{{{{state}, sums}}, centroid_});
+    whole.term.model.phase_field.viscosity = blocks_viscosity_;
     schedule_.each_sweep([&](const Sweep& sweep) {
       const auto contact = with_last(sweep, ContactBlocks<Scalar, packed_size(n)>{grid_.surface, sums});
       if constexpr (exact) {
@@ -186,13 +188,14 @@ class TangentOf final : public Tangent {
   Schedule schedule_;
   Workspace<Scalar, N> work_;
   CellModel<Scalar, N, extended> centroid_{}, ruled_{};
+  Packed<Scalar, N> blocks_viscosity_{};
   bool smoother_will_do_ = false;  // As the rough tangent.
 };
 
 template <class Scalar, int N>
 std::unique_ptr<Tangent> make_tangent(const Model& model, const Grid& grid) {
-  // A GPU has no registers to spare for extensions that are not used. A host only passes them by.
-  if constexpr (on_device) {
+  // Extensions that are not used still take registers. A host's exact tangent is too rare to compile twice.
+  if constexpr (on_device || std::is_same_v<Scalar, float>) {
     if (model.mixing_terms == 1 && model.mixture_barrier == 0)
       return std::make_unique<TangentOf<Scalar, N, false>>(model, grid);
   }
