@@ -60,13 +60,21 @@ struct NodalStiffness {
 /// approximate tangent.
 inline constexpr double holding_margin = 20;
 
+struct Settling {
+  double slack;  ///< Of the force at one node.
+
+  /// Phases have just been stopped at their bounds, against the step of their neighbours. The forces of that
+  /// would lift whole layers back and forth, so it lifts phases only in austenite.
+  bool after_stops = false;
+};
+
 /// Solves at each node for the phases that the penalty holds, at the cost of the largest phase and with all
 /// else as it is, and updates `residual`. One that the forces lift off its bound is put just above it, where
 /// the next tangent sets it free. The other terms' forces are not formed again, so it leaves alone a phase
-/// that would move far and change them by more than `slack`. `square` gets this rank's part of ‖`residual`‖²,
-/// plus a bound on that change.
+/// that would move far and change them by more than the slack. `square` gets this rank's part of
+/// ‖`residual`‖², plus a bound on that change.
 template <int N>
-void settle_held(double penalty, NodalStiffness others, double slack, const Array<const double>& volume,
+void settle_held(double penalty, NodalStiffness others, Settling how, const Array<const double>& volume,
                  const Array<const float>& size, const Array<const SlotMask>& fixed,
                  const Field<double>& state, const Field<double>& residual, const Result& square) {
   sum_each(
@@ -78,7 +86,7 @@ void settle_held(double penalty, NodalStiffness others, double slack, const Arra
         const double weight = penalty * volume(node);
         const double rest = others.at(volume(node), size(node));
         const double compliance = 1 / (weight + rest);
-        const double most = near * rest > slack ? near * rest : slack;
+        const double most = near * rest > how.slack ? near * rest : how.slack;
         const unsigned idle = fixed(node) >> eta_slot(0) << 1U;
         auto eta = all_phases<N>(state.at(node) + eta_slot(0));
         Vector<double, N + 1> force{};
@@ -87,10 +95,11 @@ void settle_held(double penalty, NodalStiffness others, double slack, const Arra
           force[i] = own[eta_slot(i - 1)];
           largest = eta[i] > eta[largest] ? i : largest;
         }
+        const bool lifts = !how.after_stops || eta[0] > 1;
         double stale = 0;
         for (int i = 0; weight > holding_margin * rest && i <= N; ++i) {
           const double solved = eta[i] - (force[i] - force[largest]) * compliance;
-          const double move = (solved > 0 ? just_free : solved) - eta[i];
+          const double move = (solved <= 0 ? solved : lifts ? just_free : eta[i]) - eta[i];
           const double change = rest * move * rest * move;
           if (!penalty_is_active(eta[i]) || change > most * most || (idle >> i & 1U) != 0) continue;
           eta[i] += move;

@@ -62,7 +62,7 @@ const Usual* usual_range(const std::string& name) {
     add({"frame_stiffness_uN_nm"}, {1e-3, 1e3, 1e9});
     add({"rest_s", "hold_s", "duration_s"}, {1e-4, 10, 1e6, true});
     add({"adapt_tolerance"}, {1e-8, 1e-5, 1e-3});
-    add({"newton_rtol"}, {1e-14, 1e-6, 1e-2});
+    add({"newton_rtol"}, {1e-14, 1e-6, 5e-2});
     add({"checkpoint_every_minutes"}, {0, 10, 1440});
     return all;
   }();

@@ -23,8 +23,8 @@ struct Evaluation {
   /// It takes the centroid rule in the patches that this has as austenite, where η hardly varies within a
   /// cell.
   const Schedule& schedule;
-  std::optional<double> slack;  ///< With it, `settle_held` then changes the state and the residual.
-  Vec direction;                ///< For `Reaction::along`, or null.
+  std::optional<Settling> settling;  ///< With it, `settle_held` then changes the state and the residual.
+  Vec direction;                     ///< For `Reaction::along`, or null.
 };
 
 class Physics {

@@ -16,8 +16,8 @@ class PhysicsOf final : public Physics {
     const auto timer = grid.profile.time(Phase::residual);
     add_forces(grid, step, state, ghosts, old, how.schedule, result);
     const Updating forces(result);
-    if (how.slack) {
-      settle_held<N>(model_.penalty, model_.nodal_stiffness(step.duration), *how.slack, grid.volume,
+    if (how.settling) {
+      settle_held<N>(model_.penalty, model_.nodal_stiffness(step.duration), *how.settling, grid.volume,
                      grid.node_size, grid.fixed, grid.field(Updating(state).view(), {}),
                      grid.field(forces.view(), {}), result_in(results_, 3));
     } else {

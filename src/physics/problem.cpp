@@ -1,6 +1,7 @@
 #include "physics/problem.hpp"
 
 #include <cmath>
+#include <limits>
 
 namespace bain {
 namespace {
@@ -36,11 +37,13 @@ double Problem::depth_at(Vec state, double setting) {
   return control_.depth(grid(), grid().field(Reading(state).view(), ghosts), setting, step_.depth);
 }
 
+double Problem::settled_residual(Vec state, Vec work) {
+  quick_residual(state, {std::numeric_limits<double>::infinity()}, work);
+  residual(state, work);
+  return reaction_.norm;
+}
+
 double Problem::first_residual(const Step& last, Vec before, Vec state, Vec work) {
-  if (last.duration == 0) {
-    residual(state, work);
-    return reaction_.norm;
-  }
   const Array<double>& ghosts = ghosts_of(state);
   const Reading earlier(before);
   physics_->residual_jump(grid(), last, step_.depth, grid().field(Reading(state).view(), ghosts),
@@ -53,8 +56,8 @@ void Problem::residual(Vec state, Vec result, Vec direction) {
   evaluate(state, {grid().all_mixed, {}, direction}, result);
 }
 
-void Problem::quick_residual(Vec state, double slack, Vec result, Vec direction) {
-  evaluate(state, {sort_patches(state), slack, direction}, result);
+void Problem::quick_residual(Vec state, Settling how, Vec result, Vec direction) {
+  evaluate(state, {sort_patches(state), how, direction}, result);
 }
 
 const Schedule& Problem::sort_patches(Vec state) {

@@ -37,6 +37,10 @@ class Problem {
   /// `work`.
   double first_residual(const Step& last, Vec before, Vec state, Vec work);
 
+  /// The same for a run's first step. It first moves the absent phases of `state` to where the penalty holds
+  /// them: until then their forces grow with the cells' volume, and would hide the tip's.
+  double settled_residual(Vec state, Vec work);
+
   /// Puts the driven nodes of `state` where the step wants them.
   void impose(Vec state) const { bain::impose(grid().drive, step_.depth, Updating(state).view()); }
 
@@ -44,7 +48,7 @@ class Problem {
   void residual(Vec state, Vec result, Vec direction = nullptr);
 
   /// The same with both short cuts of Evaluation, so it changes `state` a little.
-  void quick_residual(Vec state, double slack, Vec result, Vec direction = nullptr);
+  void quick_residual(Vec state, Settling how, Vec result, Vec direction = nullptr);
 
   /// The patches by kind, judged from `state` alone. It holds until the next call that takes a state.
   const Schedule& sort_patches(Vec state);

@@ -30,10 +30,9 @@ std::optional<double> find_flat(double start_slope, double high, Probe at,
 }
 
 /// Halves `length` until the state is valid.
-Probe first_valid(double& length, const Line& line) {
-  Probe at = line.straight(length);
-  for (int k = 0; k < thresholds::most_probes && !std::isfinite(at.norm); ++k)
-    at = line.straight(length /= 2);
+Probe first_valid(double& length, const std::function<Probe(double)>& probe) {
+  Probe at = probe(length);
+  for (int k = 0; k < thresholds::most_probes && !std::isfinite(at.norm); ++k) at = probe(length /= 2);
   return at;
 }
 
@@ -43,7 +42,7 @@ std::optional<double> careful_step(const Line& line) {
   for (int halvings = 0; halvings <= thresholds::most_halvings; ++halvings) {
     if (line.bent(std::ldexp(length, -halvings))) return std::ldexp(length, -halvings);
   }
-  const Probe at = first_valid(length, line);
+  const Probe at = first_valid(length, line.straight);
   if (!std::isfinite(at.norm)) return {};
   return find_flat(line.start.slope, length, at, line.straight);
 }
@@ -53,7 +52,7 @@ std::optional<double> careful_step(const Line& line) {
 std::optional<double> LineSearch::full_step(const Line& line) {
   if (!least_norm_) scale_ = std::max(scale_, line.start.norm);
   double length = 1;
-  const Probe at = first_valid(length, line);
+  const Probe at = first_valid(length, line.full);
   if (!std::isfinite(at.norm)) return {};
   const bool record = !least_norm_ || at.norm < 0.9 * *least_norm_;
   if (record) least_norm_ = at.norm;

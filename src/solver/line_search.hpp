@@ -22,6 +22,9 @@ struct Line {
 
   /// To the last time step's solution. Returns whether the potential is lower there than at the start.
   std::function<bool()> retreat = [] { return false; };
+
+  /// How a step is taken before any search.
+  std::function<Probe(double)> full = straight;
 };
 
 /// Full steps settle the penalties' active sets fastest, even where the energy or ‖R‖ rises on the way, so

@@ -85,6 +85,7 @@ LinearSolver::LinearSolver(const Case& c, const Model& model, const Physics& phy
       hierarchy_(hierarchy),
       exact_(c.solver.tangent == Case::Solver::Tangent::exact ||
              std::max(model.penalty, model.touching.penalty) > thresholds::stiffest_single),
+      loose_(c.solver.newton_rtol >= thresholds::loose_rtol),
       plan_(c, static_cast<double>(hierarchy.grids.front()->global_nodes),
             static_cast<double>(hierarchy.finest().global_nodes), size_of(hierarchy.finest().comm)),
       coarsest_(physics, *hierarchy.grids.front(), direct() && model.full_quadrature, MATAIJ,
@@ -136,7 +137,8 @@ void LinearSolver::configure(KSP ksp) {
 
   // Unlike GMRES, it does not end with a V-cycle.
   check(KSPSetType(ksp, KSPFGMRES));
-  check(KSPSetTolerances(ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, thresholds::most_linear_its));
+  check(KSPSetTolerances(ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT,
+                         loose_ ? thresholds::most_loose_linear_its : thresholds::most_linear_its));
 
   PC cycle = preconditioner(ksp);
   check(PCSetType(cycle, PCMG));
@@ -153,7 +155,7 @@ void LinearSolver::choose_restart(KSP ksp, double step) const {
   using namespace thresholds;
   if (direct() || has_option("-ksp_gmres_restart")) return;
   const bool large = hierarchy_.tree.topology().key_count() > large_nodes;
-  const bool easy = step <= model_.convex_step && !plan_.algebraic;
+  const bool easy = step <= model_.convex_step && (loose_ || !plan_.algebraic);
   check(KSPGMRESSetRestart(ksp, !large ? small_restart : easy ? large_restart : 2 * large_restart));
 }
 
@@ -216,8 +218,9 @@ void LinearSolver::configure_level(PC cycle, int index) {
   KSP smoother = nullptr;
   check(PCMGGetSmoother(cycle, place, &smoother));
   check(KSPSetOperators(smoother, level.smoother_operator, level.smoother_operator));
-  check(
-      KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, smoothing_polynomial().degree));
+  const Chebyshev polynomial =
+      smoothing_polynomial(loose_ ? thresholds::loose_smoothing_degree : thresholds::smoothing_degree);
+  check(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, polynomial.degree));
   PC blocks = preconditioner(smoother);
   check(PCSetType(blocks, PCSHELL));
   check(PCShellSetContext(blocks, &level));
@@ -229,7 +232,7 @@ void LinearSolver::configure_level(PC cycle, int index) {
     check(KSPSetType(smoother, KSPCHEBYSHEV));
     check(PCShellSetName(blocks, "point-block Jacobi by Kokkos Kernels"));
     if (smoother_option(place, "pc_type") || smoother_option(place, "ksp_chebyshev_esteig")) return;
-    check(KSPChebyshevSetEigenvalues(smoother, smoothing_polynomial().high, smoothing_polynomial().low));
+    check(KSPChebyshevSetEigenvalues(smoother, polynomial.high, polynomial.low));
     return;
   }
   const auto remainder = [](Mat shell, Vec b, Vec x, Vec result) {

@@ -62,6 +62,9 @@ class LinearSolver {
   /// Whether the tangents are in double precision and take no short cuts.
   bool exact() const { return exact_; }
 
+  /// Whether Newton's tolerance is so loose that a solve takes one or two iterations.
+  bool loose() const { return loose_; }
+
   /// A vector of the finest level that is free between solves.
   Scratch& scratch() const;
 
@@ -78,6 +81,7 @@ class LinearSolver {
   const Physics& physics_;
   const Hierarchy& hierarchy_;
   bool exact_;
+  bool loose_;
   CoarsePlan plan_;
   std::vector<std::unique_ptr<Level>> levels_;
   AssembledTangent coarsest_;

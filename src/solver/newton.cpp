@@ -98,10 +98,15 @@ Newton::Result Newton::solve(Vec state, Vec last, double first_residual, double 
   PetscReal relative = 0;
   check(SNESGetTolerances(snes_, &absolute, &relative, nullptr, nullptr, nullptr));
   // While the specimen rests, the first residual falls to the level of round-off.
-  target_ = std::max({relative * first_residual, absolute, thresholds::least_share * largest_residual});
+  const double round_off = std::max(absolute, thresholds::least_share * largest_residual);
+  // When the tip stops, the first residual is only the viscous force, and a share of that is a far finer aim.
+  const double eased = std::clamp(thresholds::resting_share * largest_residual, first_residual,
+                                  thresholds::most_easing * first_residual);
+  target_ = std::max(relative * (linear_.loose() ? eased : first_residual), round_off);
+  guess_target_ = std::max(std::min(relative, thresholds::loose_rtol) * first_residual, round_off);
   search_ = LineSearch(first_residual);
   stopped_ = false;
-  rough_above_ = std::max(thresholds::rough_share * first_residual, target_);
+  rough_above_ = std::max(thresholds::rough_share * first_residual, linear_.loose() ? 0 : target_);
   settled_below_ = thresholds::settled_share * first_residual;
   last_ = last;
   linear_.choose_restart(ksp(), problem_.step().duration);
@@ -138,9 +143,10 @@ void Newton::go_back(Vec state) {
 }
 
 // A patch that changes its kind back and forth could keep the short cuts from converging.
-void Newton::evaluate(Vec state, Vec result, Vec direction) {
+void Newton::evaluate(Vec state, Vec result, Vec direction, bool after_stops) {
   if (takes_short_cuts())
-    return problem_.quick_residual(state, thresholds::settling_slack * target_, result, direction);
+    return problem_.quick_residual(state, {thresholds::settling_slack * target_, after_stops}, result,
+                                   direction);
   problem_.residual(state, result, direction);
 }
 
@@ -152,13 +158,23 @@ bool Newton::is_unstable(Vec state) {
   return linear_.has_negative_curvature(ksp(), residual_);
 }
 
+// A loose target alone would let the rim of a narrow contact spoil the load, and a smooth error in the guess
+// pass from step to step.
+bool Newton::has_converged() const {
+  if (iteration_ == 0) return norm_ <= guess_target_;
+  const double load = problem_.reaction().load;
+  const double allowed = std::max(thresholds::settled_load * std::abs(load), target_);
+  return norm_ <= target_ && (!linear_.loose() || std::abs(load - load_) <= allowed);
+}
+
 SNESConvergedReason Newton::judge(PetscInt iteration, double norm) {
   iteration_ = static_cast<int>(iteration);
   if (quick_) norm = problem_.reaction().norm;
   norm_ = norm;
   if (iteration > 0) problem_.grid().profile.end_iteration(problem_.hierarchy().tree.own_cost());
+  const bool converged = has_converged();
+  load_ = problem_.reaction().load;
   // A step that needs no iteration must listen too, or a specimen at rest could not be stopped.
-  const bool converged = norm <= target_;
   stopped_ = (!converged || iteration == 0) && stop_();
   if (stopped_) return SNES_DIVERGED_INNER;
   return converged ? SNES_CONVERGED_FNORM_RELATIVE : SNES_CONVERGED_ITERATING;
@@ -218,10 +234,24 @@ void Newton::move(SNESLineSearch line) {
   const Scratch::Loan start(linear_.scratch(), "the start of the line");
   check(VecCopy(state, start));
   Probe at{norm_, -problem_.physics().inner(problem_.grid(), residual, update)};
+  const auto bend = [&](double length) {
+    check(VecWAXPY(residual, 1, update, start));  // The state from which the step leads to the start.
+    problem_.physics().extrapolate(problem_.grid(), {length, length, false}, residual, start, state);
+  };
+  const auto probe = [&](bool after_stops) {
+    evaluate(state, residual, update, after_stops);
+    return at = Probe{problem_.reaction().norm, -problem_.reaction().along};
+  };
   const auto straight = [&](double length) {
     check(VecWAXPY(state, -length, update, start));
-    evaluate(state, residual, update);
-    return at = Probe{problem_.reaction().norm, -problem_.reaction().along};
+    return probe(false);
+  };
+  // A few nodes that overshoot a bound would have nearly all of ‖R‖, and cost an iteration of all the others.
+  // A tight target needs their active sets settled anyway, which the straight step does sooner.
+  const auto full = [&](double length) {
+    if (!linear_.loose() || !takes_short_cuts()) return straight(length);
+    bend(length);
+    return probe(true);
   };
   std::optional<double> start_potential;
   const auto lowers_potential = [&](const auto& place) {
@@ -231,15 +261,10 @@ void Newton::move(SNESLineSearch line) {
     at.norm = problem_.reaction().norm;
     return fall > 1e-11 * std::abs(*start_potential);
   };
-  const auto bent = [&](double length) {
-    return lowers_potential([&] {
-      check(VecWAXPY(residual, 1, update, start));  // The state from which the step leads to the start.
-      problem_.physics().extrapolate(problem_.grid(), {length, length, false}, residual, start, state);
-    });
-  };
+  const auto bent = [&](double length) { return lowers_potential([&] { bend(length); }); };
   const auto retreat = [&] { return lowers_potential([&] { go_back(state); }); };
   const std::optional<double> length =
-      std::isfinite(at.slope) ? search_.search({at, straight, bent, retreat}) : std::nullopt;
+      std::isfinite(at.slope) ? search_.search({at, straight, bent, retreat, full}) : std::nullopt;
   check(SNESLineSearchSetLambda(line, length.value_or(0)));
   check(SNESLineSearchSetNorms(line, 0, at.norm, 1));
   check(SNESLineSearchSetReason(line, length ? SNES_LINESEARCH_SUCCEEDED : SNES_LINESEARCH_FAILED_REDUCT));

@@ -42,12 +42,13 @@ class Newton {
 
  private:
   void go_back(Vec state);
-  void evaluate(Vec state, Vec result, Vec direction = nullptr);
+  void evaluate(Vec state, Vec result, Vec direction = nullptr, bool after_stops = false);
   void linearise(Vec state);
   void linearise_border(bool new_shape);
   double linear_aim() const;
   bool takes_short_cuts() const { return quick_ && iteration_ < thresholds::quick_its; }
   void move(SNESLineSearch line);
+  bool has_converged() const;
   SNESConvergedReason judge(PetscInt iteration, double norm);
 
   Problem& problem_;
@@ -64,7 +65,9 @@ class Newton {
   // Of the solve under way.
   LineSearch search_{0};
   double target_ = 0;
+  double guess_target_ = 0;
   double norm_ = 0;
+  double load_ = 0;  // Of the iteration before.
   double least_norm_ = 0;
   double rough_above_ = 0;
   double settled_below_ = 0;

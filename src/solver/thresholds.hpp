@@ -26,6 +26,14 @@ inline constexpr double farthest_guess = 10;  ///< In lengths of the last step.
 /// curvature then makes the tangent indefinite, which stalls GMRES.
 inline constexpr double most_pressure = 50;
 
+// A loose Newton tolerance, with which a step takes one or two iterations.
+inline constexpr double loose_rtol = 1e-3;    ///< From here on. No guess is accepted with more.
+inline constexpr double settled_load = 0.02;  ///< The last iteration may change the load by this share.
+inline constexpr double resting_share = 0.1;  ///< A first residual counts as at least so much of the largest,
+inline constexpr double most_easing = 10;     ///< but as no more than so many times itself.
+inline constexpr int loose_smoothing_degree = 3;  ///< It gains the one digit that a linear solve needs.
+inline constexpr int most_loose_linear_its = 40;  ///< A shorter step is cheaper than more.
+
 // Steps that are chosen by their error.
 // The shares are of second differences, fitted to runs that are converged in time.
 inline constexpr double net_share = 0.25;

@@ -59,9 +59,11 @@ double Simulation::predict(double end, double depth) {
   const Extrapolation factor = extrapolation(end);
   problem.physics().extrapolate(problem.grid(), factor, stage.before, stage.last, stage.trial);
   problem.place_tip(stage.trial);
-  const double first_residual =
-      problem.first_residual({last_duration(), depth}, stage.before, stage.last,
-                             Scratch::Loan(stage.newton().linear_solver().scratch(), "the first residual"));
+  const double first_residual = [&] {
+    const Scratch::Loan work(stage.newton().linear_solver().scratch(), "the first residual");
+    if (progress_.step == 0) return problem.settled_residual(stage.trial, work);
+    return problem.first_residual({last_duration(), depth}, stage.before, stage.last, work);
+  }();
   if (case_.indenter.shape != Case::Indenter::Shape::displacement) return first_residual;
   const Lifting& lifting = stage.lifting(control_.first_size());
   const double travel = problem.step().depth - depth;

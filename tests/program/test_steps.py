@@ -51,6 +51,28 @@ def test_the_defaults_are_within_a_hundredth_of_a_converged_run(tmp_path, defaul
     assert summary(tmp_path / "usual")["steps"] < 300
 
 
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_loose_newton_tolerance_takes_few_iterations_and_keeps_the_answer(tmp_path, ranks):
+    sets = ["mesh.refinements=2", "time.scheme=bdf2", "time.step_s=0.2"]
+    run(tmp_path / "tight", sets=[*sets, "solver.newton_rtol=1e-6"])
+    run(tmp_path / "loose", sets=[*sets, "solver.newton_rtol=0.03"], ranks=ranks)
+    loose = history(tmp_path / "loose")
+    assert max(misses(loose, history(tmp_path / "tight"))) < 0.01
+    assert loose["newton_its"].min() >= 1
+    assert loose["newton_its"].mean() < 2
+
+
+@pytest.mark.parametrize("tangent", ["fast", "exact"])
+def test_large_cells_do_not_hide_the_tip_in_the_first_step(tmp_path, defaults, tangent):
+    sets = ["mesh.size_nm=[600,600,400]", "mesh.refinements=6", "mesh.adapt=true", "mesh.adapt_tolerance=1e-3"]
+    sets += ["indenter.radius_nm=200", "indenter.max_depth_nm=0.1", "indenter.unload=false"]
+    sets += ["time.adaptive=false", "time.step_s=0.2", f"solver.tangent={tangent}"]
+    for rtol in ("3e-3", "1e-8"):
+        run(tmp_path / rtol, case=defaults, sets=[*sets, f"solver.newton_rtol={rtol}"])
+    found, expected = (history(tmp_path / rtol)["load_uN"] for rtol in ("3e-3", "1e-8"))
+    assert found == pytest.approx(expected, rel=0.01)
+
+
 def test_a_days_rest_takes_few_steps_and_ends_in_austenite(tmp_path, defaults):
     run(tmp_path, case=defaults, sets=["indenter.rest_s=86400"])
     rows = history(tmp_path)

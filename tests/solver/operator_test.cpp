@@ -62,10 +62,10 @@ TEST_P(AnyCase, AssembledEqualsMatrixFree) {
   }
 }
 
-// For x at one node, the blocks undo the tangent at that node.
+// For x at one node, the blocks undo the tangent at that node, if the step is short.
 TEST_P(AnyCase, BlocksAreTheDiagonalOfTheSmoothersOperator) {
   for (const auto& [kind, tolerance] : {std::pair{"exact", 1e-12}, {"fast", 1e-4}}) {
-    Operators o(kind, GetParam());
+    Operators o(kind, GetParam(), {}, 0.01);
     for (const Point& at :
          {Point(15.5, 8.5, 13), Point(0, 0, 0), Point(31.0 / 6, 8.5, 13), Point(31, 8.5, 6.5)}) {
       const auto here = [&](const Point& x, int, double) { return (x - at).norm() < 1e-9 ? 1.0 : 0.0; };
@@ -79,6 +79,19 @@ TEST_P(AnyCase, BlocksAreTheDiagonalOfTheSmoothersOperator) {
   }
 }
 
+TEST(ParallelOperator, TheBlocksOfALongStepAreThoseOfAConvexOne) {
+  const double convex = Model(odd_case()).blocks_step(1);
+  Operators lengthy("fast", {}, {}, 1);
+  Operators brief("fast", {}, {}, convex);
+  const OwnedVec x = brief.noise(3);
+  const OwnedVec found = brief.blank();
+  const OwnedVec expected = brief.blank();
+  lengthy.tangent().apply_inverse_blocks(x, found);
+  brief.tangent().apply_inverse_blocks(x, expected);
+  ASSERT_LT(convex, Model(odd_case()).convex_step);
+  EXPECT_LT(difference(found, expected), 1e-5);
+}
+
 TEST(ParallelOperator, ShortCutsStayCloseToTheExactOperators) {
   Operators exact("exact");
   Operators fast("fast");
@@ -90,13 +103,34 @@ TEST(ParallelOperator, ShortCutsStayCloseToTheExactOperators) {
   const OwnedVec quick = fast.blank();
   // It moves the held phases, and its norm bounds the residual there. They soon have no more to move.
   for (int pass = 0; pass < 3; ++pass) {
-    fast.problem().quick_residual(settled, 0, quick);
+    fast.problem().quick_residual(settled, {0}, quick);
     EXPECT_LT(norm(exact.residual(settled)), (1 + 1e-6) * fast.problem().reaction().norm);
   }
   EXPECT_LT(difference(quick, exact.residual(settled)), 1e-6);
   // Threads share the patches by kind, which changes the order of the sums.
   const double rounding = concurrency() > 1 ? std::numeric_limits<double>::epsilon() : 0;
   EXPECT_LE(difference(fast.residual(fast.state()), exact.residual(exact.state())), rounding);
+}
+
+// The chemical energy drives every variant off its bound, in austenite and in a blend of austenite with
+// variant 1.
+TEST(ParallelOperator, AfterStopsOnlyAusteniteHasItsPhasesLifted) {
+  Operators o("fast", {"material.chemical_energy_MPa=-2000"});
+  const auto lifted = [&](double first_variant, bool after_stops) {
+    const OwnedVec state = o.noise(1, [&](const Point&, int slot, double) {
+      return slot < 3 ? 0 : slot == eta_slot(0) ? first_variant : -1e-6;
+    });
+    const OwnedVec old = o.blank();
+    check(VecCopy(state, old));
+    o.problem().begin(0.1, 0, old);
+    o.problem().quick_residual(state, {1, after_stops}, o.blank());
+    PetscReal highest = 0;
+    check(VecStrideMax(state, eta_slot(1), nullptr, &highest));
+    return highest > 0;
+  };
+  EXPECT_TRUE(lifted(-1e-6, true));
+  EXPECT_TRUE(lifted(0.1, false));
+  EXPECT_FALSE(lifted(0.1, true));
 }
 
 TEST_P(AnyCase, TheFusedSmootherIsPetscsChebyshev) {

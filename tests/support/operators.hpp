@@ -10,7 +10,8 @@ namespace bain {
 /// A three-level problem in contact, with martensite in one end and held austenite in the other.
 class Operators {
  public:
-  explicit Operators(const std::string& tangent, const Words& more = {}, std::vector<char> tree = {})
+  explicit Operators(const std::string& tangent, const Words& more = {}, std::vector<char> tree = {},
+                     double step = 0.1)
       : simulation_(MPI_COMM_WORLD, odd_case(Words{"mesh.refinements=2", "solver.tangent=" + tangent} + more),
                     profile_, {.tree = std::move(tree)}),
         state_(noise(1,
@@ -19,7 +20,7 @@ class Operators {
                        return x[0] < 10 ? (0.78 + 0.6 * r) / (problem().used_slots() - 3) : -3e-4 + 1e-5 * r;
                      })),
         old_(noise(2, [](const Point&, int, double r) { return 0.01 * r; })) {
-    problem().begin(0.1, 1.0, old_);
+    problem().begin(step, 1.0, old_);
     problem().place_tip(state_);
     linear().linearise(problem().step(), state_, problem().ghosts_of(state_), true);
   }
