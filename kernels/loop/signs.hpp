@@ -12,28 +12,86 @@ struct Signs {
   float energy;     ///< Of its strain, were it linear austenite.
   float detail;     ///< The same for the part of its displacement that the level before cannot hold.
   float readiness;  ///< The largest driving force at a node, as a share of the threshold of nucleation.
-  int distance;     ///< In cells, from martensite or from where the tip is about to touch.
-  bool active;      ///< It has martensite, or touches the tip.
+  int distance;     ///< In cells, from an interface or from where the tip is about to touch.
+  bool active;      ///< It has an interface, or touches the tip. Then its other signs are not read.
 };
 
 /// A node's heat is zero, or says that it is near the tip, or that it is `active`.
 inline constexpr double near_heat = 1e-6;
 inline constexpr double active_heat = 1;
 
+/// Makes those of a patch's nodes active whose bits are set.
+KOKKOS_FORCEINLINE_FUNCTION void set_heat(const int* node, std::uint64_t chosen, const Array<double>& heat) {
+  for (int n = 0; chosen >> n != 0; ++n) {
+    if ((chosen >> n & 1U) != 0) Kokkos::atomic_exchange(&heat(node[n]), double{active_heat});
+  }
+}
+
 struct Nucleation {
+  static constexpr int blend = -1;
+
   int variants;
-  Vector<double, 12>
-      at_rest;   ///< −η of each variant in austenite under no stress: the threshold over the penalty.
-  double trace;  ///< From this η on, a node has martensite.
+  Vector<double, 13> at_rest;  ///< −η of each variant in austenite under no stress, after the least of them.
+  double trace;                ///< From this η on, a phase is present.
+
+  /// Calls `visit(phase, fraction)` for a node's values. Austenite is phase 0.
+  template <class Visit>
+  KOKKOS_FORCEINLINE_FUNCTION void each_phase(const double* node, const Visit& visit) const {
+    double austenite = 1;
+    for (int i = 0; i < variants; ++i) {
+      visit(1 + i, node[eta_slot(i)]);
+      austenite -= node[eta_slot(i)];
+    }
+    visit(0, austenite);
+  }
+
+  /// The only phase that is present at a node, or `blend`.
+  KOKKOS_FORCEINLINE_FUNCTION int phase_at(const double* node) const {
+    int present = 0;
+    int last = 0;
+    each_phase(node, [&](int phase, double eta) {
+      present += eta > trace ? 1 : 0;
+      last = eta > trace ? phase : last;
+    });
+    return present == 1 ? last : blend;
+  }
+
+  /// An absent phase has η = (driving force − threshold)/ε. Within martensite too, what is lacking counts
+  /// against the threshold in austenite: the one between variants is too low to give warning in time.
+  KOKKOS_FORCEINLINE_FUNCTION float readiness_at(const double* node) const {
+    double most = 0;
+    each_phase(node, [&](int phase, double eta) {
+      const bool absent = eta != 0 && eta <= trace;  // Between grains η is held at zero.
+      const double readiness = 1 + eta / at_rest[phase];
+      most = absent && readiness > most ? readiness : most;
+    });
+    return static_cast<float>(most);
+  }
 };
 
-inline void heat_martensite(const Nucleation& law, const Field<const double>& state,
+/// Heats the martensite's side of each interface: blends, and pure variants that share a cell with another
+/// phase.
+inline void heat_interfaces(const Patches& patches, const Nucleation& law, const Field<const double>& state,
                             const Array<double>& heat) {
   for_each(
-      "heat martensite", state.owned_nodes, KOKKOS_LAMBDA(int node) {
-        for (int i = 0; i < law.variants; ++i) {
-          if (state.at(node)[eta_slot(i)] > law.trace) heat(node) = active_heat;
+      "heat interfaces", patches.count(), KOKKOS_LAMBDA(int patch) {
+        const PatchLayout& layout = patches.layout(0);
+        const int* node = &patches.nodes(static_cast<std::size_t>(patch) * layout.nodes);
+        int phase[PatchLayout::max_nodes];
+        bool pure = true;
+        for (int n = 0; n < layout.nodes; ++n) {
+          phase[n] = law.phase_at(state.at(node[n]));
+          pure = pure && phase[n] != law.blend && phase[n] == phase[0];
         }
+        std::uint64_t hot = 0;
+        for (int cell = 0; !pure && cell < layout.cells; ++cell) {
+          const std::uint8_t* vertex = layout.vertices[cell];
+          bool differ = phase[vertex[0]] == law.blend;
+          for (int a = 1; a < 4; ++a) differ = differ || phase[vertex[a]] != phase[vertex[0]];
+          for (int a = 0; a < 4; ++a)
+            hot |= differ && phase[vertex[a]] != 0 ? std::uint64_t{1} << vertex[a] : 0;
+        }
+        set_heat(node, hot, heat);
       });
 }
 
@@ -79,18 +137,17 @@ inline void read_signs(const Patches& patches, const Austenite<double>& austenit
         const PatchLayout& layout = patches.layout(0);
         const int* node = &patches.nodes(static_cast<std::size_t>(patch) * layout.nodes);
         Signs found{0, 0, 0, far, false};
+        for (int n = 0; n < layout.nodes; ++n) found.active = found.active || heat(node[n]) >= active_heat;
+        signs(patch) = found;
+        if (found.active) return;
         double u[PatchLayout::max_nodes][3];
         for (int n = 0; n < layout.nodes; ++n) {
           const double* own = state.at(node[n]);
           for (int i = 0; i < 3; ++i) u[n][i] = own[i];
           if (patches.axes.size() > 0)
             turn_vector(patches.axes(patch), [&](int i) -> double& { return u[n][i]; });
-          found.active = found.active || heat(node[n]) >= active_heat;
-          for (int i = 0; i < law.variants; ++i) {
-            if (own[eta_slot(i)] == 0) continue;  // It is held there, as between grains.
-            const auto readiness = static_cast<float>(1 + own[eta_slot(i)] / law.at_rest[i]);
-            found.readiness = readiness > found.readiness ? readiness : found.readiness;
-          }
+          const float readiness = law.readiness_at(own);
+          found.readiness = readiness > found.readiness ? readiness : found.readiness;
         }
         Shape<double> shapes[PatchLayout::max_shapes];
         for (int s = 0; s < layout.shapes; ++s)
@@ -130,9 +187,7 @@ inline void spread_heat(const Patches& patches, const Array<const double>& heat,
           for (const int n : layout.vertices[cell]) own |= std::uint64_t{1} << n;
           reached |= (own & warm) != 0 ? own : 0;
         }
-        for (int n = 0; n < layout.nodes; ++n) {
-          if ((reached >> n & 1U) != 0) Kokkos::atomic_exchange(&next(node[n]), 1.0);
-        }
+        set_heat(node, reached, next);
       });
 }
 

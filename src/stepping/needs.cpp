@@ -25,8 +25,11 @@ constexpr double never = std::numeric_limits<double>::infinity();
 /// tolerance.
 constexpr Ladder by_error{1.0 / 96, 1, 2, 16};
 
-/// In austenite η is (driving force − threshold)/ε, so it shows nucleation coming.
-constexpr Ladder by_readiness{0.6, 0.75, 0.85, never};
+/// The η of an absent phase shows its nucleation coming. Cells that are already narrower than an interface
+/// see that closely, and wait longer; `size` is in such widths.
+Ladder by_readiness(double size) {
+  return {2 * size < 1 ? 0.9 : 0.6, size < 1 ? 0.95 : 0.75, size < 1 ? 0.98 : 0.85, never};
+}
 
 /// In cells, negated. An interface moves by a fraction of a cell in a step.
 constexpr Ladder by_distance{-3, -2, -1, never};
@@ -37,7 +40,9 @@ constexpr double steps_ahead = 3;
 
 Nucleation nucleation_of(const Case& c, const Model& model) {
   Nucleation law{c.material.variants(), {}, 2e-3};
-  for (int i = 0; i < law.variants; ++i) law.at_rest[i] = std::max(model.threshold[i], 1e-6) / model.penalty;
+  const auto held_at = [&](double threshold) { return std::max(threshold, 1e-6) / model.penalty; };
+  law.at_rest[0] = held_at(model.threshold.minCoeff());
+  for (int i = 0; i < law.variants; ++i) law.at_rest[1 + i] = held_at(model.threshold[i]);
   return law;
 }
 
@@ -54,7 +59,7 @@ std::vector<Signs> signs_of(const Case& c, Problem& problem, Vec state, const Mo
     grid.add_to_owners(field_of(heat, grid.owned_nodes, 1));
     grid.halo.fetch(field_of(heat, grid.owned_nodes, 1));
   };
-  heat_martensite(law, field, heat);
+  for (const PatchGroup& group : grid.groups) heat_interfaces(group.patches, law, field, heat);
   heat_contact(grid.surface, model.indenter(moment.depth),
                model.indenter(moment.depth + steps_ahead * std::max(moment.travel, 0.0)), field, heat);
   share_heat();
@@ -108,15 +113,17 @@ Needs find_needs(const Case& c, Problem& problem, Vec state, const Moment& momen
   // A specimen at rest has the energy of round-off, or of the penalty's trace of η.
   const double least_energy = 1e-7 * c.mesh.bounds.volume();
   const double tolerance = c.mesh.adapt_tolerance * std::max(moment.energy, least_energy);
+  const double interface_width = std::numbers::pi * c.material.ell_nm.minCoeff();
   std::vector<Needs::Degree> own;
   for (std::size_t k = 0; const Signs& signs : signs_of(c, problem, state, moment)) {
+    const double size = std::cbrt(6 * hierarchy.mesh.frames[k].cell_volume) / interface_width;
     const Patch& leaf = hierarchy.mesh.patches[k++];
     Needs::Degree need =
         std::max(by_error.at(error_of(leaf, signs) / tolerance), by_distance.at(-signs.distance));
     // Were this leaf one coarse cell, it must not at once be refined again.
     if (leaf.depth == 1 && error_of({leaf.cell, 0, 0, 0}, signs) > tolerance / 3)
       need = std::max(need, Needs::content);
-    if (!c.model.elastic_only) need = std::max(need, by_readiness.at(signs.readiness));
+    if (!c.model.elastic_only) need = std::max(need, by_readiness(size).at(signs.readiness));
     if (signs.active) need = Needs::outrun;
     if (leaf.level == c.mesh.refinements) need = std::min(need, Needs::content);
     if (leaf.level <= least_level(c, hierarchy.tree.topology(), leaf)) need = std::max(need, Needs::content);

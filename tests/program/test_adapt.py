@@ -97,6 +97,22 @@ def test_frames_have_their_own_meshes_and_martensite_only_in_the_finest_cells(ad
     assert "view.png" in execute([PLOT, adapted]).stdout
 
 
+def test_a_pure_variant_is_coarse_away_from_its_interface(tmp_path):
+    sets = ["mesh.size_nm=[16,16,96]", "mesh.cells=[1,1,6]", "mesh.refinements=3", "material.gamma_mm_J_m2=0.2"]
+    sets += ["martensite.stretches=[1.0002,0.9997,1.0001]", "material.chemical_energy_MPa=-20"]
+    sets += ["initial.state=interface", "indenter.shape=displacement", "indenter.max_depth_nm=0.01"]
+    sets += ["indenter.speed_nm_s=0.001", "indenter.unload=false", "time.step_s=0.5"]
+    run(tmp_path / "uniform", sets=sets)
+    run(tmp_path / "adapted", sets=[*sets, "mesh.adapt=true", "mesh.adapt_tolerance=1e-3"], ranks=2)
+    found, expected = (martensite(history(tmp_path / name)) for name in ("adapted", "uniform"))
+    assert expected[-1] - expected[0] > 0.02
+    assert found == pytest.approx(expected, abs=1e-4)
+    with h5py.File(tmp_path / "adapted/fields/frame_000020.h5") as frame:
+        eta, level = frame["eta_1"][:][frame["cells"][:]], frame["level"][:]
+    assert set(level[np.ptp(eta, axis=1) > 0.01]) == {3}
+    assert level[eta.min(1) > 0.99].min() < 3
+
+
 def test_the_mesh_coarsens_when_the_martensite_is_gone_and_then_stays(adapted, tmp_path):
     out = shutil.copytree(adapted, tmp_path / "out")
     run(out, "--restart", sets=[*ADAPT, "indenter.unload=true", "indenter.rest_s=12", "output.fields=false"])
