@@ -8,6 +8,7 @@
 from bain.curve import Curve, PopIn
 from bain.errors import CaseWarning, Error, InputError, RunError
 from bain.frame import Frame
+from bain.laminate import Laminate, twin_spacing
 from bain.measured import read_curve
 from bain.program import ready_case
 from bain.results import Result, open
@@ -20,6 +21,7 @@ __all__ = [
     "Error",
     "Frame",
     "InputError",
+    "Laminate",
     "PopIn",
     "Result",
     "RunError",
@@ -29,5 +31,6 @@ __all__ = [
     "ready_case",
     "run",
     "sweep",
+    "twin_spacing",
     "twins",
 ]

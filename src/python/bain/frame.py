@@ -15,6 +15,14 @@ FIELDS_FORMAT_VERSION = 2
 OF_CELLS = ("grain", "level")
 
 
+def unit_normal(normal: ArrayLike) -> Array:
+    given = np.asarray(normal, float)
+    if given.shape != (3,) or not 0 < np.linalg.norm(given) < np.inf:
+        raise InputError("the normal must be three numbers, not all zero")
+    unit: Array = given / np.linalg.norm(given)
+    return unit
+
+
 @dataclass(frozen=True)
 class Frame:
     """Linear tetrahedra in the reference specimen, in nm. `frame["eta_1"]` is a field by its name."""
@@ -81,10 +89,7 @@ class Frame:
         >>> plane = frame.on_plane([0, 40, 0], [0, 1, 0])
         >>> plt.pcolormesh(plane["u_nm"], plane["v_nm"], plane["dominant_variant"])
         """
-        up = np.asarray(normal, float)
-        if up.shape != (3,) or not 0 < np.linalg.norm(up) < np.inf:
-            raise InputError("the normal must be three numbers, not all zero")
-        up = up / np.linalg.norm(up)
+        up = unit_normal(normal)
         first, second = np.delete(np.eye(3), np.abs(up).argmax(), axis=0)
         first = (first - first @ up * up) / np.sqrt(1 - (first @ up) ** 2)
         second = np.cross(up, first) * np.sign(np.cross(up, first) @ second)
