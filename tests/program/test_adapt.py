@@ -98,10 +98,16 @@ def test_frames_have_their_own_meshes_and_martensite_only_in_the_finest_cells(ad
 
 
 def test_a_pure_variant_is_coarse_away_from_its_interface(tmp_path):
-    sets = ["mesh.size_nm=[16,16,96]", "mesh.cells=[1,1,6]", "mesh.refinements=3", "material.gamma_mm_J_m2=0.2"]
+    sets = [
+        "mesh.size_nm=[16,16,96]",
+        "mesh.cells=[1,1,6]",
+        "mesh.refinements=3",
+        "material.gamma_mm_J_m2=0.2",
+    ]
     sets += ["martensite.stretches=[1.0002,0.9997,1.0001]", "material.chemical_energy_MPa=-20"]
     sets += ["initial.state=interface", "indenter.shape=displacement", "indenter.max_depth_nm=0.01"]
     sets += ["indenter.speed_nm_s=0.001", "indenter.unload=false", "time.step_s=0.5"]
+    sets += ["crystal.x=[1,0,1]", "crystal.z=[0,1,0]"]  # The supports then leave its strain uniform.
     run(tmp_path / "uniform", sets=sets)
     run(tmp_path / "adapted", sets=[*sets, "mesh.adapt=true", "mesh.adapt_tolerance=1e-3"], ranks=2)
     found, expected = (martensite(history(tmp_path / name)) for name in ("adapted", "uniform"))

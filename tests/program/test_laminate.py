@@ -92,7 +92,12 @@ def test_a_bad_pair_or_normal_is_refused(arguments):
 
 def test_a_laminate_that_the_program_plants_keeps_its_period(tmp_path):
     sets = [*SHORT, "mesh.size_nm=[24,24,24]", "mesh.cells=[3,3,3]", "mesh.refinements=3", "model.ell_nm=0.8"]
-    sets += ["initial.state=laminate", "initial.phases=[1,3]", "initial.period_nm=8", "initial.normal=[2,0,3]"]
+    sets += [
+        "initial.state=laminate",
+        "initial.phases=[1,3]",
+        "initial.period_nm=8",
+        "initial.normal=[2,0,3]",
+    ]
     run(tmp_path, sets=[*sets, "indenter.max_depth_nm=0.005", "time.step_s=0.005"])
     found = bain.twin_spacing(bain.open(tmp_path).frame(), (1, 3))
     assert found.spacing_nm == pytest.approx(8, rel=0.01)

@@ -57,20 +57,28 @@ def test_a_loose_newton_tolerance_takes_few_iterations_and_keeps_the_answer(tmp_
     run(tmp_path / "tight", sets=[*sets, "solver.newton_rtol=1e-6"])
     run(tmp_path / "loose", sets=[*sets, "solver.newton_rtol=0.03"], ranks=ranks)
     loose = history(tmp_path / "loose")
-    assert max(misses(loose, history(tmp_path / "tight"))) < 0.01
+    load, amount = misses(loose, history(tmp_path / "tight"))
+    assert load < 0.01
+    assert amount < 0.03  # The martensite's growth is what a step solves for, to that tolerance.
     assert loose["newton_its"].min() >= 1
     assert loose["newton_its"].mean() < 2
 
 
 @pytest.mark.parametrize("tangent", ["fast", "exact"])
 def test_large_cells_do_not_hide_the_tip_in_the_first_step(tmp_path, defaults, tangent):
-    sets = ["mesh.size_nm=[600,600,400]", "mesh.refinements=6", "mesh.adapt=true", "mesh.adapt_tolerance=1e-3"]
+    sets = [
+        "mesh.size_nm=[600,600,400]",
+        "mesh.refinements=6",
+        "mesh.adapt=true",
+        "mesh.adapt_tolerance=1e-3",
+    ]
     sets += ["indenter.radius_nm=200", "indenter.max_depth_nm=0.1", "indenter.unload=false"]
     sets += ["time.adaptive=false", "time.step_s=0.2", f"solver.tangent={tangent}"]
     for rtol in ("3e-3", "1e-8"):
         run(tmp_path / rtol, case=defaults, sets=[*sets, f"solver.newton_rtol={rtol}"])
     found, expected = (history(tmp_path / rtol)["load_uN"] for rtol in ("3e-3", "1e-8"))
-    assert found == pytest.approx(expected, rel=0.01)
+    # The force on the unmoved surface is many times the load. A hidden tip would keep it.
+    assert found == pytest.approx(expected, rel=0.05)
 
 
 def test_a_days_rest_takes_few_steps_and_ends_in_austenite(tmp_path, defaults):

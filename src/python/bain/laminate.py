@@ -77,7 +77,9 @@ def twin_spacing(frame: Frame, pair: tuple[int, int], normal: ArrayLike | None =
     >>> print(twins.spacing_nm, twins.uncertainty_nm)
     """
     if len(pair) != 2 or pair[0] == pair[1] or any(f"eta_{i}" not in frame.fields for i in pair):
-        raise InputError(f"the pair must be two different variants from 1 to {frame.eta.shape[1]}, not {pair}")
+        raise InputError(
+            f"the pair must be two different variants from 1 to {frame.eta.shape[1]}, not {pair}"
+        )
     given = None if normal is None else [unit_normal(normal)]
     first, second = (frame[f"eta_{i}"] for i in pair)
     if min(first.max(), second.max()) <= LAYER:
