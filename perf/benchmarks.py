@@ -101,11 +101,3 @@ def deepest() -> Json:
         "load_uN": rows(WORK / "deepest" / "history.csv")[-1]["load_uN"],
         "bench": bench(PAPER, LOADING, more=["--checkpoint", WORK / "deepest" / "checkpoint.h5"]),
     }
-
-
-def paper() -> Json:
-    """The paper's loading branch at 2.5 million unknowns, in its steps. If stopped, it goes on."""
-    summary = run("loading", PAPER, [*LOADING, "time.scheme=euler"], ranks=2, start="--restart")
-    history = rows(WORK / "loading" / "history.csv")
-    nucleus = next(row for row in history if row["max_eta_6"] >= 0.5)
-    return {"run": summary, "nucleation_nm": nucleus["depth_nm"], "load_uN": history[-1]["load_uN"]}

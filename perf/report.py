@@ -9,12 +9,6 @@ import page
 import speedups
 from running import ROOT, Json, per_newton, table
 
-PAPER_CORE_HOURS = 216  # 36 cores for 21,600 s, in the paper's table of weak scaling.
-
-
-def core_hours(run: Json) -> float:
-    return float(run["wall_s"] * run["ranks"] / 3600)
-
 
 def kernel_table(report: Json) -> str:
     lines = []
@@ -107,24 +101,12 @@ def deepest(found: Json) -> dict[str, str]:
     return against_baij("deepest", found["bench"])
 
 
-def paper(found: Json) -> dict[str, str]:
-    hours = f"{core_hours(found['run']):.2f}"
-    ours = ["bain", *(str(found["run"][key]) for key in ("steps", "newton_its", "linear_its")), hours]
-    theirs = ["The paper", "282", "1490", "8800", str(PAPER_CORE_HOURS)]
-    return {
-        "core_hours": hours,
-        "paper": table(["", "Steps", "Newton", "GMRES", "Core-hours"], [theirs, ours]),
-        "nucleation": f"{found['nucleation_nm']:.1f}",
-        "load": f"{found['load_uN']:.0f}",
-    }
-
-
 def main() -> None:
     parts = {
         **speedups.PARTS,
         **{
             describe.__name__: page.Part(getattr(benchmarks, describe.__name__), describe)
-            for describe in (reference, kernels, memory, sizes, alloys, packages, deepest, paper)
+            for describe in (reference, kernels, memory, sizes, alloys, packages, deepest)
         },
         "adaptive": page.Part(adaptive.adaptive),
     }

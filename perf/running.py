@@ -25,6 +25,8 @@ CORES = len(os.sched_getaffinity(0))
 
 Json = dict[str, Any]
 
+sys.path.append(str(ROOT / "src" / "python"))  # The package `bain`.
+
 
 def command(
     words: Sequence[object], sets: Sequence[str] = (), ranks: int = 1, program: Path = BAIN
@@ -94,6 +96,10 @@ def release() -> Path:
 
 def table(header: list[str], lines: list[list[str]]) -> str:
     return "\n".join("| " + " | ".join(cells) + " |" for cells in [header, ["---"] * len(header), *lines])
+
+
+def core_hours(run: Json) -> float:
+    return float(run["wall_s"] * run["ranks"] / 3600)
 
 
 def per_newton(run: Json) -> float:

@@ -2,19 +2,19 @@
 
 import argparse
 import json
+import os
 
+import findings
 import page
 import theory
 from barrier import barrier
 from convergence import CHECKS, convergence, default_steps
-from cycle import paper, quarter
 from studies import studies
 
 PARTS = {
     "theory": page.Part(convergence),
     "steps": page.Part(default_steps),
-    "paper": page.Part(paper),
-    "quarter": page.Part(quarter),
+    **findings.PARTS,
     "studies": page.Part(studies),
     "barrier": page.Part(barrier),
 }
@@ -33,6 +33,7 @@ def main() -> None:
         check, _, sizes = CHECKS[quick]
         print(json.dumps([check(size) for size in sizes[:2]]))
     else:
+        os.environ.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")  # As docs/cluster.md advises.
         page.remake("validation", PARTS, names)
 
 

@@ -10,7 +10,7 @@ import jsonschema
 import nbclient
 import nbformat
 import pytest
-from running import BAIN, ROOT, bain, execute, history
+from running import BAIN, ROOT, bain, execute, history, run
 
 DOCS = ROOT / "docs"
 SCHEMA = json.loads((DOCS / "case.schema.json").read_text())
@@ -49,6 +49,22 @@ def test_the_schema_refuses_what_the_program_refuses(text):
 def test_the_gallery_has_each_ready_case():
     gallery = (DOCS / "gallery.md").read_text()
     assert [path.stem for path in ROOT.glob("config/*.toml") if f"`{path.stem}`" not in gallery] == []
+
+
+def test_the_stored_reference_run_is_the_ready_case_and_starts_as_stored(tmp_path):
+    stored = DOCS / "validation" / "paper"
+    cases = (stored / "case.toml", ROOT / "config" / "paper.toml")
+    found, expected = (tomllib.loads(bain("check", case).stdout) for case in cases)
+    assert found == expected
+    run(
+        tmp_path,
+        case=cases[0],
+        sets=["indenter.max_depth_nm=2", "indenter.unload=false", "indenter.rest_s=0"],
+    )
+    rows = history(stored)
+    assert history(tmp_path)["load_uN"][-1] == pytest.approx(
+        rows["load_uN"][rows["time_s"] == 2][0], rel=0.01
+    )
 
 
 def test_the_tutorials_commands_run_and_transform(tmp_path):
