@@ -7,15 +7,12 @@ from events import has_twins
 from integrals import Array
 from matplotlib.figure import Figure
 from page import Fields, Part
+from paper import DEEPEST_S
 from running import Json, core_hours, table
 from speedups import phase_table
 
-DEEPEST_S = 28  # The tip moves by 1 nm a second.
-TWIN_NORMAL = (
-    0.2282,
-    0,
-    0.9736,
-)  # Of variants 1 and 3, by `bain twins`. Variants 2 and 4 have its mirror image.
+# Of variants 1 and 3, by `bain twins`. Variants 2 and 4 have its mirror image.
+TWIN_NORMAL = (0.2282, 0, 0.9736)
 
 
 def history(run: Json, name: str) -> Array:
@@ -64,7 +61,7 @@ def parting_s(run: Json) -> float:
 
 def events(run: Json) -> Fields:
     frames, appears = run["frames"], run["appears_s"]
-    deepest, figure, parted = (frame_at(run, time) for time in (DEEPEST_S, paper.FIGURE_S, 53))
+    deepest, figure, parted = (frame_at(run, time) for time in (DEEPEST_S, paper.FIGURE_S, paper.PARTING_S))
     first = min(range(6), key=lambda i: appears[i] or np.inf)
     nucleus = run["nucleus"]
     tilts = [np.degrees(np.arccos(np.abs(twins["normal"]) @ TWIN_NORMAL)) for twins in figure["twins"]]
@@ -86,7 +83,7 @@ def events(run: Json) -> Fields:
         "variant_5": when(appears[4]),
         "peak_5": f"{run['peak_5']:.2f}",
         "most_5": f"{max(frame['present'][4] / sum(frame['present']) for frame in frames[:-1]):.1%}",
-        "place_5": place(frame_at(run, 38), 5),
+        "place_5": place(frame_at(run, paper.STRONGEST_5_S), 5),
         "load": f"{history(run, 'load_uN').max():.0f} µN",
     }
 

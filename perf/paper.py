@@ -16,8 +16,11 @@ TRIAL = ROOT / "perf" / "trial.toml"
 PAGE = ROOT / "docs" / "validation" / "paper"
 RANKS = min(CORES, 16)
 COST = ("ranks", "steps", "newton_its", "linear_its", "wall_s", "peak_memory_bytes", "processor")
+DEEPEST_S = 28  # The tip moves by 1 nm a second.
+STRONGEST_5_S = 38  # Variant 5 peaks about then.
 FIGURE_S = 41  # The paper's picture of the twins is at 15 nm, unloading.
-SURVEYS_S = [*range(14, 40, 2), FIGURE_S, 53]
+PARTING_S = 53  # The paper's tip leaves at 3 nm.
+SURVEYS_S = [*range(14, 40, 2), FIGURE_S, PARTING_S]
 
 TIGHTER = ["time.tolerance=0.00125", "solver.newton_rtol=0.01", "mesh.adapt_tolerance=2.5e-6"]
 CAUSES = {
@@ -83,9 +86,10 @@ def reference() -> Json:
     found = cycle(result)
     for file in ("case.toml", "history.csv"):
         shutil.copy(WORK / "reference" / file, PAGE)
-    draw("reference", 28, "view", "view", "--at", 170, 160, 100)
+    draw("reference", DEEPEST_S, "view", "view", "--at", 170, 160, 100)
     draw("reference", FIGURE_S, "sections", "sections", "--at", 225, 167, 150)
-    resting = [survey(result.frame(time)) for time in result.case["output"]["fields_at_s"] if time > 56]
+    times = result.case["output"]["fields_at_s"]
+    resting = [survey(result.frame(time)) for time in times if time > 2 * DEEPEST_S]
     return found | {"resting": resting, "loading": json.loads(timed.read_text())}
 
 
@@ -98,7 +102,7 @@ def axes() -> Json:
 def accuracy() -> Json:
     shallow = [*LOADING, "indenter.max_depth_nm=12"]
     return {
-        "tighter": record(finished("tighter", [*LOADING, *TIGHTER]), [28]),
+        "tighter": record(finished("tighter", [*LOADING, *TIGHTER]), [DEEPEST_S]),
         "adapted": record(finished("adapted", shallow)),
         "uniform": record(finished("uniform", [*shallow, "mesh.adapt=false"])),
         "nine": record(finished("nine", [*LOADING, "indenter.max_depth_nm=9"])),
@@ -107,7 +111,7 @@ def accuracy() -> Json:
 
 def loading(name: str, bricks: int, refinements: int) -> Json:
     mesh = [f"mesh.cells=[{bricks},{bricks},{bricks * 3 // 5}]", f"mesh.refinements={refinements}"]
-    return record(finished(name, [*LOADING, *mesh]), [28])
+    return record(finished(name, [*LOADING, *mesh]), [DEEPEST_S])
 
 
 def meshes() -> Json:
@@ -117,6 +121,6 @@ def meshes() -> Json:
 
 def causes() -> Json:
     return {
-        name: record(finished(f"cause-{k}", sets, TRIAL), [38])
+        name: record(finished(f"cause-{k}", sets, TRIAL), [STRONGEST_5_S])
         for k, (name, sets) in enumerate(CAUSES.items())
     }

@@ -56,15 +56,11 @@ def test_the_stored_reference_run_is_the_ready_case_and_starts_as_stored(tmp_pat
     cases = (stored / "case.toml", ROOT / "config" / "paper.toml")
     found, expected = (tomllib.loads(bain("check", case).stdout) for case in cases)
     assert found == expected
-    run(
-        tmp_path,
-        case=cases[0],
-        sets=["indenter.max_depth_nm=2", "indenter.unload=false", "indenter.rest_s=0"],
-    )
+    shallow = ["indenter.max_depth_nm=2", "indenter.unload=false", "indenter.rest_s=0"]
+    run(tmp_path, case=cases[0], sets=shallow)
     rows = history(stored)
-    assert history(tmp_path)["load_uN"][-1] == pytest.approx(
-        rows["load_uN"][rows["time_s"] == 2][0], rel=0.01
-    )
+    (load,) = rows["load_uN"][rows["time_s"] == 2]
+    assert history(tmp_path)["load_uN"][-1] == pytest.approx(load, rel=0.01)
 
 
 def test_the_tutorials_commands_run_and_transform(tmp_path):
