@@ -54,6 +54,11 @@ struct NodalStiffness {
   KOKKOS_FORCEINLINE_FUNCTION double at(double volume, double size) const {
     return local * volume + gradient * size;
   }
+
+  /// Whether a node's own terms outweigh its neighbours' pull, as on cells about as wide as an interface.
+  KOKKOS_FORCEINLINE_FUNCTION bool is_local(double volume, double size) const {
+    return local * volume > gradient * size;
+  }
 };
 
 /// A penalty that is so many times stiffer holds a variant, and what else acts on it may be left out of an
@@ -64,7 +69,7 @@ struct Settling {
   double slack;  ///< Of the force at one node.
 
   /// Phases have just been stopped at their bounds, against the step of their neighbours. The forces of that
-  /// would lift whole layers back and forth, so it lifts phases only in austenite.
+  /// would lift whole layers back and forth, so it lifts phases only in austenite whose stiffness is local.
   bool after_stops = false;
 };
 
@@ -95,7 +100,7 @@ void settle_held(double penalty, NodalStiffness others, Settling how, const Arra
           force[i] = own[eta_slot(i - 1)];
           largest = eta[i] > eta[largest] ? i : largest;
         }
-        const bool lifts = !how.after_stops || eta[0] > 1;
+        const bool lifts = !how.after_stops || (eta[0] > 1 && others.is_local(volume(node), size(node)));
         double stale = 0;
         for (int i = 0; weight > holding_margin * rest && i <= N; ++i) {
           const double solved = eta[i] - (force[i] - force[largest]) * compliance;

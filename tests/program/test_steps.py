@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from running import TINY, assert_agree, bain, error_of, history, martensite, run, summary
+from running import ROOT, TINY, assert_agree, bain, error_of, history, martensite, run, summary
 
 UNSTEERED = TINY.read_text().split("[time]")[0]
 
@@ -62,6 +62,15 @@ def test_a_loose_newton_tolerance_takes_few_iterations_and_keeps_the_answer(tmp_
     assert amount < 0.03  # The martensite's growth is what a step solves for, to that tolerance.
     assert loose["newton_its"].min() >= 1
     assert loose["newton_its"].mean() < 2
+
+
+def test_newton_does_not_cycle_with_four_cells_across_an_interface(tmp_path):
+    sets = ["mesh.size_nm=[46.67,93.33,55.56]", "mesh.cells=[4,8,5]", "mesh.refinements=4"]
+    sets += ["indenter.offset_nm=[-23.33,0]", "indenter.radius_nm=55", "indenter.max_depth_nm=4.5"]
+    sets += ["indenter.unload=false", "indenter.rest_s=0"]
+    run(tmp_path, case=ROOT / "config" / "paper.toml", sets=sets, ranks=2)
+    assert history(tmp_path)["max_eta_6"][-1] > 0.5
+    assert summary(tmp_path)["newton_its"] < 85  # Over 100 if layers are freed and held by turns.
 
 
 @pytest.mark.parametrize("tangent", ["fast", "exact"])
