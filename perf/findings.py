@@ -8,7 +8,7 @@ from integrals import Array
 from matplotlib.figure import Figure
 from page import Fields, Part
 from paper import DEEPEST_S
-from running import Json, core_hours, table
+from running import Json, table
 from speedups import phase_table
 
 # Of variants 1 and 3, by `bain twins`. Variants 2 and 4 have its mirror image.
@@ -102,25 +102,12 @@ def plot(run: Json) -> Figure:
     return figure
 
 
-def cost_table(run: Json) -> str:
-    ours = [f"{run['ranks']}, {run['processor'].replace('(R)', '')}", f"Up to {run['unknowns'] / 1e6:.1f}"]
-    ours += [str(run[key]) for key in ("steps", "newton_its", "linear_its")]
-    return table(
-        ["", "Cores", "Million unknowns", "Steps", "Newton", "GMRES", "Core-hours"],
-        [
-            ["The paper", "288, Intel Xeon Gold 6240", "19", "286", "1,610", "12,100", "2,030"],
-            ["bain", *ours, f"**{core_hours(run):.2f}**"],
-        ],
-    )
-
-
 def reference(run: Json) -> Fields:
     plot(run).savefig(paper.PAGE / "load.png", dpi=110)
     times, amount = history(run, "time_s"), history(run, "martensite")
     left = np.abs(amount - amount[0]) / np.ptp(amount)  # In austenite the penalty holds η just below zero.
     rested = run["resting"][0]
     return {f"cba_{name}": value for name, value in events(run).items()} | {
-        "cost": cost_table(run["loading"]),
         "phases": phase_table(run["loading"]),
         "rest": f"{times[-1] - 2 * DEEPEST_S:,.0f}",
         "left": f"{left[-1]:.2%}",
@@ -178,21 +165,7 @@ def causes(found: Json) -> Fields:
     return {"causes": table([*header, "Load (µN)"], lines)}
 
 
-def meshes(found: Json) -> Fields:
-    lines = [
-        [
-            f"{run['cell_nm']:.1f}",
-            f"{np.pi * run['ell_nm'] / run['cell_nm']:.1f}",
-            f"{history(run, 'load_uN').max():.1f}",
-            f"{np.interp(DEEPEST_S, history(run, 'time_s'), history(run, 'martensite')):.1%}",
-            spacing(frame_at(run, DEEPEST_S)),
-        ]
-        for run in [*found.values(), page.kept("validation", "reference")]
-    ]
-    return {"meshes": table(["Cells (nm)", "Across πℓ", "Load (µN)", "Martensite", "Twin spacing"], lines)}
-
-
 PARTS = {
     describe.__name__: Part(getattr(paper, describe.__name__), describe)
-    for describe in (reference, axes, accuracy, meshes, causes)
+    for describe in (reference, axes, accuracy, causes)
 }

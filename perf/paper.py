@@ -119,6 +119,31 @@ def meshes() -> Json:
     return {"coarsest": loading("coarsest", 20, 2), "coarse": loading("coarse", 15, 3)}
 
 
+def finer() -> Json:
+    """The reference's loading, so that all are timed on one machine, and the paper's finer meshes."""
+    found = {"again": loading("again", 20, 3), "fine": loading("fine", 15, 4)}
+    return found | {"finest": loading("finest", 20, 4)}
+
+
+def half(ell_nm: float, bricks: int, refinements: int) -> Json:
+    """On one side of the mirror plane that the twins keep, which halves the memory."""
+    sets = [
+        "mesh.size_nm=[175,350,200]",
+        "indenter.offset_nm=[-87.5,0]",
+        f"mesh.cells=[{bricks // 2},{bricks},{bricks * 3 // 5}]",
+        f"mesh.refinements={refinements}",
+        f"model.ell_nm={ell_nm}",
+        f"model.mobility_per_MPa_s={0.01 / ell_nm:.3g}",
+    ]
+    return record(finished(f"half-{ell_nm}-{bricks}-{refinements}", [*LOADING, *sets]), [DEEPEST_S])
+
+
+def halves() -> Json:
+    found = {"fine": half(1, 20, 4), "finest": half(1, 30, 4)}
+    draw("half-1-30-4", DEEPEST_S, "sections", "sections-finest", "--at", 50, 175, 110)
+    return found | {"thin_fine": half(0.75, 20, 4), "thin_finest": half(0.75, 30, 4)}
+
+
 def causes() -> Json:
     return {
         name: record(finished(f"cause-{k}", sets, TRIAL), [STRONGEST_5_S])

@@ -6,6 +6,7 @@ import os
 
 import findings
 import page
+import resolution
 import theory
 from barrier import barrier
 from convergence import CHECKS, convergence, default_steps
@@ -15,6 +16,7 @@ PARTS = {
     "theory": page.Part(convergence),
     "steps": page.Part(default_steps),
     **findings.PARTS,
+    **resolution.PARTS,
     "studies": page.Part(studies),
     "barrier": page.Part(barrier),
 }
