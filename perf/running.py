@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from integrals import Array
+from numpy.typing import NDArray
 
 ROOT = Path(__file__).resolve().parents[1]
 WORK = Path(os.environ.get("BAIN_RESULTS", ROOT / "results" / "perf"))
@@ -19,11 +19,11 @@ MEDIUM = ROOT / "perf" / "medium.toml"
 PAPER = ROOT / "config" / "paper-2.5M.toml"
 LOADING = ["indenter.unload=false", "indenter.rest_s=0"]
 
-RELEASE = "b810e37"
 ANSWER = ROOT / "perf" / "medium-full.csv"
 CORES = len(os.sched_getaffinity(0))
 
 Json = dict[str, Any]
+Array = NDArray[np.float64]
 
 sys.path.append(str(ROOT / "src" / "python"))  # The package `bain`.
 
@@ -35,9 +35,9 @@ def command(
     return [*launcher, str(program), *map(str, words), *(word for s in sets for word in ("--set", s))]
 
 
-def output_of(words: Sequence[object], threads: int = 1) -> str:
+def output_of(words: Sequence[object]) -> str:
     print(" ", *words, file=sys.stderr)
-    environment = {**os.environ, "OMP_NUM_THREADS": str(threads)}
+    environment = {**os.environ, "OMP_NUM_THREADS": "1"}
     done = subprocess.run(list(map(str, words)), capture_output=True, text=True, env=environment, check=False)
     if done.returncode != 0:
         raise SystemExit(f"{done.stdout[-1000:]}{done.stderr[-3000:]}It ended with status {done.returncode}.")
@@ -51,10 +51,9 @@ def run(
     ranks: int = 1,
     program: Path = BAIN,
     start: str = "--overwrite",
-    threads: int = 1,
 ) -> Json:
     """The run's summary."""
-    output_of(command(["run", case, "--out", WORK / name, start], sets, ranks, program), threads)
+    output_of(command(["run", case, "--out", WORK / name, start], sets, ranks, program))
     summary: Json = json.loads((WORK / name / "summary.json").read_text())
     return summary
 
@@ -65,11 +64,9 @@ def by_turns(turns: int, **runs: Callable[[], Json]) -> Json:
     return {name: min((turn[name] for turn in found), key=lambda facts: facts["wall_s"]) for name in runs}
 
 
-def bench(
-    case: Path, sets: Sequence[str] = (), program: Path = BAIN, threads: int = 1, more: Sequence[object] = ()
-) -> Json:
+def bench(case: Path, sets: Sequence[str] = (), program: Path = BAIN, more: Sequence[object] = ()) -> Json:
     words = command(["bench", case, "--json", *more], sets, program=program)
-    report: Json = json.loads(output_of(words, threads))
+    report: Json = json.loads(output_of(words))
     return report
 
 
@@ -80,18 +77,6 @@ def origin() -> Json:
         "commit": output_of(["git", "-C", ROOT, "rev-parse", "--short", "HEAD"]).strip(),
         "processor": next(names, ": unknown").split(": ")[1],
     }
-
-
-def release() -> Path:
-    """The released program, built on this machine from the history."""
-    folder = WORK / RELEASE
-    if not (folder / "build" / "bain").exists():
-        folder.mkdir(parents=True, exist_ok=True)
-        output_of(["git", "-C", ROOT, "archive", "--output", folder / "source.tar", RELEASE])
-        output_of(["tar", "-C", folder, "-xf", folder / "source.tar"])
-        output_of(["cmake", "-S", folder, "--preset", "default", "-DBAIN_VARIANTS=6;12"])
-        output_of(["cmake", "--build", folder / "build", "--target", "bain", "--parallel", CORES])
-    return folder / "build" / "bain"
 
 
 def table(header: list[str], lines: list[list[str]]) -> str:
@@ -124,17 +109,6 @@ def column(folder: Path, name: str) -> Array:
 def martensite(folder: Path) -> Array:
     history = rows(folder / "history.csv")
     return np.array([sum(row[name] for name in row if name.startswith("fraction_")) for row in history])
-
-
-def disagreement(found: Path, expected: Path) -> float:
-    """The largest difference in load, energy or a fraction, against the largest value of its kind."""
-    pairs = list(zip(rows(found), rows(expected), strict=True))
-    fractions = [name for name in pairs[0][1] if name.startswith("fraction_")]
-    return max(
-        max(abs(a[name] - b[name]) for a, b in pairs for name in names)
-        / max(abs(b[name]) for _, b in pairs for name in names)
-        for names in (["load_uN"], ["elastic_energy_aJ"], fractions)
-    )
 
 
 def reference_iteration_seconds() -> float:

@@ -10,6 +10,7 @@ build_packages=(
   g++ cmake ninja-build pkg-config openmpi-bin libopenmpi-dev libopenblas-serial-dev libpetsc-real-dev
   libhdf5-openmpi-dev libtrilinos-kokkos-dev libtrilinos-kokkos-kernels-dev libtomlplusplus-dev libcli11-dev
   libfmt-dev nlohmann-json3-dev libeigen3-dev zlib1g-dev libgtest-dev python3-numpy python3-h5py python3-matplotlib
+  python3-openpyxl python3-xlrd
 )
 
 # Installs those of the named Debian packages that are missing. Elsewhere it can only say what to look for.

@@ -6,7 +6,7 @@ endif()
 file(GLOB kernel_tests CONFIGURE_DEPENDS kernels/*.cpp)
 file(GLOB solver_tests CONFIGURE_DEPENDS solver/*.cpp support/*.cpp fuzz/targets.cpp)
 add_executable(bain_tests ${kernel_tests} ${solver_tests})
-target_link_libraries(bain_tests PRIVATE bain_core GTest::gtest ${CMAKE_DL_LIBS})
+target_link_libraries(bain_tests PRIVATE ${BAIN_TESTED_PROGRAM}_parts GTest::gtest ${CMAKE_DL_LIBS})
 target_compile_options(bain_tests PRIVATE -O1)
 target_compile_definitions(bain_tests PRIVATE BAIN_FUZZ_INPUTS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz")
 set_target_properties(bain_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
@@ -25,6 +25,12 @@ if(BAIN_FOUND_BACKEND STREQUAL "OpenMP")
   list(APPEND environment OMP_NUM_THREADS=2 OMP_WAIT_POLICY=passive)  # Under mpirun too.
 endif()
 
+# A rank that waits would take time from another test, so each test keeps to cores of its own.
+string(COMPARE EQUAL "${BAIN_FOUND_BACKEND}" Serial own_cores)
+if(own_cores)
+  list(APPEND environment OMPI_MCA_hwloc_base_binding_policy=none PRTE_MCA_hwloc_default_binding_policy=none)
+endif()
+
 list(JOIN CMAKE_PREFIX_PATH : prefixes)
 list(APPEND environment CMAKE_PREFIX_PATH=${prefixes}:$ENV{CMAKE_PREFIX_PATH})
 
@@ -32,9 +38,11 @@ function(bain_test name processors)
   add_test(NAME ${name} COMMAND ${ARGN})
   # An mpirun that ends may remove the session folder that another is making, so each test has its own.
   list(APPEND environment OMPI_MCA_orte_tmpdir_base=${CMAKE_CURRENT_BINARY_DIR}/sessions/${name})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" PROCESSORS ${processors} TIMEOUT 1500)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" PROCESSORS ${processors} TIMEOUT 1500
+    PROCESSOR_AFFINITY ${own_cores})
 endfunction()
 
+bain_test_derivatives(${BAIN_TESTED_PROGRAM})
 bain_test(unit 1 bain_tests)
 foreach(ranks 2 3)
   bain_test(unit_on_${ranks}_ranks 2
@@ -47,3 +55,5 @@ foreach(file IN LISTS program_tests)
   string(REPLACE test_ program_ name ${name})
   bain_test(${name} 1 ${BAIN_PYTHON} -m pytest -q -p no:cacheprovider ${file})
 endforeach()
+# The longest go first, so that no core waits for one at the end.
+set_tests_properties(program_own_term program_steps program_adapt program_one_level program_restart PROPERTIES COST 1)

@@ -37,10 +37,10 @@ struct ElasticTerm {
   template <class Real, class State, class Visit>
   BAIN_FUNCTION void each_point(const Shape<Real>& shape, const State& state, const Visit& visit) const {
     Matrix<Real> gradient = displacement_gradient(shape, state);
-    const Real weight = rule.weight * shape.volume;
     BAIN_ROLLED
     for (int q = 0; q < rule.points; ++q) {
       if constexpr (short_of_registers<Real>) gradient = displacement_gradient(shape, state);
+      const Real weight = rule.weight * shape.volume;
       visit(q,
             ElasticPoint<Real, N, extended>(law, gradient, interpolate_eta<Real, N>(rule, q, state), weight));
     }

@@ -1,34 +1,59 @@
-// What a GPU's team keeps in scratch memory while it works on a patch. Nothing that is here needs a register.
+// What a GPU's team keeps in scratch memory while it works on its patches. Nothing that is here needs a
+// register.
 #pragma once
+
+#include <cstddef>
 
 #include "kernels/cell/patch.hpp"
 
 namespace bain {
 
+/// A team takes as many cells as the largest patch has, or fewer.
+inline constexpr int team_cells = PatchLayout::max_cells;
+
+/// CUDA gives a team 49,152 bytes, the least of any back end, and Kokkos keeps up to 8,216 of them.
+inline constexpr std::size_t room_alignment = 16;
+inline constexpr std::size_t most_room_bytes = 49'152 - 8'216 - room_alignment;
+
+/// It holds the cells' sums, then a record for each node, and then the cells' shapes.
 template <class Real, int values, int outputs>
 struct TeamRoom {
-  static constexpr int cells = PatchLayout::max_cells;
+  /// Where there is room, each cell has sums of its own, which need no atomics. If not, each node has.
+  static constexpr bool by_cell =
+      sizeof(Real) * (4 * outputs * team_cells + (values | 1) * PatchLayout::max_nodes) +
+          sizeof(Shape<Real>) * PatchLayout::max_shapes <=
+      most_room_bytes;
+  static constexpr int cell_sums = by_cell ? 4 * outputs * team_cells : 0;
+  /// An odd stride spreads the nodes over the memory's banks.
+  static constexpr int stride = (by_cell ? values : values + outputs) | 1;
 
-  /// Where there is room, each cell has sums of its own, which need no atomics.
-  static constexpr bool by_cell = sizeof(Real) * 4 * outputs * cells <= 32 << 10;
-  static constexpr int sum_count = outputs * (by_cell ? 4 * cells : PatchLayout::max_nodes);
+  static constexpr std::size_t fixed_bytes = sizeof(Real) * cell_sums;
+  static constexpr std::size_t node_bytes = sizeof(Real) * stride;
+  static_assert(fixed_bytes + node_bytes * PatchLayout::max_nodes +
+                        sizeof(Shape<Real>) * PatchLayout::max_shapes <=
+                    most_room_bytes,
+                "with so many values at a node, a patch does not fit in the scratch memory of a GPU's team");
 
-  Real in[PatchLayout::max_nodes][values | 1];  ///< An odd stride spreads the nodes over the memory's banks.
-  Shape<Real> shapes[PatchLayout::max_shapes];
-  Real sums[sum_count];
+  Real* start;
+  int nodes;
 
-  BAIN_FUNCTION Real& of_cell(int cell, int vertex, int k) { return sums[(4 * k + vertex) * cells + cell]; }
-  BAIN_FUNCTION Real& of_node(int node, int k) { return sums[node * outputs + k]; }
+  BAIN_FUNCTION Real& of_cell(int cell, int vertex, int k) const {
+    return start[(4 * k + vertex) * team_cells + cell];
+  }
+  BAIN_FUNCTION Real* in(int node) const { return start + cell_sums + node * stride; }
+  BAIN_FUNCTION Real& of_node(int node, int k) const { return in(node)[values + k]; }
+  BAIN_FUNCTION Shape<Real>* shapes() const { return reinterpret_cast<Shape<Real>*>(in(nodes)); }
 
-  BAIN_FUNCTION Real total(const PatchLayout& layout, int node, int k) {
+  /// At a node of the team's patch `member`.
+  BAIN_FUNCTION Real total(const PatchLayout& layout, int member, int node, int k) const {
     if constexpr (by_cell) {
       Real sum = 0;
       BAIN_ROLLED
       for (int c = layout.first_corner[node]; c < layout.first_corner[node + 1]; ++c)
-        sum += of_cell(layout.corners[c] / 4, layout.corners[c] % 4, k);
+        sum += of_cell(member * layout.cells + layout.corners[c] / 4, layout.corners[c] % 4, k);
       return sum;
     } else {
-      return of_node(node, k);
+      return of_node(member * layout.nodes + node, k);
     }
   }
 };

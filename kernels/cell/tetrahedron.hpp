@@ -18,6 +18,19 @@ inline constexpr unsigned all_variants = (1U << N) - 1;
 /// Bit k stands for slot k of a node.
 using SlotMask = std::uint16_t;
 
+/// The slots of a node. A material takes the next larger kernels than its count, and leaves their last idle.
+struct NodeLayout {
+  int variants;
+  int capacity = variants;
+  bool frozen = false;  ///< η stays as it starts.
+
+  int slots() const { return eta_slot(capacity); }
+  int used() const { return eta_slot(variants); }
+  int every_variant() const { return (1 << capacity) - 1; }
+  static SlotMask slots_of(int variant_bits) { return variant_bits << eta_slot(0); }
+  SlotMask idle() const { return slots_of(every_variant() & (frozen ? -1 : -(1 << variants))); }
+};
+
 template <class Real>
 struct Shape {
   Vector<Real, 3> gradient[4];

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "kernels/point/tensor.hpp"
 
@@ -123,23 +124,23 @@ inline std::string kokkos_version() {
 }
 
 /// Starts Kokkos on one GPU, or with `threads` on a host. A device of −1, or no threads, leaves the choice to
-/// it.
-inline void start_kokkos(int device, int threads) {
+/// it. Among its `warnings` is the one that the build is for another GPU's architecture.
+inline void start_kokkos(int device, int threads, bool warnings) {
 #if KOKKOS_VERSION >= 30700
   Kokkos::InitializationSettings settings;
-  settings.set_disable_warnings(true);
+  settings.set_disable_warnings(!warnings);
   if (on_device && device >= 0) settings.set_device_id(device);
   if (threads > 0) settings.set_num_threads(threads);
 #else
   Kokkos::InitArguments settings;
-  settings.disable_warnings = true;
+  settings.disable_warnings = !warnings;
   if (on_device && device >= 0) settings.device_id = device;
   if (threads > 0) settings.num_threads = threads;
 #endif
   Kokkos::initialize(settings);
 }
 
-inline std::string kokkos_device_name() {
+inline std::string device_name() {
 #if defined(KOKKOS_ENABLE_CUDA)
   return Space().cuda_device_prop().name;
 #elif defined(KOKKOS_ENABLE_HIP)
@@ -151,18 +152,29 @@ inline std::string kokkos_device_name() {
 #endif
 }
 
-inline int visible_gpus() {
-  int count = 0;
+/// The bytes of each GPU that this process sees. Kokkos need not be up.
+inline std::vector<double> gpu_memories() {
+  std::vector<double> bytes;
 #if defined(KOKKOS_ENABLE_CUDA)
-  if (cudaGetDeviceCount(&count) != cudaSuccess) count = 0;
+  int count = 0;
+  if (cudaGetDeviceCount(&count) != cudaSuccess) return {};
+  for (cudaDeviceProp gpu{}; std::ssize(bytes) < count; bytes.push_back(gpu.totalGlobalMem)) {
+    if (cudaGetDeviceProperties(&gpu, static_cast<int>(bytes.size())) != cudaSuccess) return {};
+  }
 #elif defined(KOKKOS_ENABLE_HIP)
-  if (hipGetDeviceCount(&count) != hipSuccess) count = 0;
+  int count = 0;
+  if (hipGetDeviceCount(&count) != hipSuccess) return {};
+  for (hipDeviceProp_t gpu{}; std::ssize(bytes) < count; bytes.push_back(gpu.totalGlobalMem)) {
+    if (hipGetDeviceProperties(&gpu, static_cast<int>(bytes.size())) != hipSuccess) return {};
+  }
 #elif defined(KOKKOS_ENABLE_SYCL)
   // A GPU may be listed once for each of its drivers, and Kokkos counts those of Level Zero alone.
-  for (const sycl::device& gpu : sycl::device::get_devices(sycl::info::device_type::gpu))
-    count += gpu.get_backend() == sycl::backend::opencl ? 0 : 1;
+  for (const sycl::device& gpu : sycl::device::get_devices(sycl::info::device_type::gpu)) {
+    if (gpu.get_backend() != sycl::backend::opencl)
+      bytes.push_back(gpu.get_info<sycl::info::device::global_mem_size>());
+  }
 #endif
-  return count;
+  return bytes;
 }
 
 /// Whether the back end has something to run on. SYCL can take a processor as its device.
@@ -170,7 +182,7 @@ inline bool backend_is_present() {
 #if defined(KOKKOS_ENABLE_SYCL)
   return !sycl::device::get_devices().empty();
 #else
-  return !on_device || visible_gpus() > 0;
+  return !on_device || !gpu_memories().empty();
 #endif
 }
 

@@ -23,8 +23,8 @@ KOKKOS_INLINE_FUNCTION void turn_cell_matrix(const Matrix<Real>& rotation, bool 
 /// cell c of patch p is lane p % width of `matrices[((p / width × cells + c) × size + row) × size + column]`,
 /// with p counted from `first` and size = 4 (3 + N). Only the entries that `ElasticTerm::entries` names are
 /// set, and none of a variant whose bit is set in `held` at all four vertices.
-template <int N>
-void cell_matrices(const Patches& patches, const CellModel<double, N>& model,
+template <int N, class List>
+void cell_matrices(const Patches& patches, const CellModel<double, N, List>& model,
                    const Field<const double>& state, const Array<const int>& held, int first, int count,
                    const Array<double>& matrices) {
   using Real = Pack<double>;
@@ -65,7 +65,9 @@ void cell_matrices(const Patches& patches, const CellModel<double, N>& model,
           const auto at_vertex = [&](int a, int k) { return values[a][k]; };
           model.elastic.template entries<false>(shape, at_vertex, moving, add_entry);
           for (int pair = 0; moving != 0 && pair < 16; ++pair)
-            model.eta_entries(shape, at_vertex, pair / 4, pair % 4, add_entry);
+            add_quadratic_entries(model.phase_field, shape, pair / 4, pair % 4, add_entry);
+          if (moving != 0)
+            model.listed.template entries<false>(model.elastic.rule, shape, at_vertex, add_entry);
           if (grains) turn_cell_matrix<slots>(transposed(axes), moving != 0, matrix);
         }
       });

@@ -43,9 +43,9 @@ inline void find_overlap(const Surface& surface, const Indenter& indenter, const
       overlap);
 }
 
-/// Adds the change of the contact forces with the depth, as last linearised, and sums this rank's part of the
+/// Adds the change of the contact forces with the depth, and sums this rank's part of the
 /// load's.
-inline void add_depth_coupling(const Surface& surface, const Field<double>& coupling, const Result& slope) {
+inline void add_depth_coupling(const Contact& surface, const Field<double>& coupling, const Result& slope) {
   sum_each(
       "coupling to the depth", surface.node_count(),
       KOKKOS_LAMBDA(int index, double& sum) {

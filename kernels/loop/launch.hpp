@@ -2,8 +2,8 @@
 #pragma once
 
 #include <ctime>
-#include <map>
 #include <optional>
+#include <vector>
 
 #include "kernels/loop/backend.hpp"
 
@@ -16,6 +16,12 @@ using Array = Kokkos::View<T*, Space>;
 template <class T>
 using Borrowed = Kokkos::View<T*, Space, Kokkos::MemoryTraits<Kokkos::Unmanaged>>;
 
+/// Room on the device for a vector of the host's, and which one it holds, in which of its states.
+struct VectorCopy {
+  Array<double> room;
+  std::pair<std::int64_t, std::int64_t> of{-1, -1};
+};
+
 /// How this process uses its back end. A build for the host can rehearse a device's ways, to count and to
 /// check them; it must not change them while it has a solver.
 struct Device {
@@ -25,7 +31,7 @@ struct Device {
   std::size_t margin = 0;       ///< Bytes around each Array, so that a guard can lock whole pages.
   Array<unsigned long long>
       atomics{};  ///< If it has an entry, the cell loops count their global atomics there.
-  std::multimap<std::size_t, Array<double>> spare_vectors{};  ///< For the copies of PETSc's host vectors.
+  std::vector<VectorCopy> spare_vectors{};  ///< Those not in use, the one longest so first.
   std::optional<double> kernel_seconds{};  ///< If it has a value, a host's launches add their processor time.
   std::int64_t waits = 0;                  ///< Of the host for the queue, so far.
 };

@@ -1,4 +1,4 @@
-// Loops over nodes that serve the solver: supports, halos, the first guess and the reported sums.
+// Loops over nodes that serve the solver: supports, halos, the first guess and the error of a step.
 #pragma once
 
 #include "kernels/cell/tetrahedron.hpp"
@@ -133,28 +133,6 @@ void sum_deviation(bool net, double ratio, const Array<const double>& volume,
           lost -= negative_part(miss);
         }
         sum += volume(node) * (net ? gained - lost : gained > lost ? gained : lost);
-      },
-      result);
-}
-
-/// This rank's part of ∫ ηᵢ.
-inline void integrate_eta(int variant, const Array<const double>& volume, const Field<const double>& state,
-                          const Result& result) {
-  sum_each(
-      "integrate eta", state.owned_nodes,
-      KOKKOS_LAMBDA(int node, double& sum) { sum += volume(node) * state.at(node)[eta_slot(variant)]; },
-      result);
-}
-
-/// The largest ηᵢ on this rank or, for `variant` = N, the largest index of violation.
-template <int N>
-void find_largest(int variant, const Field<const double>& state, const Result& result) {
-  largest_of_each(
-      "largest", state.owned_nodes,
-      KOKKOS_LAMBDA(int node, double& most) {
-        const double* eta = state.at(node) + eta_slot(0);
-        const double value = variant < N ? eta[variant] : violation(all_phases<N>(eta));
-        if (value > most) most = value;
       },
       result);
 }

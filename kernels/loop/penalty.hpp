@@ -1,47 +1,10 @@
-// The penalty on η, a term for each node, and what follows from it: where η cannot move, cells are cheap.
+// What follows from the penalty on η: where η cannot move, cells are cheap.
 #pragma once
 
 #include "kernels/loop/patches.hpp"
 #include "kernels/point/phase_field.hpp"
 
 namespace bain {
-
-/// Starts a residual with the penalty's part of it.
-template <int N>
-void set_penalty_forces(double penalty, const Array<const double>& volume, const Field<const double>& state,
-                        const Field<double>& residual) {
-  for_each(
-      "penalty forces", state.owned_nodes, KOKKOS_LAMBDA(int node) {
-        const auto eta = all_phases<N>(state.at(node) + eta_slot(0));
-        double* force = residual.at(node);
-        for (int i = 0; i < 3; ++i) force[i] = 0;
-        for (int i = 0; i < N; ++i) force[eta_slot(i)] = penalty * volume(node) * penalty_force(eta, 1 + i);
-      });
-}
-
-template <int N>
-void sum_penalty_energy(double penalty, const Array<const double>& volume, const Field<const double>& state,
-                        const Result& energy) {
-  sum_each(
-      "penalty energy", state.owned_nodes,
-      KOKKOS_LAMBDA(int node, double& sum) {
-        sum += penalty * volume(node) * penalty_energy(all_phases<N>(state.at(node) + eta_slot(0)));
-      },
-      energy);
-}
-
-/// The penalty's stiffness against each phase, austenite first, in the leading N + 1 values of a node.
-template <int N>
-void set_penalty_weights(double penalty, const Array<const double>& volume, const Field<const double>& state,
-                         const Field<double>& weights) {
-  for_each(
-      "penalty weights", state.owned_nodes, KOKKOS_LAMBDA(int node) {
-        const auto eta = all_phases<N>(state.at(node) + eta_slot(0));
-        double* weight = weights.at(node);
-        for (int i = 0; i <= N; ++i) weight[i] = penalty_is_active(eta[i]) ? penalty * volume(node) : 0;
-        weight[N + 1] = weight[N + 2] = 0;
-      });
-}
 
 /// A node's flags: bit i says that the penalty on variant i outweighs all else that acts on it.
 inline constexpr int pure_austenite = 1 << 30;  ///< That holds for every variant, and the node is austenite.

@@ -17,8 +17,6 @@ struct Surface {
   Array<const int> nodes;    ///< Those that the faces touch.
   Array<const int> start;    ///< Where the corners of each of them begin.
   Array<const int> corners;  ///< 3 × face + vertex.
-  Array<FaceStiffness> stiffness;
-  Array<bool> near_tip;  ///< For each node, whether a face around it has any stiffness.
 
   int node_count() const { return static_cast<int>(nodes.size()); }
   int face_count() const { return static_cast<int>(faces.size()); }
@@ -44,6 +42,18 @@ struct Surface {
     return face_contact(indenter, position, faces(face).area);
   }
 };
+
+/// A surface with the tangent of its contact.
+struct Contact : Surface {
+  Array<FaceStiffness> stiffness;
+  Array<bool> near_tip;  ///< For each node, whether a face around it has any stiffness.
+};
+
+/// It touches nowhere yet.
+inline Contact contact_on(const Surface& surface) {
+  return {surface, zeros<FaceStiffness>("face stiffness", surface.faces.size()),
+          zeros<bool>("near the tip", surface.nodes.size())};
+}
 
 /// Adds the contact forces, and sums this rank's part of the load.
 inline void add_contact_forces(const Surface& surface, const Indenter& indenter,
@@ -82,7 +92,7 @@ inline void add_contact_pressure(const Surface& surface, const Indenter& indente
       });
 }
 
-inline void mark_nodes_near_tip(const Surface& surface) {
+inline void mark_nodes_near_tip(const Contact& surface) {
   for_each(
       "mark contact", surface.node_count(), KOKKOS_LAMBDA(int index) {
         bool near = false;
@@ -94,18 +104,16 @@ inline void mark_nodes_near_tip(const Surface& surface) {
       });
 }
 
-/// Whether each face had any stiffness when it was last linearised.
-inline Array<std::uint8_t> faces_in_contact(const Surface& surface) {
+inline Array<std::uint8_t> faces_in_contact(const Surface& surface, const Indenter& indenter,
+                                            const Field<const double>& state) {
   auto touches = uninitialised<std::uint8_t>("faces in contact", surface.face_count());
   for_each(
-      "faces in contact", surface.face_count(), KOKKOS_LAMBDA(int face) {
-        const Symmetric<double>& own = surface.stiffness(face).between[0];
-        touches(face) = dot(own, own) > 0 ? 1 : 0;
-      });
+      "faces in contact", surface.face_count(),
+      KOKKOS_LAMBDA(int face) { touches(face) = surface.contact(face, indenter, state).energy > 0 ? 1 : 0; });
   return touches;
 }
 
-inline void linearise_contact(const Surface& surface, const Indenter& indenter,
+inline void linearise_contact(const Contact& surface, const Indenter& indenter,
                               const Field<const double>& state) {
   for_each(
       "contact stiffness", surface.face_count(), KOKKOS_LAMBDA(int face) {
@@ -128,7 +136,7 @@ struct FaceChildren {
 };
 
 /// A coarse face would misjudge where the tip touches, so it takes its children's stiffness instead.
-inline void restrict_contact(const Surface& fine, const FaceChildren& children, FaceStiffness* parents) {
+inline void restrict_contact(const Contact& fine, const FaceChildren& children, FaceStiffness* parents) {
   for_each(
       "contact restriction", static_cast<int>(children.first.size()) - 1, KOKKOS_LAMBDA(int face) {
         FaceStiffness stiffness{};
@@ -150,7 +158,7 @@ KOKKOS_FORCEINLINE_FUNCTION void add_value(Scalar& sum, double value, bool share
 /// A side job for each node of the surface: adds the contact's stiffness × `direction`.
 template <class Scalar, int stride>
 struct ContactTangent {
-  Surface surface;
+  Contact surface;
   Nodal<const Scalar, stride> direction;
   Nodal<Scalar, stride> result;
 
@@ -171,7 +179,7 @@ struct ContactTangent {
 /// The same for the packed nodal blocks.
 template <class Scalar, int stride>
 struct ContactBlocks {
-  Surface surface;
+  Contact surface;
   Nodal<Scalar, stride> blocks;
 
   KOKKOS_FORCEINLINE_FUNCTION void operator()(int index, bool shared) const {

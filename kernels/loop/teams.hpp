@@ -1,5 +1,6 @@
-// The loop over cells on a GPU. A team takes a patch, and a thread a cell. The team gathers the patch's nodes
-// into scratch memory, sums the cells' results there, and adds to each node once.
+// The loop over cells on a GPU. A team takes one large patch or several small ones, and a thread a cell. The
+// team gathers the nodes into scratch memory, sums the cells' results there, and adds to each node of a patch
+// once.
 #pragma once
 
 #include "kernels/cell/team_room.hpp"
@@ -7,98 +8,153 @@
 
 namespace bain {
 
-using Teams = Kokkos::TeamPolicy<Space, Kokkos::LaunchBounds<PatchLayout::max_cells, 1>>;
+using Teams = Kokkos::TeamPolicy<Space, Kokkos::LaunchBounds<team_cells, 1>>;
 
 template <class Term>
 using RoomFor = TeamRoom<typename Term::Scalar, Term::fields * Term::reads + Term::derived, Term::outputs>;
 
-/// A team's work on one patch.
-template <class Term>
-struct PatchTeam {
-  using Real = typename Term::Scalar;
-  static constexpr int raw = Term::fields * Term::reads;
-
+/// A team and its consecutive patches, which are its members.
+struct TeamPatches {
   const Teams::member_type& team;
+  const Patches& patches;
   const PatchLayout& layout;
-  const int* nodes;
-  const Term& term;
-  RoomFor<Term>& room;
+  int first, count;
+  const std::uint8_t* kind;  ///< Of each member.
+  void* scratch;
+  unsigned long long* atomics;
 
   template <class Body>
-  KOKKOS_FORCEINLINE_FUNCTION void share(int count, const Body& body) const {
+  KOKKOS_FORCEINLINE_FUNCTION void share(int items, const Body& body) const {
     BAIN_ROLLED
-    for (int k = team.team_rank(); k < count; k += team.team_size()) body(k);
+    for (int k = team.team_rank(); k < items; k += team.team_size()) body(k);
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void gather(const Frame<double>& given) const {
-    BAIN_UNROLL
-    for (int f = 0; f < Term::fields; ++f) {
-      share(layout.nodes * Term::reads, [&](int k) {
-        room.in[k / Term::reads][f * Term::reads + k % Term::reads] =
-            term.input[f].at(nodes[k / Term::reads])[k % Term::reads];
-      });
-    }
-    share(layout.shapes, [&](int s) {
-      Frame<Real> frame;
-      set_lane(frame, 0, given);
-      room.shapes[s] = cell_shape(layout.gradients[s], frame);
+  /// The member that has an item, if each has so many. Most teams have one, and need not divide.
+  KOKKOS_FORCEINLINE_FUNCTION int member_with(int item, int each) const {
+    return count == 1 ? 0 : item / each;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION int node(int index) const {
+    return patches.nodes(static_cast<std::size_t>(first) * layout.nodes + index);
+  }
+};
+
+/// A team's work on those of its patches that are of some `kinds`.
+template <class Term>
+struct PatchTeam : TeamPatches {
+  using Real = typename Term::Scalar;
+  using Room = RoomFor<Term>;
+  static constexpr int raw = Term::fields * Term::reads;
+
+  const Term& term;
+  int kinds;
+
+  KOKKOS_FORCEINLINE_FUNCTION Room room() const {
+    return {static_cast<Real*>(scratch), count * layout.nodes};
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void run() const {
+    gather();
+    if (patches.axes.size() > 0) turn_inputs();
+    run_cells();
+    if (patches.axes.size() > 0) turn_sums_back();
+    scatter();
+    if (count > 1) team.team_barrier();  // Another task may take the room next.
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void gather() const {
+    share(room().nodes * Term::reads, [&](int item) {
+      const int n = item / Term::reads;
+      const int k = item % Term::reads;
+      const int source = node(n);
+      Real values[Term::fields];  // All are on their way before the first is needed.
+      BAIN_UNROLL
+      for (int f = 0; f < Term::fields; ++f) values[f] = term.input[f].at(source)[k];
+      BAIN_UNROLL
+      for (int f = 0; f < Term::fields; ++f) room().in(n)[f * Term::reads + k] = values[f];
     });
-    share(room.sum_count, [&](int k) { room.sums[k] = 0; });
+    share(count * layout.shapes, [&](int s) {
+      const int member = member_with(s, layout.shapes);
+      Frame<Real> frame;
+      set_lane(frame, 0, patches.frames(first + member));
+      room().shapes()[s] = cell_shape(layout.gradients[s - member * layout.shapes], frame);
+    });
+    if constexpr (Room::by_cell) {
+      share(Room::cell_sums, [&](int k) { room().start[k] = 0; });
+    } else {
+      share(room().nodes * Term::outputs,
+            [&](int k) { room().of_node(k / Term::outputs, k % Term::outputs) = 0; });
+    }
     team.team_barrier();
     if constexpr (Term::derived > 0) {
-      share(layout.nodes, [&](int n) {
+      share(room().nodes, [&](int n) {
+        Real* values = room().in(n);
         BAIN_DEVICE_UNROLL
         for (int k = 0; k < Term::derived; ++k)
-          room.in[n][raw + k] = term.derive(k, [&](int j) { return room.in[n][j]; });
+          values[raw + k] = term.derive(k, [&](int j) { return values[j]; });
       });
       team.team_barrier();
     }
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void run_cells() const {
-    share(layout.cells, [&](int cell) {
-      const std::uint8_t* vertex = layout.vertices[cell];
+    const Room place = room();
+    share(count * layout.cells, [&](int cell) {
+      const int member = member_with(cell, layout.cells);
+      if ((kind[member] & kinds) == 0) return;
+      const int own = cell - member * layout.cells;
+      const auto node_at = [&](int a) { return member * layout.nodes + layout.vertices[own][a]; };
       const auto add_to = [&](int a, int k, Real value) {
-        if constexpr (RoomFor<Term>::by_cell) {
-          room.of_cell(cell, a, k) += value;
+        if constexpr (Room::by_cell) {
+          place.of_cell(cell, a, k) += value;
         } else {
-          Kokkos::atomic_add(&room.of_node(vertex[a], k), value);
+          Kokkos::atomic_add(&place.of_node(node_at(a), k), value);
         }
       };
       term.cell(
-          room.shapes[layout.shape[cell]], [&](int a, int k) { return room.in[vertex[a]][k]; }, add_to);
+          place.shapes()[member * layout.shapes + layout.shape[own]],
+          [&](int a, int k) { return place.in(node_at(a))[k]; }, add_to);
     });
     team.team_barrier();
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void turn_inputs(const Matrix<double>& axes) const {
-    share(layout.nodes * Term::fields, [&](int item) {
-      Real* values = &room.in[item / Term::fields][item % Term::fields * Term::reads];
-      turn_vector(converted<Matrix<Real>>(axes), [&](int i) -> Real& { return values[i]; });
+  KOKKOS_FORCEINLINE_FUNCTION Matrix<Real> axes_with(int item, int each) const {
+    return converted<Matrix<Real>>(patches.axes(first + member_with(item, each)));
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void turn_inputs() const {
+    share(room().nodes * Term::fields, [&](int item) {
+      const int n = item / Term::fields;
+      Real* values = room().in(n) + item % Term::fields * Term::reads;
+      turn_vector(axes_with(n, layout.nodes), [&](int i) -> Real& { return values[i]; });
     });
     team.team_barrier();
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void turn_sums_back(const Matrix<double>& axes) const {
-    share(room.by_cell ? 4 * layout.cells : layout.nodes, [&](int item) {
-      Term::turn_sums(transposed(converted<Matrix<Real>>(axes)), [&](int k) -> Real& {
-        return room.by_cell ? room.of_cell(item % layout.cells, item / layout.cells, k)
-                            : room.of_node(item, k);
+  KOKKOS_FORCEINLINE_FUNCTION void turn_sums_back() const {
+    const int each = Room::by_cell ? 4 * layout.cells : layout.nodes;
+    share(count * each, [&](int item) {
+      Term::turn_sums(transposed(axes_with(item, each)), [&](int k) -> Real& {
+        return Room::by_cell ? room().of_cell(item / 4, item % 4, k) : room().of_node(item, k);
       });
     });
     team.team_barrier();
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void scatter(unsigned long long* atomics) const {
-    share(layout.nodes * Term::outputs, [&](int item) {
+  KOKKOS_FORCEINLINE_FUNCTION void scatter() const {
+    share(room().nodes * Term::outputs, [&](int item) {
       const int n = item / Term::outputs;
       const int k = item % Term::outputs;
-      Real& target = term.target(nodes[n], k);
-      if (n == layout.inner_node) {
-        target += room.total(layout, n, k);
+      const int member = member_with(n, layout.nodes);
+      if ((kind[member] & kinds) == 0) return;
+      const int own = n - member * layout.nodes;
+      Real& target = term.target(node(n), k);
+      const Real total = room().total(layout, member, own, k);
+      if (own == layout.inner_node) {
+        target += total;
         return;
       }
-      Kokkos::atomic_add(&target, room.total(layout, n, k));
+      Kokkos::atomic_add(&target, total);
       if (atomics != nullptr) Kokkos::atomic_add(atomics, 1ULL);
     });
   }
@@ -107,64 +163,76 @@ struct PatchTeam {
 /// A list of tasks that a kernel can take by value.
 template <class... Terms>
 struct TaskList {
-  static constexpr std::size_t room_bytes = 0;
-
-  template <class Visit>
-  KOKKOS_FORCEINLINE_FUNCTION void for_kind(int /*kind*/, const Visit& /*visit*/) const {}
+  KOKKOS_FORCEINLINE_FUNCTION void run(const TeamPatches& /*team*/, int /*kinds*/) const {}
 };
 
 template <class First, class... Others>
 struct TaskList<First, Others...> {
-  static constexpr std::size_t room_bytes = std::max(sizeof(RoomFor<First>), TaskList<Others...>::room_bytes);
   Task<First> first;
   TaskList<Others...> others;
   // NOLINTNEXTLINE(google-explicit-constructor): it is made from a list in braces.
   TaskList(const Task<First>& one, const Task<Others>&... more) : first(one), others{more...} {}
 
-  template <class Visit>
-  KOKKOS_FORCEINLINE_FUNCTION void for_kind(int kind, const Visit& visit) const {
-    if ((kind & first.kinds) != 0) return visit(first.term);
-    others.for_kind(kind, visit);
+  KOKKOS_FORCEINLINE_FUNCTION void run(const TeamPatches& team, int kinds) const {
+    if ((kinds & first.kinds) != 0) PatchTeam<First>{team, first.term, kinds & first.kinds}.run();
+    others.run(team, kinds);
   }
 };
+
+/// How many patches each team takes, and what it needs for them.
+struct TeamPlan {
+  int members;
+  int threads;
+  std::size_t room_bytes;
+};
+
+/// Small patches share a team, as far as its threads and its room go. That makes the team take longer, so it
+/// pays only once there are more teams than the device runs at once.
+template <class... Terms>
+TeamPlan plan_teams(const Patches& patches, int count) {
+  const int cells = patches.cells_in_each;
+  const std::size_t nodes = patches.nodes.size() / std::max(patches.count(), 1);
+  const std::size_t shapes = std::min(cells, PatchLayout::max_shapes);
+  const auto room_bytes = [&](int members) {
+    return std::max(
+        {RoomFor<Terms>::fixed_bytes +
+         members * (nodes * RoomFor<Terms>::node_bytes + shapes * sizeof(Shape<typename Terms::Scalar>))...});
+  };
+  constexpr int warp = 32;
+  constexpr int registers_allow = 8;  // One in so many of a GPU's threads, at 255 registers each.
+  const int at_once = std::max(concurrency() / (registers_allow * warp), 1);
+  int members = std::clamp((count + at_once - 1) / at_once, 1, team_cells / cells);
+  while (room_bytes(members) > most_room_bytes) --members;
+  if (members * cells > warp) members -= members * cells % warp / cells;  // No warp is part empty.
+  return {members, on_device ? std::max(members * cells, warp) : 1, room_bytes(members)};
+}
 
 /// The teams after those of the patches do the side job.
 template <class Job, class... Terms>
 struct TeamSweep {
   Patches patches;
   Array<const std::uint8_t> kind;
-  int first_patch, patch_count, kinds;
+  int first_patch, end_patch, kinds;
+  int patch_teams;
+  TeamPlan plan;
   unsigned long long* atomics;
   SideJob<Job> side;
   TaskList<Terms...> tasks;
 
-  struct OnPatch {
-    const TeamSweep& sweep;
-    const Teams::member_type& team;
-    int patch;
-
-    template <class Term>
-    KOKKOS_FORCEINLINE_FUNCTION void operator()(const Term& term) const {
-      const PatchLayout& layout = sweep.patches.layout(0);
-      auto* room = static_cast<RoomFor<Term>*>(team.team_scratch(0).get_shmem(sizeof(RoomFor<Term>)));
-      const int* nodes = &sweep.patches.nodes(static_cast<std::size_t>(patch) * layout.nodes);
-      const PatchTeam<Term> work{team, layout, nodes, term, *room};
-      work.gather(sweep.patches.frames(patch));
-      if (sweep.patches.axes.size() > 0) work.turn_inputs(sweep.patches.axes(patch));
-      work.run_cells();
-      if (sweep.patches.axes.size() > 0) work.turn_sums_back(sweep.patches.axes(patch));
-      work.scatter(sweep.atomics);
-    }
-  };
-
   KOKKOS_FUNCTION void operator()(const Teams::member_type& team) const {
-    if (const int job = team.league_rank() - patch_count; job >= 0) {
+    if (const int job = team.league_rank() - patch_teams; job >= 0) {
       const int index = job * team.team_size() + team.team_rank();
       if (index < side.count) side.job(index, true);
       return;
     }
-    const int patch = first_patch + team.league_rank();
-    tasks.for_kind(kind(patch) & kinds, OnPatch{*this, team, patch});
+    const int first = first_patch + team.league_rank() * plan.members;
+    const int count = first + plan.members < end_patch ? plan.members : end_patch - first;
+    int present = 0;
+    BAIN_ROLLED
+    for (int member = 0; member < count; ++member) present |= kind(first + member);
+    void* scratch = team.team_scratch(0).get_shmem(plan.room_bytes);
+    tasks.run({team, patches, patches.layout(0), first, count, &kind(first), scratch, atomics},
+              present & kinds);
   }
 };
 
@@ -173,16 +241,19 @@ template <class Job, class... Terms>
 void launch_teams(const char* label, const Sweep& sweep, int kinds, const SideJob<Job>& side,
                   const Task<Terms>&... tasks) {
   if (kinds == 0) return;
-  const int threads = on_device ? std::max(sweep.patches.cells_in_each, 32) : 1;
   const int count = sweep.end_patch - sweep.first_patch;
-  Teams teams(device().queue, count + (side.count + threads - 1) / threads, threads);
-  teams.set_scratch_size(0, Kokkos::PerTeam(TaskList<Terms...>::room_bytes + 16));
+  const TeamPlan plan = plan_teams<Terms...>(sweep.patches, count);
+  const int patch_teams = (count + plan.members - 1) / plan.members;
+  Teams teams(device().queue, patch_teams + (side.count + plan.threads - 1) / plan.threads, plan.threads);
+  teams.set_scratch_size(0, Kokkos::PerTeam(plan.room_bytes + room_alignment));
   launch(label, teams,
          TeamSweep<Job, Terms...>{sweep.patches,
                                   sweep.kind,
                                   sweep.first_patch,
-                                  count,
+                                  sweep.end_patch,
                                   kinds,
+                                  patch_teams,
+                                  plan,
                                   device().atomics.data(),
                                   side,
                                   {tasks...}});

@@ -2,26 +2,18 @@
 #pragma once
 
 #include "kernels/cell/elastic.hpp"
-#include "kernels/cell/mixture_barrier.hpp"
+#include "kernels/cell/listed_terms.hpp"
 #include "kernels/cell/quadratic.hpp"
 #include "kernels/loop/cells.hpp"
 
 namespace bain {
 
-/// The constants of the cell terms.
-template <class Scalar, int N, bool extended = true>
+/// The constants of the cell terms. `List` is a TermList, or PaperOnly.
+template <class Scalar, int N, class List>
 struct CellModel {
-  ElasticTerm<Scalar, N, extended> elastic;
+  ElasticTerm<Scalar, N, is_extended<List>> elastic;
   PhaseField<Scalar, N> phase_field;
-  MixtureBarrier<Scalar, N, extended> mixture;
-
-  /// The entries of the terms in η alone between two vertices, `row` ≥ `column`.
-  template <class Real, class State, class AddEntry>
-  BAIN_FUNCTION void eta_entries(const Shape<Real>& shape, const State& state, int a, int b,
-                                 const AddEntry& add_entry) const {
-    add_quadratic_entries(phase_field, shape, a, b, add_entry);
-    mixture.entries(elastic.rule, shape, state, a, b, add_entry);
-  }
+  ListedTerms<Scalar, N, List> listed;
 };
 
 /// A Term on PETSc's vectors.
@@ -33,13 +25,13 @@ template <class Scalar, int N, int fields, int reads, int outputs, int stride = 
 using LevelTerm = TermBase<Scalar, Nodal<const Scalar, 3 + N>, Nodal<Scalar, stride>, fields, reads, outputs>;
 
 /// Reads the state and the last step's. The elastic energy of each cell goes to its first vertex in `energy`.
-template <int N>
+template <int N, class List>
 struct ResidualTerm : StateTerm<N, 2, 3 + N + 1> {
   static constexpr int size = 3 + N;
   static constexpr int adjacent = size;
   static constexpr int derived = 2 * N;
   Field<double> energy;
-  CellModel<double, N> model;
+  CellModel<double, N, List> model;
 
   KOKKOS_FORCEINLINE_FUNCTION double& target(int node, int k) const {
     return k < size ? this->output.at(node)[k] : *energy.at(node);
@@ -56,7 +48,7 @@ struct ResidualTerm : StateTerm<N, 2, 3 + N + 1> {
   template <class Real, class In, class Add>
   KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
     add_to(0, size, model.elastic.residual(shape, this->field(in, 0), add_to));
-    model.mixture.residual(model.elastic.rule, shape, this->field(in, 0), add_to);
+    model.listed.residual(model.elastic.rule, shape, this->field(in, 0), add_to);
     const auto local = this->field(in, 2);
     add_quadratic_forces<N>(
         shape, local, [&](int a, int i) { return local(a, N + i); }, add_to);
@@ -83,14 +75,14 @@ struct ViscousTerm : StateTerm<N, 2, 3 + N> {
 
 /// The energies of the terms in η alone, with the dissipation of the step. Reads the state and the last
 /// step's.
-template <int N>
+template <int N, class List>
 struct EtaEnergyTerm : StateTerm<N, 2, 1> {
-  CellModel<double, N> model;
+  CellModel<double, N, List> model;
 
   template <class Real, class In, class Add>
   KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
     add_to(0, 0, quadratic_energy(model.phase_field, shape, this->field(in, 0), this->field(in, 1)));
-    add_to(0, 0, model.mixture.energy(model.elastic.rule, shape, this->field(in, 0)));
+    add_to(0, 0, model.listed.energy(model.elastic.rule, shape, this->field(in, 0)));
   }
 };
 
@@ -115,14 +107,14 @@ struct StressTerm : StateTerm<N, 1, 6> {
 };
 
 /// Reads the state and the direction.
-template <class Scalar, int N, bool extended = true>
+template <class Scalar, int N, class List>
 struct TangentTerm : LevelTerm<Scalar, N, 2, 3 + N, 3 + N> {
   static constexpr int derived = 3 * N;
-  ElasticTerm<Scalar, N, extended> elastic;
+  ElasticTerm<Scalar, N, is_extended<List>> elastic;
   Packed<Scalar, N> local_stiffness;
   Packed<Scalar, N> gradient_stiffness;
   Packed<Scalar, N> unresolved_stiffness{};
-  MixtureBarrier<Scalar, N, extended> mixture{};
+  ListedTerms<Scalar, N, List> listed{};
 
   template <class Raw>
   KOKKOS_FORCEINLINE_FUNCTION auto derive(int k, const Raw& raw) const {
@@ -135,7 +127,7 @@ struct TangentTerm : LevelTerm<Scalar, N, 2, 3 + N, 3 + N> {
 
   template <class Real, class In, class Add>
   KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
-    mixture.tangent(elastic.rule, shape, this->field(in, 0), this->field(in, 1), add_to);
+    listed.tangent(elastic.rule, shape, this->field(in, 0), this->field(in, 1), add_to);
     elastic.tangent(shape, this->field(in, 0), this->field(in, 1), add_to);
     const auto local = this->field(in, 2);
     add_quadratic_forces<N>(
@@ -177,9 +169,9 @@ struct BlocksOf : LevelTerm<Scalar, N, 1, slots, packed_size(slots), packed_size
 };
 
 /// The packed nodal blocks of `TangentTerm`. Reads the state.
-template <class Scalar, int N, bool extended = true>
+template <class Scalar, int N, class List>
 struct BlockTerm : BlocksOf<Scalar, N, 3 + N> {
-  CellModel<Scalar, N, extended> model;
+  CellModel<Scalar, N, List> model;
 
   template <class Real, class In, class Add>
   KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
@@ -188,7 +180,8 @@ struct BlockTerm : BlocksOf<Scalar, N, 3 + N> {
     };
     model.elastic.template entries<true>(shape, in, all_variants<N>, add_entry);
     BAIN_DEVICE_UNROLL
-    for (int a = 0; a < 4; ++a) model.eta_entries(shape, in, a, a, add_entry);
+    for (int a = 0; a < 4; ++a) add_quadratic_entries(model.phase_field, shape, a, a, add_entry);
+    model.listed.template entries<true>(model.elastic.rule, shape, in, add_entry);
   }
 };
 

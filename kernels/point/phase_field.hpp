@@ -84,21 +84,6 @@ BAIN_FUNCTION Real diffuseness(const Vector<Real, phases>& eta) {
   return sum;
 }
 
-/// The penalty energy for ε = 1.
-template <class Real, int phases>
-BAIN_FUNCTION Real penalty_energy(const Vector<Real, phases>& eta) {
-  Real sum(0);
-  BAIN_UNROLL
-  for (int i = 0; i < phases; ++i) sum += negative_part(eta[i]) * negative_part(eta[i]);
-  return Lane<Real>(0.5) * sum;
-}
-
-/// Its derivative by the fraction of phase `i` ≥ 1.
-template <class Real, int phases>
-BAIN_FUNCTION Real penalty_force(const Vector<Real, phases>& eta, int i) {
-  return negative_part(eta[i]) - negative_part(eta[0]);
-}
-
 /// Adds the penalty's tangent, diag(w₁ … w_N) + w₀ 1 1ᵀ, times `x`. `weight` is its stiffness against each
 /// phase.
 template <class Scalar, int phases, class Real>
@@ -116,5 +101,16 @@ template <class Real>
 BAIN_FUNCTION bool penalty_is_active(const Real& fraction) {
   return fraction <= 0;
 }
+
+/// A term at the nodes, as those of kernels/terms may be. This is for ε = 1.
+struct Penalty {
+  BAIN_FUNCTION static double energy(int /*phase*/, double eta, double /*own*/) {
+    return negative_part(eta) * eta / 2;
+  }
+  BAIN_FUNCTION static double force(int /*phase*/, double eta, double /*own*/) { return negative_part(eta); }
+  BAIN_FUNCTION static double tangent(int /*phase*/, double eta, double /*own*/) {
+    return penalty_is_active(eta) ? 1 : 0;
+  }
+};
 
 }  // namespace bain

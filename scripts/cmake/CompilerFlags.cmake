@@ -1,7 +1,16 @@
 # The flags of all our C++, in the target bain_flags. -ffast-math is not among them: NaN marks an inverted cell.
 include(CheckCXXCompilerFlag)
 
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+string(REPLACE -O3 -O2 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+
 add_library(bain_flags INTERFACE)
+target_include_directories(bain_flags INTERFACE ${BAIN_SOURCE} ${BAIN_SOURCE}/src)
 target_compile_options(bain_flags INTERFACE -Wall -Wextra -Wshadow -Wno-psabi -fno-math-errno -ffp-contract=fast)
 if(BAIN_WERROR)
   target_compile_options(bain_flags INTERFACE -Werror)

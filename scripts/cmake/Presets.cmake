@@ -10,5 +10,5 @@ foreach(file IN LISTS preset_files)
 endforeach()
 set(BAIN_PRESETS_SOURCE ${PROJECT_BINARY_DIR}/presets.cpp)
 file(CONFIGURE OUTPUT ${BAIN_PRESETS_SOURCE} @ONLY
-  CONTENT "#include \"case/presets.hpp\"\nstd::vector<bain::Preset> bain::presets() { return {\n@entries@}; }
+  CONTENT "#include \"case/keys.hpp\"\nstd::vector<bain::Preset> bain::presets() { return {\n@entries@}; }
 std::string_view bain::table_of_keys() { return R\"keys(@keys@)keys\"; }\n")

@@ -37,17 +37,6 @@ bool all_ranks_arrive() {
   std::_Exit(static_cast<int>(Status::failed));
 }
 
-std::string describe_current_exception() {
-  try {
-    if (std::current_exception()) std::rethrow_exception(std::current_exception());
-  } catch (const std::bad_alloc&) {
-    return "out of memory; use fewer refinements or more machines";
-  } catch (const std::exception& error) {
-    return error.what();
-  }
-  return "an unknown error";
-}
-
 [[noreturn]] void end_on_exception() {
   const std::string message = describe_current_exception();
   if (!all_ranks_arrive()) abort_job(message);
@@ -58,6 +47,20 @@ std::string describe_current_exception() {
 
 }  // namespace
 
+std::string describe_current_exception() {
+  try {
+    if (std::current_exception()) std::rethrow_exception(std::current_exception());
+  } catch (const std::bad_alloc&) {
+    return out_of_memory;
+  } catch (const std::exception& error) {
+    const std::string text = error.what();  // Kokkos has no type for it.
+    return text.find("failed to allocate") != std::string::npos
+               ? fmt::format("{} ({})", out_of_memory, text.substr(0, text.find('\n')))
+               : text;
+  }
+  return "an unknown error";
+}
+
 void together(MPI_Comm comm, const std::function<void()>& work) {
   std::string message;
   int first = size_of(comm);
@@ -65,6 +68,9 @@ void together(MPI_Comm comm, const std::function<void()>& work) {
     work();
   } catch (const Error& error) {
     message = static_cast<char>(error.status()) + std::string(error.what());
+    first = rank_of(comm);
+  } catch (const std::bad_alloc&) {
+    message = static_cast<char>(Status::failed) + std::string(out_of_memory);
     first = rank_of(comm);
   }
   first = reduced(comm, first, MPI_MIN);

@@ -8,6 +8,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "base/pinned.hpp"
+
 namespace bain {
 
 enum class Status : std::uint8_t { finished = 0, failed = 1, bad_input = 2, stopped = 3 };
@@ -43,13 +45,28 @@ void on_first_rank(MPI_Comm comm, const std::function<void()>& work);
 /// thrown on each. Otherwise they are waiting for this rank, so it prints the message and ends the job.
 [[noreturn]] void raise_alone(const Error& error);
 
+inline constexpr const char* out_of_memory = "out of memory; use fewer refinements or more machines";
+
+/// Of the exception that is being handled.
+std::string describe_current_exception();
+
+/// Runs `work`, and passes an exception that is no Error, such as a failed allocation's, to `raise_alone`.
+template <class Work>
+auto raising_alone(const Work& work) {
+  try {
+    return work();
+  } catch (const Error&) {
+    throw;
+  } catch (const std::exception&) {
+    raise_alone(Failure(describe_current_exception()));
+  }
+}
+
 /// While it lives, `raise_alone` works, and an exception that is no Error ends the job with one message.
-class ErrorChannel {
+class ErrorChannel : Pinned {
  public:
   ErrorChannel();
   ~ErrorChannel();
-  ErrorChannel(const ErrorChannel&) = delete;
-  ErrorChannel& operator=(const ErrorChannel&) = delete;
 };
 
 }  // namespace bain

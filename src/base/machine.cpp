@@ -1,11 +1,13 @@
 #include "base/machine.hpp"
 
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
+#include <limits>
 
 namespace bain {
 namespace {
@@ -19,11 +21,24 @@ std::string value_in(const std::filesystem::path& file, const std::string& key) 
   return "";
 }
 
+std::int64_t own_bytes(const char* key) {
+  return 1024 * std::strtoll(value_in("/proc/self/status", key).c_str(), nullptr, 10);
+}
+
 }  // namespace
 
 // getrusage would count the memory of whatever process started this one.
-std::int64_t peak_memory_bytes() {
-  return 1024 * std::strtoll(value_in("/proc/self/status", "VmHWM:").c_str(), nullptr, 10);
+std::int64_t peak_memory_bytes() { return own_bytes("VmHWM:"); }
+
+double process_limit_bytes() {
+  const auto room = [](auto resource, const char* counted) {
+    rlimit limit{};
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
+      return std::numeric_limits<double>::infinity();
+    return static_cast<double>(limit.rlim_cur) -
+           static_cast<double>(own_bytes(counted) - own_bytes("VmRSS:"));
+  };
+  return std::min(room(RLIMIT_AS, "VmSize:"), room(RLIMIT_DATA, "VmData:"));
 }
 
 double memory_limit_bytes() {

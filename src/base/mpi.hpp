@@ -24,18 +24,9 @@ inline int size_of(MPI_Comm comm) {
 
 template <class T>
 MPI_Datatype mpi_type() {
-  if constexpr (std::is_same_v<T, double>) {
-    return MPI_DOUBLE;
-  } else if constexpr (std::is_same_v<T, float>) {
-    return MPI_FLOAT;
-  } else if constexpr (std::is_same_v<T, int>) {
-    return MPI_INT;
-  } else if constexpr (std::is_same_v<T, std::uint64_t>) {
-    return MPI_UINT64_T;
-  } else {
-    static_assert(std::is_integral_v<T> && std::is_signed_v<T> && sizeof(T) == 8);
-    return MPI_INT64_T;
-  }
+  if constexpr (std::is_floating_point_v<T>) return sizeof(T) == 8 ? MPI_DOUBLE : MPI_FLOAT;
+  static_assert(sizeof(T) == 8 || std::is_same_v<T, int> || std::is_same_v<T, float>);
+  return sizeof(T) == 4 ? MPI_INT : std::is_signed_v<T> ? MPI_INT64_T : MPI_UINT64_T;
 }
 
 template <class T>
@@ -51,6 +42,24 @@ T reduced(MPI_Comm comm, T value, MPI_Op operation) {
 
 inline bool on_any_rank(MPI_Comm comm, bool condition) {
   return reduced(comm, condition ? 1 : 0, MPI_MAX) != 0;
+}
+
+struct Range {
+  std::int64_t first, count, of_all;
+
+  bool holds(std::int64_t index) const { return index >= first && index < first + count; }
+};
+
+/// This rank's part of a list that all ranks write in turn, after `start` entries.
+inline Range range_in_turn(MPI_Comm comm, std::int64_t count, std::int64_t start = 0) {
+  std::int64_t through = 0;
+  MPI_Scan(&count, &through, 1, MPI_INT64_T, MPI_SUM, comm);
+  return {start + through - count, count, reduced(comm, count, MPI_SUM)};
+}
+
+/// The items from the first to the second are this rank's even share of so many.
+inline std::pair<std::int64_t, std::int64_t> even_share(MPI_Comm comm, std::int64_t count) {
+  return {count * rank_of(comm) / size_of(comm), count * (rank_of(comm) + 1) / size_of(comm)};
 }
 
 inline void broadcast(MPI_Comm comm, std::string& text, int root = 0) {

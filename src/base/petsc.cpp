@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <sstream>
 
 namespace bain {
@@ -11,7 +12,13 @@ namespace {
 struct Pending {
   std::string message;
   std::exception_ptr error;
+  bool lacks_memory = false;
 };
+
+bool& has_users_options() {
+  static bool given = false;
+  return given;
+}
 
 Pending& pending() {
   static Pending state;
@@ -22,6 +29,9 @@ PetscErrorCode keep_message(MPI_Comm /*comm*/, int /*line*/, const char* functio
                             PetscErrorCode code, PetscErrorType type, const char* message,
                             void* /*context*/) {
   if (type == PETSC_ERROR_INITIAL) {
+    // The allocator of PETSc 3.18 gives its caller's line in place of this code.
+    pending().lacks_memory =
+        code == PETSC_ERR_MEM || (function != nullptr && std::string_view(function).ends_with("allocAlign"));
     pending().message =
         fmt::format("{} (in {})", message != nullptr ? message : "", function != nullptr ? function : "");
   }
@@ -34,18 +44,21 @@ void check(PetscErrorCode code) {
   if (code == petsc_success) return;
   const Pending cause = std::exchange(pending(), {});
   if (cause.error) std::rethrow_exception(cause.error);
-  if (code == PETSC_ERR_MEM) raise_alone(Failure("out of memory; use fewer refinements or more machines"));
-  // bain's own calls are valid, so these mean that an option asked for something that cannot be.
+  if (cause.lacks_memory) raise_alone(Failure(out_of_memory));
+  // These are what an option causes that asks for something that cannot be.
   const bool from_options = code == PETSC_ERR_ARG_UNKNOWN_TYPE || code == PETSC_ERR_SUP ||
                             code == PETSC_ERR_USER || code == PETSC_ERR_ARG_OUTOFRANGE ||
                             code == PETSC_ERR_ARG_WRONG || code == PETSC_ERR_USER_INPUT ||
                             code == PETSC_ERR_MISSING_FACTOR;
-  if (from_options)
+  if (from_options && has_users_options())
     raise_alone(InputError(fmt::format("PETSc: {}; check the options after --", cause.message)));
   raise_alone(Failure(fmt::format("PETSc error {}: {}", static_cast<int>(code), cause.message)));
 }
 
-void capture_petsc_errors() { check(PetscPushErrorHandler(keep_message, nullptr)); }
+void capture_petsc_errors(bool users_options) {
+  has_users_options() = users_options;
+  check(PetscPushErrorHandler(keep_message, nullptr));
+}
 
 PetscErrorCode hand_back_error() {
   pending().error = std::current_exception();
@@ -56,6 +69,15 @@ bool has_option(const std::string& name) {
   PetscBool found = PETSC_FALSE;
   check(PetscOptionsHasName(nullptr, nullptr, name.c_str(), &found));
   return found == PETSC_TRUE;
+}
+
+double option(const std::string& name, double fallback) {
+  check(PetscOptionsGetReal(nullptr, nullptr, name.c_str(), &fallback, nullptr));
+  return fallback;
+}
+
+int option(const std::string& name, int fallback) {
+  return static_cast<int>(std::clamp(option(name, 1.0 * fallback), -1e9, 1e9));
 }
 
 std::vector<std::string> option_names() {
@@ -80,6 +102,13 @@ PC preconditioner(KSP ksp) {
   PC pc = nullptr;
   check(KSPGetPC(ksp, &pc));
   return pc;
+}
+
+OwnedVec zero_like(Vec vector) {
+  OwnedVec zero;
+  check(VecDuplicate(vector, zero.fresh()));
+  check(VecZeroEntries(zero));
+  return zero;
 }
 
 double inner(Vec a, Vec b) {

@@ -14,8 +14,9 @@ namespace bain {
 /// Turns an error code into an Error.
 void check(PetscErrorCode code);
 
-/// Makes PETSc keep its error messages for `check`, and print none.
-void capture_petsc_errors();
+/// Makes PETSc keep its error messages for `check`, and print none. It blames options only if the user gave
+/// some.
+void capture_petsc_errors(bool users_options);
 
 /// Keeps the Error in flight for the `check` around the PETSc call that called us.
 PetscErrorCode hand_back_error();
@@ -24,7 +25,7 @@ PetscErrorCode hand_back_error();
 template <class Body>
 PetscErrorCode callback(const Body& body) {
   try {
-    body();
+    raising_alone(body);
     return petsc_success;
   } catch (const Error&) {
     return hand_back_error();
@@ -40,8 +41,6 @@ class Handle {
     std::swap(object_, other.object_);
     return *this;
   }
-  Handle(const Handle&) = delete;
-  Handle& operator=(const Handle&) = delete;
   ~Handle() { static_cast<void>(destroy(&object_)); }
 
   // NOLINTNEXTLINE(google-explicit-constructor): it stands for the object.
@@ -65,6 +64,10 @@ using OwnedSNES = Handle<SNES, SNESDestroy>;
 
 bool has_option(const std::string& name);
 
+/// Its value, if it is set.
+double option(const std::string& name, double fallback);
+int option(const std::string& name, int fallback);
+
 /// Every option that is set, from wherever, each with its dash.
 std::vector<std::string> option_names();
 
@@ -77,6 +80,7 @@ MPI_Comm comm_of(Object object) {
 }
 
 PC preconditioner(KSP ksp);
+OwnedVec zero_like(Vec vector);
 double norm(Vec vector);
 double inner(Vec a, Vec b);
 

@@ -5,6 +5,12 @@
 #include <petscsnes.h>
 
 #include <array>
+#include <cstdint>
+#include <utility>
+
+#if PETSC_VERSION_LT(3, 22, 0)
+#include <petsc/private/petscimpl.h>
+#endif
 
 namespace bain {
 
@@ -28,6 +34,21 @@ inline std::array<double, 3> traffic_so_far() {
 #else
   return {};
 #endif
+}
+
+/// Which vector it is, and a count that PETSc raises with each change of its entries.
+using VectorVersion = std::pair<std::int64_t, std::int64_t>;
+
+inline VectorVersion version_of(Vec vector) {
+  PetscObjectId id = 0;
+  PetscObjectState state = 0;
+  static_cast<void>(PetscObjectGetId(reinterpret_cast<PetscObject>(vector), &id));
+#if PETSC_VERSION_LT(3, 22, 0)
+  static_cast<void>(PetscObjectStateGet(reinterpret_cast<PetscObject>(vector), &state));
+#else
+  static_cast<void>(VecGetState(vector, &state));
+#endif
+  return {id, state};
 }
 
 template <class Function>

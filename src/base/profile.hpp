@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "base/petsc.hpp"
+#include "base/pinned.hpp"
 
 namespace bain {
 
@@ -40,12 +41,10 @@ class Profile {
  public:
   Profile();
 
-  class Scope {
+  class Scope : Pinned {
    public:
     Scope(Profile& profile, Phase phase);
     ~Scope();
-    Scope(const Scope&) = delete;
-    Scope& operator=(const Scope&) = delete;
 
    private:
     Profile& profile_;

@@ -1,13 +1,15 @@
 #include "base/runtime.hpp"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <limits>
 
+#include "base/machine.hpp"
 #include "base/mpi.hpp"
-#include "base/petsc.hpp"
 #include "base/queue_compat.hpp"
 #include "base/system_compat.hpp"
 #include "kernels/loop/launch.hpp"
@@ -15,14 +17,47 @@
 namespace bain {
 namespace {
 
+/// Of a variable of the environment, or zero.
+long number_in(const char* name) {
+  const char* value = std::getenv(name);
+  return value != nullptr ? std::strtol(value, nullptr, 10) : 0;
+}
+
+/// Whether srun started several copies of this process. The shell of `srun --pty` is such a task, and what is
+/// typed there is not.
+bool is_one_of_slurms_tasks() {
+  const long task = number_in("SLURM_TASK_PID");
+  return number_in("SLURM_STEP_NUM_TASKS") > 1 && task != 0 &&
+         (task == getpid() || number_in("SLURM_PTY_PORT") == 0);
+}
+
 /// Whether mpirun, srun or their like started this process.
 bool launched() {
-  constexpr std::array marks{"OMPI_COMM_WORLD_RANK", "PMIX_RANK",   "PMI_RANK",
-                             "SLURM_STEP_ID",        "ALPS_APP_PE", "FLUX_JOB_ID"};
-  return std::ranges::any_of(marks, [](const char* name) { return std::getenv(name) != nullptr; });
+  constexpr std::array marks{"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "ALPS_APP_PE", "FLUX_JOB_ID"};
+  return is_one_of_slurms_tasks() ||
+         std::ranges::any_of(marks, [](const char* name) { return std::getenv(name) != nullptr; });
 }
 
 }  // namespace
+
+void refuse_foreign_launcher() {
+  const bool by_open_mpi = number_in("OMPI_COMM_WORLD_SIZE") > 0;
+  const long copies = by_open_mpi                ? number_in("OMPI_COMM_WORLD_SIZE")
+                      : is_one_of_slurms_tasks() ? number_in("SLURM_STEP_NUM_TASKS")
+                                                 : number_in("PMI_SIZE");
+  if (copies <= 1 || size_of(MPI_COMM_WORLD) > 1) return;
+  // Each copy is a first rank. The others leave quietly, and late, lest the launcher end this one unheard.
+  if (number_in(by_open_mpi                ? "OMPI_COMM_WORLD_RANK"
+                : is_one_of_slurms_tasks() ? "SLURM_PROCID"
+                                           : "PMI_RANK") > 0) {
+    sleep(1);
+    std::_Exit(static_cast<int>(Status::bad_input));
+  }
+  throw InputError(
+      fmt::format("the launcher started {} copies, and each is alone, so it belongs to another MPI than "
+                  "this build's {}; use the mpirun of that one, or srun with its --mpi option",
+                  copies, this_build().mpi));
+}
 
 MpiRuntime::MpiRuntime(int& argc, char**& argv) {
   // Started without mpirun, Open MPI would otherwise launch a daemon that bain never uses.
@@ -31,6 +66,10 @@ MpiRuntime::MpiRuntime(int& argc, char**& argv) {
   if (!launched()) setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   // Looking for a network takes it a fifth of a second.
   if (!launched()) setenv("OMPI_MCA_pml", "ob1", 0);
+  // In a step of Slurm's it would look for srun's server, and abort.
+  if (!launched() && is_open_mpi) {
+    for (const char* name : {"SLURM_STEP_ID", "SLURM_NODELIST"}) unsetenv(name);
+  }
   // Shared file pointers are of no use to HDF5, and each kind makes semaphores or files that outlive a killed
   // run. Open MPI must find one kind, but need not choose it: `individual` takes this priority, and so
   // declines, for a file that is opened with the hint OMPIO_SHAREDFP_RELAXED_ORDERING.
@@ -50,8 +89,11 @@ SolverRuntime::KokkosRuntime::KokkosRuntime() {
   // Several ranks on a machine would each take all of its cores unless told otherwise.
   const MachineShare share = machine_share(MPI_COMM_WORLD);
   const bool one_thread = share.ranks > 1 && std::getenv("OMP_NUM_THREADS") == nullptr;
-  gpu = visible_gpus() > 0 ? share.rank % visible_gpus() : -1;
-  start_kokkos(gpu, one_thread ? 1 : 0);
+  const auto gpus = static_cast<int>(gpu_memories().size());
+  gpu = gpus > 0 ? share.rank % gpus : -1;
+  // On a host it warns only of threads that are not bound, which is the launcher's choice.
+  start_kokkos(gpu, one_thread ? 1 : 0, on_device && share.rank == 0);
+  if (on_device) meter_device_memory();
 }
 
 SolverRuntime::KokkosRuntime::~KokkosRuntime() { Kokkos::finalize(); }
@@ -76,7 +118,10 @@ SolverRuntime::SolverRuntime(std::vector<std::string> petsc_options) : arguments
     raise_alone(InputError("PETSc could not start, for the reason above; check the options after --"));
   // Not sooner: a debugging PETSc changes its allocator as it starts, and the handler is allocated.
   captures_errors_ = !has_option("-on_error_abort") && !has_option("-on_error_attach_debugger");
-  if (captures_errors_) capture_petsc_errors();
+  constexpr std::array own{"-no_signal_handler", "-device_select", "-vec_mdot_use_gemv",
+                           "-use_gpu_aware_mpi"};
+  const auto is_users = [&](const std::string& name) { return std::ranges::count(own, name) == 0; };
+  if (captures_errors_) capture_petsc_errors(std::ranges::any_of(option_names(), is_users));
   device_slot().emplace(Device{petscs_queue()});
   if (size_of(MPI_COMM_WORLD) > 1) device().kernel_seconds = 0;
 }
@@ -93,8 +138,8 @@ std::vector<std::string> SolverRuntime::detours() {
   if (!petsc_has_kokkos) {
     return {
         "this PETSc has no Kokkos, so its vectors and halos stay on the host: each product and smoothing "
-        "copies "
-        "16 to 24 bytes an unknown to and from the device, and GMRES and the transfers run on the host."};
+        "copies 16 to 24 bytes an unknown to and from the device, and GMRES and the transfers run on the "
+        "host."};
   }
   PetscBool aware = PETSC_FALSE;
   check(PetscOptionsGetBool(nullptr, nullptr, "-use_gpu_aware_mpi", &aware, nullptr));
@@ -134,11 +179,19 @@ Build this_build() {
           kokkos_version(),
           mpi.substr(0, mpi.find_first_of(",\n")),
           Space::name(),
-          instruction_set(),
+          instruction_set_of_kernels(),
           8 * sizeof(PetscInt)};
 }
 
-std::string device_name() { return kokkos_device_name(); }
+double device_memory_of_rank() {
+  const MachineShare share = machine_share(MPI_COMM_WORLD);
+  const std::vector<double> gpus = gpu_memories();
+  if (gpus.empty()) return std::numeric_limits<double>::infinity();
+  const auto count = static_cast<int>(gpus.size());
+  const int gpu = share.rank % count;
+  const int sharing = (share.ranks - gpu + count - 1) / count;
+  return gpus[gpu] / sharing;
+}
 
 int thread_count() { return on_device ? 1 : concurrency(); }
 

@@ -4,23 +4,24 @@
 #include <string>
 #include <vector>
 
+#include "base/pinned.hpp"
+
 namespace bain {
 
-class MpiRuntime {
+class MpiRuntime : Pinned {
  public:
   MpiRuntime(int& argc, char**& argv);
   ~MpiRuntime();
-  MpiRuntime(const MpiRuntime&) = delete;
-  MpiRuntime& operator=(const MpiRuntime&) = delete;
 };
 
+/// Throws if the launcher started several copies, and MPI has not joined them.
+void refuse_foreign_launcher();
+
 /// Kokkos, then PETSc, which keeps Kokkos Views and so must end first. It needs an MpiRuntime.
-class SolverRuntime {
+class SolverRuntime : Pinned {
  public:
   explicit SolverRuntime(std::vector<std::string> petsc_options);
   ~SolverRuntime();
-  SolverRuntime(const SolverRuntime&) = delete;
-  SolverRuntime& operator=(const SolverRuntime&) = delete;
 
   /// What the libraries make a device do the slow way, in a line each.
   static std::vector<std::string> detours();
@@ -29,11 +30,9 @@ class SolverRuntime {
   static std::vector<std::string> unused_options();
 
  private:
-  struct KokkosRuntime {
+  struct KokkosRuntime : Pinned {
     KokkosRuntime();
     ~KokkosRuntime();
-    KokkosRuntime(const KokkosRuntime&) = delete;
-    KokkosRuntime& operator=(const KokkosRuntime&) = delete;
 
     int gpu;  ///< Or −1.
   };
@@ -51,9 +50,11 @@ struct Build {
 };
 
 Build this_build();
+const char* instruction_set_of_kernels();
 
-/// This rank's GPU, if it has one.
-std::string device_name();
+/// This rank's share of the bytes of the GPU that it takes, or infinity if it sees none. Collective; it needs
+/// no SolverRuntime.
+double device_memory_of_rank();
 
 /// Threads of this rank; the SolverRuntime must be up.
 int thread_count();

@@ -12,6 +12,12 @@
 
 namespace bain {
 
+#ifdef OPEN_MPI
+inline constexpr bool is_open_mpi = true;
+#else
+inline constexpr bool is_open_mpi = false;
+#endif
+
 /// Whether MPI says that it takes device pointers. One that cannot be asked counts as not.
 inline bool mpi_is_gpu_aware() {
 #if defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT

@@ -2,9 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "bench/flops.hpp"
-#include "bench/roofs.hpp"
-#include "mesh/host_values.hpp"
+#include "bench/measures.hpp"
+#include "mesh/vector_view.hpp"
 
 namespace bain {
 namespace {
@@ -24,6 +23,9 @@ class Benchmark {
         problem_(simulation.problem()),
         grid_(problem_.grid()),
         linear_(simulation.newton().linear_solver()),
+        step_(simulation.accepted().begin({0, simulation.progress().step_size},
+                                          simulation.programme().at(simulation.progress().time) +
+                                              c.indenter.rate * simulation.progress().step_size)),
         unknowns_(static_cast<double>(problem_.unknowns())),
         roofs_(measure_roofs(grid_.comm)),
         flops_(count_flops(problem_.model(),
@@ -52,7 +54,7 @@ class Benchmark {
     Tangent& tangent = linear_.finest_tangent();
 
     time("residual", Work{all * flops_.residual, 24 * unknowns_, false},
-         [&] { problem_.residual(state(), residual_); });
+         [&] { step_.residual(state(), residual_); });
     const double newton =
         patches.mixed * flops_.newton_tangent + (all - patches.mixed) * flops_.austenite_tangent;
     time("tangent", Work{newton, operator_bytes(), single()},
@@ -69,7 +71,8 @@ class Benchmark {
 
   void time_solver() {
     KSP ksp = simulation_.newton().ksp();
-    check(KSPSetTolerances(ksp, case_.solver.linear_rtol, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+    check(KSPSetTolerances(ksp, simulation_.accepted().policy.linear_rtol, PETSC_DEFAULT, PETSC_DEFAULT,
+                           PETSC_DEFAULT));
     time("newton_iteration", {}, [&] {
       linearise();
       check(KSPSetOperators(ksp, linear_.newton_operator(), linear_.smoother_operator()));
@@ -81,8 +84,10 @@ class Benchmark {
     time("v_cycle", {}, [&] { check(PCApply(preconditioner(ksp), residual_, result_)); });
   }
 
-  /// PETSc's product with the smoother's operator, assembled in nodal blocks.
+  /// PETSc's product with the smoother's operator, assembled in nodal blocks. That matrix is the host's, so
+  /// it is no peer of a device's kernels.
   void time_assembled(double spare_bytes) {
+    if (on_device) return;
     constexpr double neighbours = 16;
     const Tree& tree = problem_.hierarchy().tree;
     if (tree.coarsest_level() < tree.finest_level()) return;
@@ -91,12 +96,7 @@ class Benchmark {
     const double entries = neighbours * grid_.slots * grid_.slots * grid_.nodes;
     if (on_any_rank(grid_.comm, entries > static_cast<double>(std::numeric_limits<PetscInt>::max()))) return;
     AssembledTangent assembled(problem_.physics(), grid_, false, MATBAIJ);
-    {
-      const Array<double>& ghosts = problem_.ghosts_of(state());
-      const Reading values(state());
-      problem_.physics().penalty_weights(grid_, grid_.field(values.view(), ghosts), result_);
-      assembled.assemble(problem_.step().duration, grid_.field(values.view(), ghosts), result_);
-    }
+    assembled.assemble(linearisation(Fetched(grid_, state())));
     MatInfo info{};
     check(MatGetInfo(assembled.matrix(), MAT_GLOBAL_SUM, &info));
     time("baij_product", Work{2 * info.nz_used, 8 * info.nz_used + 16 * unknowns_, false},
@@ -106,12 +106,7 @@ class Benchmark {
   /// The operator that the assembled one equals: in double precision, and with no short cut.
   void time_in_double() {
     const std::unique_ptr<Tangent> exact = problem_.physics().tangent(grid_, true);
-    {
-      const Array<double>& ghosts = problem_.ghosts_of(state());
-      const Reading values(state());
-      problem_.physics().penalty_weights(grid_, grid_.field(values.view(), ghosts), result_);
-      exact->linearise(problem_.step().duration, grid_.field(values.view(), ghosts), result_);
-    }
+    exact->linearise(linearisation(Fetched(grid_, state())));
     const double patches = problem_.hierarchy().tree.cells() / cells_in_patch();
     time("smoother_operator_double", Work{patches * flops_.centroid_tangent, 48 * unknowns_, false},
          [&] { exact->apply(Fidelity::smoother, residual_, result_); });
@@ -128,20 +123,20 @@ class Benchmark {
   const Json& report() const { return report_; }
 
  private:
-  Vec state() const { return simulation_.state(); }
+  Vec state() const { return simulation_.state().last(); }
   int cells_in_patch() const { return 1 << 3 * std::min(case_.mesh.refinements, PatchLayout::max_depth); }
-  bool single() const { return !linear_.exact(); }
+  bool single() const { return !simulation_.accepted().policy.exact; }
 
   /// Double precision in and out, and the state, the direction, the product and the penalty in the level's
   /// own.
   double operator_bytes() const { return unknowns_ * (16 + 4 * (single() ? 4 : 8)); }
 
-  void linearise() {
-    const double setting = simulation_.programme().at(simulation_.progress().time);
-    const double duration = simulation_.progress().step_size;
-    problem_.begin(duration, setting + case_.indenter.rate * duration, state());
-    problem_.residual(state(), residual_);
-    linear_.linearise(problem_.step(), state(), problem_.ghosts_of(state()), true);
+  void linearise() { linear_.linearise(step_.at(step_.residual(state(), residual_)), state(), true); }
+
+  /// That of the solver's finest level, for another tangent.
+  Linearisation linearisation(const NodalState& now) const {
+    problem_.physics().nodal_weights(grid_, simulation_.state().step(0), now, result_);
+    return {step_.duration(), now, result_, linear_.contact()};
   }
 
   PatchFlops::ByKind count_patches() const {
@@ -186,6 +181,7 @@ class Benchmark {
   Problem& problem_;
   const Grid& grid_;
   LinearSolver& linear_;
+  Increment step_;
   double unknowns_;
   Roofs roofs_;
   PatchFlops flops_;
@@ -200,12 +196,12 @@ void plant_martensite(Simulation& simulation, double radius) {
   const Hierarchy& hierarchy = problem.hierarchy();
   const int variants = problem.model().phases.variants();
   const Point apex(problem.model().touching.apex.entry);
-  const HostValues state(simulation.state());
+  const HostValues state(simulation.state().last());
   double* node = state.data();
   for (std::size_t k = 0; const Point& position : hierarchy.positions()) {
     const bool barred = (hierarchy.mesh.fixed[k++] & between_grains) != 0;
     const double martensite = barred ? 0 : std::clamp(4 * (1 - (position - apex).norm() / radius), 0.0, 1.0);
-    std::fill_n(std::fill_n(node, 3, 0.0), variants, martensite / variants);
+    std::fill_n(std::fill_n(node, eta_slot(0), 0.0), variants, martensite / variants);
     node += problem.grid().slots;
   }
 }

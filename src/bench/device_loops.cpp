@@ -1,4 +1,4 @@
-#include "bench/device_loops.hpp"
+// What a Newton iteration asks of a device, counted in any build.
 
 #include <cstring>
 
@@ -19,7 +19,7 @@ Traffic& seen_by_kokkos() {
 }
 
 /// While it lives, the loops are a device's, and Kokkos tells of each launch, copy and fence.
-class Watch {
+class Watch : Pinned {
  public:
   Watch() {
     namespace tools = Kokkos::Tools::Experimental;
@@ -52,9 +52,6 @@ class Watch {
     Kokkos::Tools::Experimental::set_callbacks(callbacks_);
     device().teams = on_device;
   }
-
-  Watch(const Watch&) = delete;
-  Watch& operator=(const Watch&) = delete;
 
  private:
   Kokkos::Tools::Experimental::EventSet callbacks_ = Kokkos::Tools::Experimental::get_callbacks();

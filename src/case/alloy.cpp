@@ -6,8 +6,8 @@
 #include <numeric>
 
 #include "base/error.hpp"
+#include "case/keys.hpp"
 #include "case/orientations.hpp"
-#include "case/presets.hpp"
 #include "case/readers.hpp"
 #include "case/text.hpp"
 
@@ -77,8 +77,7 @@ Case::Model read_model(Settings& in) {
           .pade_order = in.integer("pade_order", {1, 3}, 2),
           .full_quadrature = in.choice("quadrature", {"full", "reduced"}) == 0,
           .elastic_only = in.flag("elastic_only", false),
-          .logarithmic_mixing = in.choice("mixing", {"linear", "logarithmic"}) == 1,
-          .mixture_barrier_MPa = in.real("mixture_barrier_MPa", {0, 1e6}, 0)};
+          .logarithmic_mixing = in.choice("mixing", {"linear", "logarithmic"}) == 1};
 }
 
 void read_phases_and_pairs(Settings& in, const Case::Model& model, Material& m) {
@@ -106,6 +105,11 @@ void read_phases_and_pairs(Settings& in, const Case::Model& model, Material& m) 
   m.gamma_J_m2.diagonal().setZero();
 }
 
+/// The largest is ±1.
+Eigen::Vector3d indices_of(const Eigen::Vector3d& axis) {
+  return (1e12 * axis / axis.cwiseAbs().maxCoeff()).array().round() / 1e12 + 0.0;
+}
+
 }  // namespace
 
 Eigen::Vector3d squared_up(Settings& in, const std::string& turned_key, const Eigen::Vector3d& turned,
@@ -130,18 +134,24 @@ Crystal read_crystal(Settings& in, const std::optional<Crystal>& fallback) {
     in.skip({"y"});
     in.refuse("y", "cannot be given, as y follows from z and x: it is z × x. Give those two");
   }
-  if (in.way({{"x", "z"}, {"bunge_deg"}}) == 0) {
-    const Eigen::Vector3d x = in.direction("x", fallback ? std::optional(fallback->x) : std::nullopt);
-    const Eigen::Vector3d z = in.direction("z", fallback ? std::optional(fallback->z) : std::nullopt);
-    return {squared_up(in, "x", x, "z", z), z};
-  }
-  const Crystal crystal = from_bunge(in.vector("bunge_deg", {-360, 360}));
-  in.resolve("bunge_deg", "");
   const auto resolved = [&](const char* key, const Eigen::Vector3d& axis) -> Eigen::Vector3d {
-    const Eigen::Vector3d rounded = (1e12 * axis / axis.cwiseAbs().maxCoeff()).array().round() / 1e12 + 0.0;
+    const Eigen::Vector3d rounded = indices_of(axis);
     in.resolve(key, list_text({rounded.begin(), rounded.end()}));
     return rounded.normalized();
   };
+  if (in.way({{"x", "z"}, {"bunge_deg"}}) == 0) {
+    const Eigen::Vector3d x = in.direction("x", fallback ? std::optional(fallback->x) : std::nullopt);
+    const Eigen::Vector3d z = in.direction("z", fallback ? std::optional(fallback->z) : std::nullopt);
+    if (in.has("x") || !fallback || std::abs(x.dot(z)) < std::sin(std::numbers::pi / 180))
+      return {squared_up(in, "x", x, "z", z), z};
+    // Along z × [001], which is a simple direction if z is one.
+    const Eigen::Vector3d across(std::abs(z[1]), z[1] == 0 ? 1 : -z[0] * std::copysign(1, z[1]), 0);
+    const Eigen::Vector3d chosen = resolved("x", across);
+    in.note("z", fmt::format("has no x beside it, so x is [{:g}].", fmt::join(indices_of(across), ", ")));
+    return {chosen, z};
+  }
+  const Crystal crystal = from_bunge(in.vector("bunge_deg", {-360, 360}));
+  in.resolve("bunge_deg", "");
   return {resolved("x", crystal.x), resolved("z", crystal.z)};
 }
 

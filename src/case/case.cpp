@@ -1,15 +1,13 @@
-#include "case/case.hpp"
 
 #include <fmt/format.h>
 
 #include <cmath>
 #include <limits>
 
-#include "base/error.hpp"
 #include "base/mpi.hpp"
+#include "case/doubts.hpp"
 #include "case/readers.hpp"
 #include "case/text.hpp"
-#include "case/usual.hpp"
 
 namespace bain {
 namespace {
@@ -127,6 +125,11 @@ std::filesystem::path Neighbours::path(std::string name) const {
 
 std::string Case::resolved() const { return to_toml(settings); }
 
+bool Case::has(const std::string& name) const {
+  const auto found = std::ranges::find(settings, name, &Setting::name);
+  return found != settings.end() && !found->value.empty();
+}
+
 std::string Case::about(const std::string& name) const {
   return std::ranges::find(settings, name, &Setting::name)->origin + ": " + name;
 }
@@ -144,6 +147,7 @@ Case parse_case(const std::string& text, const std::string& file, const std::vec
   Case c{};
   const Neighbours neighbours{std::filesystem::path(file).parent_path(), files};
   read_alloy(in, neighbours, c);
+  read_terms(in, c);
   const bool whole = need == Need::everything || in.enter("mesh") || in.enter("indenter");
   if (whole) {
     read_specimen(in, neighbours, c);
@@ -162,6 +166,7 @@ Case parse_case(const std::string& text, const std::string& file, const std::vec
   refuse_unknown_insisted(c, in.numbers());
   c.notes = judge_numbers(c, in.numbers());
   refuse_clashes(c, whole, c.notes);
+  prepare_terms(c);
   std::ranges::copy(in.notes(), std::back_inserter(c.notes));
   return c;
 }

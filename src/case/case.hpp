@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "case/material.hpp"
+#include "case/keys.hpp"
 #include "case/mesh_file.hpp"
 #include "case/programme.hpp"
 #include "case/settings.hpp"
@@ -36,8 +36,11 @@ struct Case {
     double ell_nm, mobility_per_MPa_s, penalty_GPa;
     int pade_order;
     bool full_quadrature, elastic_only, logarithmic_mixing;
-    double mixture_barrier_MPa;
   } model;
+
+  std::vector<TermInput> terms;  ///< One for each of `known_terms`.
+  std::vector<std::pair<std::string, TermEffect>>
+      effects;  ///< Of those that are on, with the key that says so.
 
   struct Mesh {
     Eigen::AlignedBox3d bounds;
@@ -119,6 +122,9 @@ struct Case {
 
   /// Every key with its value. Running it repeats the run.
   std::string resolved() const;
+
+  /// Whether the resolved case has this "table.key".
+  bool has(const std::string& name) const;
 
   /// "file:line: table.key", the start of a message about that key.
   std::string about(const std::string& name) const;

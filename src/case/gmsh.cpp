@@ -1,12 +1,12 @@
-#include "case/gmsh.hpp"
-
+// Gmsh's files of formats 2.2, 4.0 and 4.1, as text or binary.
+//
+// PETSc's reader is not used because a case must be checked before PETSc starts, and because that reader
+// trusts a file's counts and tags, and cannot say what is wrong with one.
 #include <sstream>
 
 #include "case/gmsh_contents.hpp"
-#include "case/gmsh_elements.hpp"
 #include "case/gmsh_scanner.hpp"
 #include "case/orientations.hpp"
-#include "case/other_meshes.hpp"
 
 namespace bain {
 namespace {
@@ -28,8 +28,7 @@ class GmshReader {
       } else if (section == "Elements") {
         in_blocks() ? read_element_blocks() : read_element_list();
       } else if (section == "MeshVersion") {
-        const std::string_view version = in_.word();
-        early_neper_ = version < "2.3";
+        early_neper_ = strverscmp(std::string(in_.word()).c_str(), "2.3") < 0;
       } else if (section == "ElsetOrientations") {
         read_orientations();
       } else {
@@ -93,8 +92,7 @@ class GmshReader {
     if (!descriptor) {
       in_.fail(
           "the orientations must be given as rodrigues, euler-bunge, euler-kocks, euler-roe, rotmat, "
-          "axis-angle "
-          "or quaternion, with :active or :passive if need be");
+          "axis-angle or quaternion, with :active or :passive if need be");
     }
     std::vector<double> values(descriptor->numbers());
     for (std::int64_t k = 0; k < count; ++k) {
@@ -245,7 +243,7 @@ class GmshReader {
   GmshScanner in_;
   std::string path_;
   Format format_ = Format::v2;
-  bool early_neper_ = false;
+  bool early_neper_ = true;  // Neper 4.0 and 4.1 write no version.
   std::map<std::pair<std::int64_t, std::int64_t>, Tags> groups_of_entity_;  // By dimension and tag.
   GmshContents found_;
 };

@@ -123,8 +123,7 @@ MeshFile GmshContents::mesh(const std::string& path) const {
   if (most_nodes > 4) {
     mesh.unused.push_back(
         fmt::format("has tetrahedra of a higher order, with {} nodes. bain takes their four corners, so "
-                    "curved faces become "
-                    "flat. Raise mesh.refinements for the accuracy that is lost.",
+                    "curved faces become flat. Raise mesh.refinements for the accuracy that is lost.",
                     most_nodes));
   }
   if (!stray.empty()) {

@@ -1,26 +1,30 @@
 #include "case/keys.hpp"
 
-#include <array>
-#include <sstream>
+#include <fmt/core.h>
 
-#include "case/presets.hpp"
+#include <algorithm>
+
+#include "case/text.hpp"
 
 namespace bain {
 
 std::vector<Key> keys() {
-  constexpr std::string_view bar = " ¦";
   std::vector<Key> all;
-  std::istringstream lines{std::string(table_of_keys())};
-  for (std::string line; std::getline(lines, line);) {
-    if (line.starts_with('#')) continue;
-    std::array<std::string, 4> cells;
-    for (std::string& cell : cells) {
-      const std::size_t end = line.find(bar);
-      cell = line.substr(0, end);
-      if (cell.starts_with(' ')) cell.erase(0, 1);
-      line.erase(0, end == std::string::npos ? end : end + bar.size());
+  for (const std::string& line : split(table_of_keys(), "\n")) {
+    if (line.empty() || line.starts_with('#')) continue;
+    std::vector<std::string> cells = split(line, " ¦");
+    for (std::string& cell : cells) cell.erase(0, cell.find_first_not_of(' '));
+    all.push_back({cells.at(0), cells.at(1), cells.at(2), cells.at(3)});
+  }
+  for (const KnownTerm& term : known_terms()) {
+    for (const TermKey& key : term.facts.keys) {
+      const std::string table(key.name, std::string_view(key.name).find('.') + 1);
+      const auto last =
+          std::find_if(all.rbegin(), all.rend(), [&](const Key& k) { return k.name.starts_with(table); });
+      all.insert(
+          last == all.rend() ? all.end() : last.base(),
+          {key.name, key.is_vector ? "vector" : "number", fmt::format("{:g}", key.fallback), key.meaning});
     }
-    all.push_back({cells[0], cells[1], cells[2], cells[3]});
   }
   return all;
 }

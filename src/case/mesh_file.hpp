@@ -37,4 +37,6 @@ struct MeshFile {
   const Group* group(const std::string& name, int dimension = 2) const;
 };
 
+MeshFile parse_gmsh(const std::string& bytes, const std::string& path);
+
 }  // namespace bain

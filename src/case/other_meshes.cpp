@@ -1,11 +1,11 @@
-#include "case/other_meshes.hpp"
-
+// Files that are given as a mesh and are not Gmsh's.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>
 #include <vector>
 
+#include "case/gmsh_contents.hpp"
 #include "case/text.hpp"
 
 namespace bain {

@@ -25,6 +25,14 @@ class Programme {
   /// From zero, either way.
   double farthest() const { return std::max(highest(), -std::ranges::min(knots_, {}, &Knot::value).value); }
 
+  /// The last time at which it is that far.
+  double end_of_loading() const {
+    const double far = farthest();
+    return std::find_if(knots_.rbegin(), knots_.rend(),
+                        [&](const Knot& knot) { return std::abs(knot.value) == far; })
+        ->time;
+  }
+
   double top_speed() const {
     double top = 0;
     for (std::size_t k = 1; k < knots_.size(); ++k)

@@ -24,6 +24,10 @@ struct Neighbours {
 void read_alloy(Settings& in, const Neighbours& files, Case& c);
 void refuse_bad_alloy(const Case& c);
 
+/// The keys of the listed terms, and once the case has passed, what follows from them.
+void read_terms(Settings& in, Case& c);
+void prepare_terms(Case& c);
+
 /// An orientation in the table or the row that is being read.
 Crystal read_crystal(Settings& in, const std::optional<Crystal>& fallback = {});
 

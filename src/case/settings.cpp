@@ -1,4 +1,3 @@
-#include "case/settings.hpp"
 
 #include <fmt/format.h>
 
@@ -6,10 +5,9 @@
 #include <cmath>
 #include <sstream>
 
-#include "base/error.hpp"
 #include "case/document.hpp"
+#include "case/doubts.hpp"
 #include "case/text.hpp"
-#include "case/usual.hpp"
 
 namespace bain {
 namespace {
@@ -292,6 +290,12 @@ std::vector<std::string> tables_of(const std::vector<Setting>& settings) {
     if (std::ranges::find(tables, setting.table) == tables.end()) tables.push_back(setting.table);
   }
   return tables;
+}
+
+std::string toml_as_json(const std::string& text) {
+  std::ostringstream json;
+  json << toml::json_formatter(toml::parse(text));
+  return json.str();
 }
 
 std::string to_toml(const std::vector<Setting>& settings) {

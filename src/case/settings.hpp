@@ -9,6 +9,8 @@
 #include <string>
 #include <vector>
 
+#include "base/pinned.hpp"
+
 namespace bain {
 
 /// One key of a resolved case.
@@ -34,15 +36,13 @@ struct Bounds {
 
 /// A faulty value is remembered, not thrown, and a harmless one returned, because a misspelt key explains a
 /// missing one and must be reported first. `finish` throws.
-class Settings {
+class Settings : Pinned {
  public:
   using Keys = std::vector<std::string>;
 
   /// `text` is UTF-8; each override is "table.key=value".
   Settings(const std::string& text, std::string file, const std::vector<std::string>& overrides);
   ~Settings();
-  Settings(const Settings&) = delete;
-  Settings& operator=(const Settings&) = delete;
 
   /// Keys that the case lacks are looked up in this text from now on.
   void underlay(const std::string& text, std::string file);
@@ -117,6 +117,10 @@ std::vector<std::string> tables_of(const std::vector<Setting>& settings);
 /// As the resolved case has it, with a point in each number unless they are `whole`.
 std::string list_text(const std::vector<double>& values, bool whole = false);
 
+/// toml++ would sort the keys and write 0.1 with 17 digits, and campaigns compare these lines with stored
+/// ones.
 std::string to_toml(const std::vector<Setting>& settings);
+
+std::string toml_as_json(const std::string& text);
 
 }  // namespace bain

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "case/gmsh.hpp"
+#include "case/mesh_file.hpp"
 #include "case/readers.hpp"
 #include "case/text.hpp"
 
@@ -72,8 +72,8 @@ std::optional<std::string> fault_of_surface(const MeshFile* file, const std::str
   if (file == nullptr) return "is no face of the bounding box; " + suggestion(name, known);
   if (surface != nullptr) {
     return "the mesh lists as a physical surface, but it has no elements on the tetrahedra. In format 2.2, "
-           "Gmsh's "
-           "-save_all (Mesh.SaveAll) drops the tags of all elements; save it without that, or in format 4.1";
+           "Gmsh's -save_all (Mesh.SaveAll) drops the tags of all elements; save it without that, or in "
+           "format 4.1";
   }
   for (const int dimension : {3, 1, 0}) {
     if (file->group(name, dimension) != nullptr) {

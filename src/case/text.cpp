@@ -41,12 +41,7 @@ const char* wide_encoding(std::string_view bytes) {
 }
 
 void replace_all(std::string& text, std::string_view from, std::string_view to) {
-  std::string result;
-  std::size_t done = 0;
-  for (std::size_t at = 0; (at = text.find(from, done)) != std::string::npos; done = at + from.size()) {
-    result.append(text, done, at - done).append(to);
-  }
-  text = result.append(text, done);
+  text = fmt::to_string(fmt::join(split(text, from), to));
 }
 
 /// Insertions, deletions, substitutions and swaps of neighbours.
@@ -106,6 +101,15 @@ std::string lower_case(std::string_view text) {
   std::string lower(text);
   for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
   return lower;
+}
+
+std::vector<std::string> split(std::string_view text, std::string_view mark) {
+  std::vector<std::string> parts;
+  for (std::size_t end = 0; (end = text.find(mark)) != std::string_view::npos;
+       text.remove_prefix(end + mark.size()))
+    parts.emplace_back(text.substr(0, end));
+  parts.emplace_back(text);
+  return parts;
 }
 
 std::optional<std::string> nearest(std::string_view word, std::span<const std::string> candidates) {

@@ -17,6 +17,7 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t limit);
 std::string decode_text(std::string bytes, const std::string& name);
 
 std::string lower_case(std::string_view text);
+std::vector<std::string> split(std::string_view text, std::string_view mark);
 
 /// The candidate that `word` most likely misspells, or lacks the unit of.
 std::optional<std::string> nearest(std::string_view word, std::span<const std::string> candidates);
@@ -26,5 +27,9 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& kn
 
 /// As a TOML string. Text from the user is shown this way too, so that it cannot break a line or a terminal.
 std::string in_quotes(std::string_view text);
+
+/// Mends what has one meaning only: typographic signs, spaces and quotes, True and False, a bar over an
+/// index, and a list of numbers with no commas. Comments, the insides of strings and the line numbers stay.
+std::string as_plain_toml(std::string_view typed);
 
 }  // namespace bain

@@ -1,5 +1,3 @@
-#include "case/toml_input.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -7,8 +5,8 @@
 #include <sstream>
 
 #include "base/error.hpp"
+#include "case/document.hpp"
 #include "case/text.hpp"
-#include "case/typed.hpp"
 
 namespace bain {
 namespace {

@@ -1,4 +1,4 @@
-#include "case/typed.hpp"
+// TOML as people type it, or paste it from a paper.
 
 #include <algorithm>
 #include <sstream>

@@ -1,4 +1,4 @@
-#include "case/usual.hpp"
+// The range in which each number of a case usually lies, and the unit that explains one outside it.
 
 #include <fmt/format.h>
 
@@ -24,7 +24,8 @@ struct Usual {
   }
 };
 
-/// By the key alone, so that a row of a list is judged like its table. docs/case.md has these ranges.
+/// But for a listed term's, by the key alone, so that a row of a list is judged like its table. docs/case.md
+/// has these ranges.
 const Usual* usual_range(const std::string& name) {
   static const std::map<std::string, Usual> ranges = [] {
     std::map<std::string, Usual> all;
@@ -46,7 +47,6 @@ const Usual* usual_range(const std::string& name) {
     add({"gamma_am_J_m2", "gamma_mm_J_m2", "gamma_J_m2"}, {0.001, 0.1, 2});
     add({"ell_nm"}, {0.1, 1, 500});
     add({"mobility_per_MPa_s"}, {1e-4, 0.01, 1});
-    add({"mixture_barrier_MPa"}, {5, 500, 5e3, true});
     add({"penalty_GPa"}, {1, 1000, 1e5});
     add({"penalty_GPa_nm"}, {1, 100, 1e4});
     add({"size_nm"}, {1, 200, 5e4});
@@ -64,9 +64,13 @@ const Usual* usual_range(const std::string& name) {
     add({"adapt_tolerance"}, {1e-8, 1e-5, 1e-3});
     add({"newton_rtol"}, {1e-14, 1e-6, 5e-2});
     add({"checkpoint_every_minutes"}, {0, 10, 1440});
+    for (const KnownTerm& term : known_terms()) {
+      for (const TermKey& key : term.facts.keys)
+        all[key.name] = {key.usual[0], key.usual[1], key.usual[2], true};
+    }
     return all;
   }();
-  const auto found = ranges.find(name.substr(name.rfind('.') + 1));
+  const auto found = ranges.find(ranges.contains(name) ? name : name.substr(name.rfind('.') + 1));
   return found != ranges.end() ? &found->second : nullptr;
 }
 

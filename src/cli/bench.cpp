@@ -3,7 +3,6 @@
 #include "base/machine.hpp"
 #include "base/runtime.hpp"
 #include "bench/benchmark.hpp"
-#include "bench/device_loops.hpp"
 #include "cli/commands.hpp"
 #include "output/checkpoint.hpp"
 #include "output/progress_display.hpp"
@@ -22,8 +21,7 @@ Json time_case(MPI_Comm comm, const Case& c, const Arguments& arguments, double 
   Profile profile;
   Simulation simulation(comm, c, profile, {.tree = ledger ? ledger->tree : std::vector<char>()});
   if (ledger) {
-    read_states(*arguments.checkpoint, simulation);
-    simulation.progress() = ledger->progress;
+    resume({*arguments.checkpoint, *ledger}, simulation);
   } else {
     plant_martensite(simulation, planted_radius(c));
   }
@@ -37,8 +35,11 @@ Status bench_command(const Arguments& arguments) {
   const Admitted admitted = admit_case(arguments);
   const SolverRuntime runtime(arguments.petsc_options);
   print_warnings(SolverRuntime::detours());
-  Json report = time_case(comm, admitted.c, arguments, job_memory_bytes(arguments) - admitted.size.bytes);
-  if (!on_any_rank(comm, admitted.size.bytes > memory_limit_bytes() / 2))
+  Json report = time_case(comm, admitted.c, arguments, admitted.available.host - admitted.size.bytes.host);
+  // One rank counts them, on the whole case.
+  const Memory& needed = admitted.size.bytes;
+  if (!on_any_rank(comm, needed.host > memory_limit_bytes() / 2) &&
+      needed.device <= admitted.available.device / size_of(comm))
     report["device_loops"] = count_device_loops(comm, admitted.c);
   if (rank_of(comm) == 0) say(arguments.json ? report.dump(2) + "\n" : benchmark_table(report));
   return Status::finished;

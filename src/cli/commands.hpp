@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "base/error.hpp"
+#include "check/footprint.hpp"
 #include "cli/stop.hpp"
-#include "stepping/footprint.hpp"
 
 namespace bain {
 
@@ -16,11 +16,13 @@ struct Arguments {
   std::vector<std::string> overrides;
   std::vector<std::string> petsc_options;
   std::optional<double> memory_gb;
+  std::optional<double> device_memory_gb;
   std::optional<std::string> out;
   std::optional<std::string> wall_time;
   std::optional<std::string> checkpoint;
   bool restart = false;
   bool overwrite = false;
+  bool time_kernels = false;
   bool json = false;
 };
 
@@ -28,6 +30,7 @@ struct Admitted {
   Case c;
   Footprint size;  ///< With the finest cells everywhere.
   Footprint least_size;
+  Memory available;  ///< On all the machines and devices that this job runs on.
   std::vector<std::string> warnings;
 };
 
@@ -35,12 +38,8 @@ struct Admitted {
 Admitted admit_case(const Arguments& arguments);
 void print_warnings(const std::vector<std::string>& warnings);
 
-/// The memory of all the machines that this job runs on.
-double job_memory_bytes(const Arguments& arguments);
-
 Status bench_command(const Arguments& arguments);
-Status check_command(const Arguments& arguments);
-Status twins_command(const Arguments& arguments);
+Status check_command(Arguments arguments);
 Status run_command(const Arguments& arguments, StopRequest& stop);
 
 /// Parses the command line and runs it.

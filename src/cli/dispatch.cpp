@@ -6,8 +6,8 @@
 #include "base/mpi.hpp"
 #include "base/runtime.hpp"
 #include "cli/commands.hpp"
-#include "output/keys_report.hpp"
 #include "output/progress_display.hpp"
+#include "output/summary.hpp"
 
 namespace bain {
 namespace {
@@ -29,7 +29,16 @@ CLI::App* add_command(CLI::App& app, const char* name, const char* description, 
       ->add_option("--memory-gb", arguments.memory_gb,
                    "The job's memory over all machines, if not what is found here")
       ->type_name("GB");
+  command->add_option("--device-memory-gb", arguments.device_memory_gb, "The same over all its GPUs")
+      ->type_name("GB");
   return command;
+}
+
+Status twins_command(const Arguments& arguments) {
+  const Case c = load_case(MPI_COMM_WORLD, arguments.case_file, arguments.overrides, Need::material);
+  print_warnings(c.notes);
+  say(arguments.json ? twins_json(c) : twins_table(c));
+  return Status::finished;
 }
 
 }  // namespace
@@ -57,8 +66,11 @@ Status dispatch(std::vector<std::string> words, StopRequest& stop) {
   run->add_option("--wall-time", arguments.wall_time,
                   "Save and stop after this long: seconds, 90m, 1.5h or 01:30:00")
       ->type_name("TIME");
+  run->add_flag("--time-kernels", arguments.time_kernels,
+                "Wait for each kernel, and put its time in the summary");
   CLI::App* check = add_command(
       app, "check", "Validate a case; print it resolved, with its unknowns and memory", arguments);
+  check->add_flag("--json", arguments.json, "Print JSON instead of TOML");
   CLI::App* bench = add_command(app, "bench", "Time the kernels on a transformed state of a case", arguments);
   bench->add_flag("--json", arguments.json, "Print JSON instead of a table");
   bench->add_option("--checkpoint", arguments.checkpoint, "Take the state from this checkpoint of the case")
@@ -78,12 +90,13 @@ Status dispatch(std::vector<std::string> words, StopRequest& stop) {
   } catch (const CLI::ParseError& error) {
     throw InputError(fmt::format("{}; see bain --help", error.what()));
   }
+  if (run->parsed() || bench->parsed()) refuse_foreign_launcher();
   if (run->parsed()) return run_command(arguments, stop);
   if (bench->parsed()) return bench_command(arguments);
   if (twins->parsed()) return twins_command(arguments);
   if (check->parsed()) return check_command(arguments);
   if (keys->parsed()) {
-    if (rank_of(MPI_COMM_WORLD) == 0) say(arguments.json ? keys_schema() : keys_page());
+    say(arguments.json ? keys_schema() : keys_page());
     return Status::finished;
   }
   throw InputError("name a command, as in: bain run CASE.toml; see bain --help");

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
+#include "base/machine.hpp"
 #include "base/runtime.hpp"
+#include "check/warnings.hpp"
 #include "cli/commands.hpp"
 #include "output/progress_display.hpp"
 #include "output/recorder.hpp"
@@ -8,47 +10,74 @@
 namespace bain {
 namespace {
 
+/// Decides what a run may do with its folder before any work is done, and changes none of its results.
+/// Returns the checkpoint to go on from, if any.
+std::optional<FoundCheckpoint> admit_folder(const Folder& folder, const Case& c, const Arguments& arguments) {
+  on_first_rank(MPI_COMM_WORLD, [&] {
+    if (arguments.restart || arguments.overwrite || !folder.has_results()) return;
+    throw InputError(
+        fmt::format("{} already holds results; add --restart to go on with them or --overwrite to replace "
+                    "them, or choose another --out",
+                    folder.path().string()));
+  });
+  auto found = arguments.restart ? find_checkpoint(MPI_COMM_WORLD, folder) : std::nullopt;
+  if (found)
+    refuse_changes(parse_case(found->ledger.resolved_case, found->path), c, found->ledger.progress.time);
+  return found;
+}
+
 /// A misspelt option would otherwise go unnoticed for the whole run.
 void warn_of_unused_options() {
   const std::vector<std::string> unused = SolverRuntime::unused_options();
   if (!unused.empty()) fmt::print(stderr, "bain: warning: PETSc has not used {}\n", fmt::join(unused, ", "));
 }
 
-/// Returns whether the run reached its end.
-bool step_through(Simulation& simulation, Recorder& recorder, bool first_rank) {
-  std::optional<ProgressDisplay> display;
-  if (first_rank) display.emplace(simulation.progress().time, simulation.programme().end());
+/// Returns whether the run reached its end. It adds to `found` what its steps call for.
+bool step_through(const Case& c, Simulation& simulation, Recorder& recorder,
+                  std::vector<std::string>& found) {
+  ProgressDisplay display(simulation.progress().time, simulation.programme().end());
   for (bool first_step = true; !simulation.finished(); first_step = false) {
-    std::optional<StepRecord> record;
-    try {
-      record = simulation.advance();
-    } catch (const Error& error) {
-      if (error.status() != Status::bad_input)
-        recorder.close(error.status() == Status::stopped ? "stopped" : "failed");
-      throw;
-    }
+    const std::optional<StepRecord> record = simulation.advance();
     if (!record) return false;
     recorder.accept(*record);
-    if (first_rank && first_step) warn_of_unused_options();
-    if (display) display->show(*record);
+    if (first_step && rank_of(MPI_COMM_WORLD) == 0) warn_of_unused_options();
+    display.show(*record);
+    std::ranges::copy(findings(c, *record), std::back_inserter(found));
   }
   return true;
+}
+
+/// The same, and it leaves a checkpoint and a summary however the run ends.
+bool run_and_close(const Case& c, Simulation& simulation, Recorder& recorder) {
+  const std::int64_t first_step = simulation.progress().step;
+  std::vector<std::string> found;
+  try {
+    return raising_alone([&] {
+      const bool finished = step_through(c, simulation, recorder, found);
+      print_warnings(found);
+      recorder.close(finished ? "finished" : "stopped");
+      return finished;
+    });
+  } catch (const Error& error) {
+    simulation.abandon_step();
+    recorder.salvage(error);
+    // An input with which a step has been taken was not bad.
+    if (error.status() == Status::bad_input && simulation.progress().step > first_step)
+      throw Failure(error.what());
+    throw;
+  }
 }
 
 }  // namespace
 
 Status run_command(const Arguments& arguments, StopRequest& stop) {
   MPI_Comm comm = MPI_COMM_WORLD;
-  const bool first_rank = rank_of(comm) == 0;
   if (arguments.wall_time) stop.limit_to(parse_duration(*arguments.wall_time));
   Admitted admitted = admit_case(arguments);
   const Case& c = admitted.c;
   const SolverRuntime runtime(arguments.petsc_options);
   const Folder folder(comm, arguments.out.value_or(Path(arguments.case_file).stem().string() + ".out"));
-  std::optional<FoundCheckpoint> checkpoint = admit(comm, folder, c,
-                                                    arguments.restart     ? Start::restart
-                                                    : arguments.overwrite ? Start::overwrite
-                                                                          : Start::fresh);
+  std::optional<FoundCheckpoint> checkpoint = admit_folder(folder, c, arguments);
   // A run goes on with the scheme that it began with, unless the case asks for another.
   if (checkpoint && c.time.bdf2 && c.time.scheme_by_default &&
       !parse_case(checkpoint->ledger.resolved_case, checkpoint->path).time.bdf2) {
@@ -59,30 +88,27 @@ Status run_command(const Arguments& arguments, StopRequest& stop) {
   print_warnings(admitted.warnings);
   print_warnings(SolverRuntime::detours());
 
+  if (arguments.time_kernels) meter_kernels();
   Profile profile;
   Simulation simulation = [&] {
     const auto timer = profile.time(Phase::setup);
     return Simulation(comm, c, profile,
-                      {[&] { return stop.poll(comm); }, job_memory_bytes(arguments),
+                      {[&] { return stop.poll(comm); }, admitted.available,
                        checkpoint ? checkpoint->ledger.tree : std::vector<char>()});
   }();
-  Recorder recorder(c, folder, simulation, std::move(checkpoint), [&] { return stop.elapsed(); });
+  if (checkpoint) resume(*checkpoint, simulation);
+  Recorder recorder(c, folder, simulation, checkpoint ? std::move(checkpoint->ledger) : Ledger(),
+                    [&] { return stop.elapsed(); });
   const Progress& progress = simulation.progress();
-  if (first_rank) {
-    say(fmt::format("bain: {} unknowns, {}{} level(s), {} rank(s){}\n", simulation.problem().unknowns(),
-                    c.mesh.adapt ? "adapting on up to " : "", c.mesh.refinements + 1, size_of(comm),
-                    progress.step > 0 ? fmt::format("; going on after step {}", progress.step) : ""));
-  }
+  say(fmt::format("bain: {} unknowns, {}{} level(s), {} rank(s){}\n", simulation.problem().unknowns(),
+                  c.mesh.adapt ? "adapting on up to " : "", c.mesh.refinements + 1, size_of(comm),
+                  progress.step > 0 ? fmt::format("; going on after step {}", progress.step) : ""));
 
-  const bool finished = step_through(simulation, recorder, first_rank);
-  recorder.close(finished ? "finished" : "stopped");
-  if (first_rank && finished) {
-    say(fmt::format("bain: finished {} steps in {}; the results are in {}\n", progress.step,
-                    duration_text(recorder.wall_s()), folder.path().string()));
-  } else if (first_rank) {
-    say(fmt::format("bain: stopped by {} after step {}; go on with --restart\n", stop.cause(),
-                    progress.step));
-  }
+  const bool finished = run_and_close(c, simulation, recorder);
+  say(finished ? fmt::format("bain: finished {} steps in {}; the results are in {}\n", progress.step,
+                             duration_text(recorder.wall_s()), folder.path().string())
+               : fmt::format("bain: stopped by {} after step {}; go on with --restart\n", stop.cause(),
+                             progress.step));
   return finished ? Status::finished : Status::stopped;
 }
 

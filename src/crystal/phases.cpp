@@ -3,7 +3,6 @@
 #include <Eigen/Geometry>
 
 #include "case/case.hpp"
-#include "crystal/variants.hpp"
 #include "kernels/point/tensor.hpp"
 
 namespace bain {

@@ -33,4 +33,7 @@ Eigen::Matrix3d orientation(const Crystal& crystal);
 /// The stiffness of a crystal that `rotation` has turned.
 Voigt rotated(const Voigt& stiffness, const Eigen::Matrix3d& rotation);
 
+/// Those that the material has chosen, in its order.
+std::vector<Variant> make_variants(const Material& material);
+
 }  // namespace bain

@@ -1,8 +1,9 @@
-#include "crystal/variants.hpp"
-
+// The variants of martensite, from the symmetry that the cubic lattice loses. docs/materials.md numbers them.
 #include <Eigen/Eigenvalues>
 #include <Eigen/Geometry>
 #include <numbers>
+
+#include "crystal/phases.hpp"
 
 namespace bain {
 namespace {

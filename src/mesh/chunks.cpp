@@ -1,9 +1,9 @@
-#include "mesh/chunks.hpp"
-
+// Shares patches among threads, so that each has as much work and none adds to another's nodes.
 #include <algorithm>
 #include <array>
 
 #include "kernels/loop/patches.hpp"
+#include "mesh/grid.hpp"
 
 namespace bain {
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <Eigen/Geometry>
 #include <array>
 #include <cstdint>
 #include <vector>
@@ -79,5 +80,21 @@ MeshCounts counts_of(const CoarseMesh& mesh);
 
 /// An order in which any stretch of the cells is compact: that of halving their centroids again and again.
 std::vector<int> cells_along_curve(const CoarseMesh& mesh);
+
+using Corners = Eigen::Matrix<double, 3, 4>;
+
+Corners corners_of(const CoarseMesh& mesh, int cell);
+Eigen::AlignedBox3d box_around(const Corners& cell);
+Point outward_normal(const CoarseMesh& mesh, const CellFace& face);
+
+/// The edge of a cube that five such cells would fill.
+double spacing_of(const CoarseMesh& mesh, int cell);
+
+bool holds(const Corners& cell, const Point& point);
+double distance_to(const Corners& cell, const Point& point);
+
+/// The widest gap that a plane of their faces or edges leaves between two cells: at most their distance, and
+/// negative if they overlap.
+double separation(const Corners& a, const Corners& b);
 
 }  // namespace bain

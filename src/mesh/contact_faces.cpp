@@ -14,12 +14,12 @@ std::vector<ContactFace> contact_faces(const Topology& topology, std::span<const
       const auto in_plane = [&](const Weights& node) { return node[opposite] == 0; };
       if (std::ranges::count_if(corners, in_plane) < 3) continue;
       const PatchTopology& inside = patch_topology(leaf.depth);
+      const auto nodes = inside.nodes_in(corners);
       for (int cell = 0; cell < inside.layout.cells; ++cell) {
         ContactFace face{leaf.cell, {}, leaf};
         int count = 0;
         for (const int n : inside.layout.vertices[cell]) {
-          if (const Weights node = inside.node_in(corners, n); in_plane(node))
-            face.corners.at(count++) = node;
+          if (in_plane(nodes[n])) face.corners.at(count++) = nodes[n];
         }
         if (count == 3) faces.push_back(face);
       }

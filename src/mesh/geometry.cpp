@@ -1,7 +1,8 @@
-#include "mesh/geometry.hpp"
-
+// Distances between points and cells.
 #include <algorithm>
 #include <limits>
+
+#include "mesh/coarse_mesh.hpp"
 
 namespace bain {
 namespace {

@@ -1,5 +1,4 @@
-#include "mesh/grains.hpp"
-
+// Which grain each cell of a mesh file belongs to.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -7,6 +6,7 @@
 #include "base/error.hpp"
 #include "case/text.hpp"
 #include "crystal/phases.hpp"
+#include "mesh/import.hpp"
 
 namespace bain {
 namespace {

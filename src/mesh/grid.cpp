@@ -2,10 +2,8 @@
 
 #include <Eigen/Geometry>
 #include <algorithm>
-#include <numeric>
 
 #include "base/runtime.hpp"
-#include "mesh/chunks.hpp"
 
 namespace bain {
 namespace {
@@ -60,48 +58,37 @@ std::vector<double> own_volumes(const LevelMesh& mesh) {
 
 Surface make_surface(const LevelMesh& mesh) {
   std::vector<Face> faces;
+  std::vector<std::array<int, 2>> links;
   for (const std::array<int, 3>& nodes : mesh.face_nodes) {
     const std::array corners{mesh.nodes.position[nodes[0]], mesh.nodes.position[nodes[1]],
                              mesh.nodes.position[nodes[2]]};
     Face& face = faces.emplace_back();
     for (int a = 0; a < 3; ++a) {
       face.node[a] = nodes.at(a);
+      links.push_back({nodes.at(a), static_cast<int>(links.size())});
       face.reference[a] = {{corners.at(a)[0], corners.at(a)[1], corners.at(a)[2]}};
     }
     face.area = (corners[1] - corners[0]).cross(corners[2] - corners[0]).norm() / 2;
   }
-  const auto node_of = [&](int corner) { return faces[corner / 3].node[corner % 3]; };
-  std::vector<int> corners(3 * faces.size());
-  std::iota(corners.begin(), corners.end(), 0);
-  std::ranges::stable_sort(corners, {}, node_of);
-  std::vector<int> nodes;
-  std::vector<int> start;
-  for (int k = 0; k < std::ssize(corners); ++k) {
-    if (!nodes.empty() && nodes.back() == node_of(corners[k])) continue;
-    nodes.push_back(node_of(corners[k]));
-    start.push_back(k);
-  }
-  start.push_back(static_cast<int>(corners.size()));
-  return {to_array("faces", faces),
-          to_array("surface nodes", nodes),
-          to_array("corner starts", start),
-          to_array("corners", corners),
-          zeros<FaceStiffness>("face stiffness", faces.size()),
-          zeros<bool>("near the tip", nodes.size())};
+  const auto [nodes, start, corners] = Grouped(std::move(links));
+  return {to_array("faces", faces), to_array("surface nodes", nodes), to_array("corner starts", start),
+          to_array("corners", corners)};
 }
 
-std::vector<SlotMask> fixed_slots(const LevelMesh& mesh, Slots slots) {
+std::vector<SlotMask> fixed_slots(const LevelMesh& mesh, NodeLayout layout) {
   std::vector<SlotMask> masks;
   for (const std::uint8_t fixed : mesh.fixed)
-    masks.push_back((fixed & 7U) | ((fixed & between_grains) != 0 ? (1U << slots.count) - 8 : slots.idle));
+    masks.push_back(
+        (fixed & 7U) |
+        ((fixed & between_grains) != 0 ? NodeLayout::slots_of(layout.every_variant()) : layout.idle()));
   return masks;
 }
 
-std::vector<std::size_t> supported_places(const LevelMesh& mesh, Slots slots) {
-  const std::vector<SlotMask> masks = fixed_slots(mesh, slots);
+std::vector<std::size_t> supported_places(const LevelMesh& mesh, NodeLayout layout) {
+  const std::vector<SlotMask> masks = fixed_slots(mesh, layout);
   std::vector<std::size_t> places;
-  for (std::size_t k = 0; k < static_cast<std::size_t>(mesh.nodes.owned) * slots.count; ++k) {
-    if ((masks[k / slots.count] >> k % slots.count & 1U) != 0) places.push_back(k);
+  for (std::size_t k = 0; k < static_cast<std::size_t>(mesh.nodes.owned) * layout.slots(); ++k) {
+    if ((masks[k / layout.slots()] >> k % layout.slots() & 1U) != 0) places.push_back(k);
   }
   return places;
 }
@@ -121,10 +108,11 @@ Drive make_drive(const LevelMesh& mesh, const Point& direction, std::size_t slot
 
 }  // namespace
 
-Grid::Grid(const LevelMesh& mesh, const Point& direction, Slots carried, Profile& shared_profile)
+Grid::Grid(const LevelMesh& mesh, const Point& direction, NodeLayout carried, Profile& shared_profile)
     : comm(mesh.directory.comm()),
       profile(shared_profile),
-      slots(carried.count),
+      layout(carried),
+      slots(carried.slots()),
       owned_nodes(mesh.nodes.owned),
       nodes(mesh.nodes.count()),
       global_nodes(mesh.directory.free().of_all),

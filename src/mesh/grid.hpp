@@ -1,22 +1,17 @@
 // One level as the kernels see it: Views, a halo, and the vectors that fit them.
 #pragma once
 
+#include <cstdint>
 #include <memory>
+#include <span>
 
 #include "base/profile.hpp"
 #include "kernels/loop/cells.hpp"
+#include "kernels/loop/chunks.hpp"
 #include "kernels/loop/surface.hpp"
 #include "mesh/halo.hpp"
-#include "mesh/level_mesh.hpp"
-#include "mesh/vector_view.hpp"
 
 namespace bain {
-
-/// What every node carries.
-struct Slots {
-  int count;
-  SlotMask idle = 0;  ///< These never change, as if supported.
-};
 
 /// The patches of a grid by kind, in the order in which they run. Each list has a sweep for each of the
 /// grid's groups of patches, and the two sweeps of a group have the same `kind`.
@@ -39,7 +34,7 @@ struct PatchGroup {
 };
 
 struct Grid {
-  Grid(const LevelMesh& mesh, const Point& drive, Slots slots, Profile& profile);
+  Grid(const LevelMesh& mesh, const Point& drive, NodeLayout layout, Profile& profile);
 
   double own_cells() const;
 
@@ -88,6 +83,7 @@ struct Grid {
 
   MPI_Comm comm;
   Profile& profile;
+  NodeLayout layout;
   int slots;
   int owned_nodes;
   int nodes;
@@ -103,7 +99,27 @@ struct Grid {
   Drive drive;
 };
 
+/// The values of a grid's nodes, with the ghosts up to date.
+using NodalState = Field<const double>;
+
+/// A vector as such a state, for as long as this lives.
+struct Fetched : NodalState {
+  Fetched(const Grid& grid, Vec vector) : Fetched(grid, vector, grid.make_ghosts()) {}
+  Fetched(const Grid& grid, Vec vector, Array<double> room) : values(vector), ghosts(std::move(room)) {
+    NodalState::operator=(grid.fetch(values.view(), ghosts));
+  }
+
+  Reading values;
+  Array<double> ghosts;
+};
+
 /// A vector that the kernels can take, with so many `blocks` on this rank.
 OwnedVec vector_of_blocks(MPI_Comm comm, PetscInt blocks, PetscInt size, PetscInt all_blocks = -1);
+
+/// Cuts patches [first, end), which ascend in spatial order, into one chunk a thread. Each gets an equal run
+/// of each kind, which is an equal load whatever the kinds cost in a kernel, and wherever the martensite
+/// lies.
+void make_chunks(int first, int end, std::span<const std::uint8_t> kinds, std::span<const int> patch_nodes,
+                 int threads, Chunks& chunks);
 
 }  // namespace bain

@@ -13,20 +13,9 @@ Hanging hanging_of(const Nodes& nodes) {
     links.insert(links.end(), {{a, node}, {b, node}});
     ++node;
   }
-  std::ranges::sort(links);
-  std::vector<int> bearers;
-  std::vector<int> first_child;
-  std::vector<int> children;
-  for (const auto [parent, child] : links) {
-    if (bearers.empty() || bearers.back() != parent) {
-      bearers.push_back(parent);
-      first_child.push_back(static_cast<int>(children.size()));
-    }
-    children.push_back(child);
-  }
-  first_child.push_back(static_cast<int>(children.size()));
+  const auto [bearers, first, children] = Grouped(std::move(links));
   return {nodes.free, to_array("parents", parents), to_array("bearers", bearers),
-          to_array("first children", first_child), to_array("children", children)};
+          to_array("first children", first), to_array("children", children)};
 }
 
 }  // namespace

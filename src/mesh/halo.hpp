@@ -6,7 +6,6 @@
 #include <span>
 
 #include "base/mpi.hpp"
-#include "base/petsc.hpp"
 #include "kernels/loop/hanging.hpp"
 #include "kernels/loop/nodes.hpp"
 #include "mesh/level_mesh.hpp"
@@ -15,11 +14,8 @@
 namespace bain {
 
 /// The MPI types of `count` values at a node, made on demand.
-class NodeTypes {
+class NodeTypes : Pinned {
  public:
-  NodeTypes() = default;
-  NodeTypes(const NodeTypes&) = delete;
-  NodeTypes& operator=(const NodeTypes&) = delete;
   ~NodeTypes();
 
   MPI_Datatype operator()(MPI_Datatype value, int count);
@@ -45,8 +41,8 @@ class Halo {
     const Borrowed<T> parts = device_parts<T>(stride);
     copy_to_parts<T>(shared_, first_part_, owned, stride, parts);
     copy_across(like(host_parts_, parts), parts);
-    check(PetscSFBcastBegin(delivery_, type, host_parts_.data(), like(host_ghosts_, ghost).data(),
-                            MPI_REPLACE));
+    check(PetscSFBcastBegin(delivery_, type, host_parts_.data(),
+                            like(host_ghosts_, sent(ghost, stride)).data(), MPI_REPLACE));
   }
 
   template <class T>
@@ -56,7 +52,7 @@ class Halo {
       check(PetscSFBcastEnd(forest_, type, owned.data(), ghost.data(), MPI_REPLACE));
     } else if (!alone_) {
       check(PetscSFBcastEnd(delivery_, type, host_parts_.data(), host_ghosts_.data(), MPI_REPLACE));
-      copy_across(ghost, like(host_ghosts_, ghost));
+      copy_across(sent(ghost, stride), like(host_ghosts_, sent(ghost, stride)));
     }
     fill_hanging<T>(hanging_, {owned, ghost, owned_nodes_, stride}, ghost);
   }
@@ -75,10 +71,11 @@ class Halo {
     // PETSc cannot sum floats, so the parts are only delivered. Adding them here also fixes their order.
     const Borrowed<T> parts = device_parts<T>(field.stride);
     const bool copies = petsc_needs_copies();
-    const T* from = copies ? like(host_ghosts_, field.ghost).data() : field.ghost.data();
+    const Borrowed<T> ghosts = sent(field.ghost, field.stride);
+    const T* from = copies ? like(host_ghosts_, ghosts).data() : ghosts.data();
     T* to = copies ? like(host_parts_, parts).data() : parts.data();
     MPI_Datatype type = types_(mpi_type<T>(), field.stride);
-    if (copies) copy_across(like(host_ghosts_, field.ghost), field.ghost);
+    if (copies) copy_across(like(host_ghosts_, ghosts), ghosts);
     check(PetscSFReduceWithMemTypeBegin(delivery_, type, memory(), from, memory(), to, MPI_REPLACE));
     check(PetscSFReduceEnd(delivery_, type, from, to, MPI_REPLACE));
     if (copies) copy_across(parts, like(host_parts_, parts));
@@ -94,6 +91,12 @@ class Halo {
   /// PETSc packs on our queue, and waits for that itself before MPI reads.
   static PetscMemType memory() {
     return on_device && petsc_has_kokkos ? PETSC_MEMTYPE_DEVICE : PETSC_MEMTYPE_HOST;
+  }
+
+  /// The ghosts that other ranks own, without the hanging nodes after them.
+  template <class T>
+  Borrowed<T> sent(const Borrowed<T>& ghost, int stride) const {
+    return Borrowed<T>(ghost.data(), ghost_places_.size() * stride);
   }
 
   /// A row for each ghost that other ranks have of our nodes.

@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "mesh/partition.hpp"
+#include "mesh/directory.hpp"
 #include "mesh/post.hpp"
-#include "mesh/transfer.hpp"
 
 namespace bain {
 namespace {
@@ -22,7 +21,11 @@ OwnedMat between_meshes(const LevelMesh& from, const LevelMesh& to, int slots) {
 /// The patches of a coarser level that this rank is to have.
 std::vector<Patch> own_patches(const Tree& tree, int times) {
   MPI_Comm comm = tree.comm();
-  const std::vector<Patch> patches = with_families_joined(coarsened(tree, times));
+  std::vector<Patch> patches = with_families_joined(coarsened(tree, times));
+  // Under a mesh that adapts, the coarsest level keeps one cut, and with it its aggregates.
+  if (times == tree.finest_level() && tree.coarsest_level() < times) {
+    for (Patch& patch : patches) patch.cell_cost = cheapest_cell;
+  }
   const std::vector<std::int64_t> costs = costs_of(patches);
   std::array all{std::reduce(costs.begin(), costs.end(), 0.0), tree.own_cost()};
   reduce_in_place<double>(comm, all, MPI_SUM);
@@ -55,12 +58,12 @@ std::vector<ContactFace> to_holders(const Tree& tree, std::span<const Patch> pat
 
 }  // namespace
 
-Hierarchy::Hierarchy(Tree leaves, Slots slots, Profile& profile)
+Hierarchy::Hierarchy(Tree leaves, NodeLayout layout, Profile& profile)
     : tree(std::move(leaves)),
       mesh(make_level_mesh(tree.comm(), tree.topology(), tree.leaves(),
                            contact_faces(tree.topology(), tree.leaves()))) {
   const Point& drive = tree.topology().mesh().drive;
-  grids.push_back(std::make_unique<Grid>(mesh, drive, slots, profile));
+  grids.push_back(std::make_unique<Grid>(mesh, drive, layout, profile));
   std::unique_ptr<LevelMesh> last;
   for (int times = 1; times <= tree.finest_level(); ++times) {
     const LevelMesh& fine = last ? *last : mesh;
@@ -69,14 +72,15 @@ Hierarchy::Hierarchy(Tree leaves, Slots slots, Profile& profile)
     const std::vector<ContactFace> parents = parent_faces(tree, fine.faces, times, places);
     auto coarse = std::make_unique<LevelMesh>(
         make_level_mesh(tree.comm(), tree.topology(), patches, to_holders(tree, patches, parents)));
-    grids.push_back(std::make_unique<Grid>(*coarse, drive, slots, profile));
-    transfers.push_back({between_meshes(*coarse, fine, slots.count),
-                         between_meshes(fine, *coarse, slots.count),
+    grids.push_back(std::make_unique<Grid>(*coarse, drive, layout, profile));
+    transfers.push_back({between_meshes(*coarse, fine, layout.slots()),
+                         between_meshes(fine, *coarse, layout.slots()),
                          {tree.comm(), places, parents.size(), coarse->faces.size()}});
     last = std::move(coarse);
   }
   const Nodes& coarsest = (last ? *last : mesh).nodes;
   coarsest_positions.assign(coarsest.position.begin(), coarsest.position.begin() + coarsest.owned);
+  coarsest_keys.assign(coarsest.key.begin(), coarsest.key.begin() + coarsest.owned);
   std::ranges::reverse(grids);
   std::ranges::reverse(transfers);
 }

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "mesh/contact_transfer.hpp"
-#include "mesh/grid.hpp"
 
 namespace bain {
 
@@ -16,7 +15,7 @@ struct Transfer {
 /// On the finest level a rank has its stretch of the tree's leaves. A coarser level is cut anew, for as many
 /// ranks as it can keep busy; the others have nothing of it.
 struct Hierarchy {
-  Hierarchy(Tree leaves, Slots slots, Profile& profile);
+  Hierarchy(Tree leaves, NodeLayout layout, Profile& profile);
 
   const Grid& finest() const { return *grids.back(); }
   int refinements() const { return static_cast<int>(transfers.size()); }
@@ -31,8 +30,15 @@ struct Hierarchy {
   Tree tree;
   LevelMesh mesh;                            ///< The finest, whose patches are this rank's leaves.
   std::vector<std::unique_ptr<Grid>> grids;  ///< The coarsest first.
-  std::vector<Point> coarsest_positions;     ///< Of that level's owned nodes.
+  std::vector<Point> coarsest_positions;     ///< Of that level's owned nodes,
+  std::vector<NodeKey> coarsest_keys;        ///< as are these.
   std::vector<Transfer> transfers;           ///< Transfer l leads from level l to l + 1.
 };
+
+/// The matrix that gives each of this rank's nodes `to` the value that a field on the mesh `from` has there.
+/// A node that `from` lacks takes the mean of the two that it lies `between`. So refining changes no field,
+/// and coarsening injects. Collective.
+OwnedMat interpolation(const Directory& from, std::span<const NodeKey> to,
+                       std::span<const std::array<NodeKey, 2>> between, int slots);
 
 }  // namespace bain

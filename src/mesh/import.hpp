@@ -1,11 +1,15 @@
-// A mesh from a file, in a form that does not depend on how the file numbers or turns anything.
+// The steps from a mesh file to a specimen, which specimen.cpp takes.
 #pragma once
 
-#include "case/mesh_file.hpp"
+#include <optional>
+#include <string>
+
+#include "case/doubts.hpp"
 #include "mesh/coarse_mesh.hpp"
 
 namespace bain {
 
+/// In a form that does not depend on how the file numbers or turns anything.
 struct Imported {
   CoarseMesh mesh;
   std::vector<int> vertex_of;  ///< Each point of the file.
@@ -18,5 +22,18 @@ Imported import_mesh(const MeshFile& file);
 /// 1 for a regular tetrahedron and 0 for a flat one: its volume against that of a regular one with the same
 /// mean square edge.
 double quality(const CoarseMesh& mesh, const std::array<int, 4>& cell);
+
+/// It refuses a cell that has no orientation, or two.
+void assign_grains(const Case& c, Imported& imported);
+
+/// Those with a support or in reach of the tip. It refuses a name that selects nothing.
+std::vector<BoundaryFace> marked_faces(const Case& c, const Imported& imported, Doubts& doubts);
+
+/// A place where cells overlap, touch or nearly touch without sharing a face: between two pieces, or within
+/// one.
+std::optional<Point> find_loose_joint(const CoarseMesh& mesh);
+
+/// In words, a motion that is left to some piece of the mesh.
+std::optional<std::string> free_motion(const CoarseMesh& mesh);
 
 }  // namespace bain

@@ -1,10 +1,9 @@
-#include "mesh/joints.hpp"
-
+// Where a mesh that looks whole is not joined.
 #include <algorithm>
 #include <numeric>
 #include <unsupported/Eigen/BVH>
 
-#include "mesh/geometry.hpp"
+#include "mesh/import.hpp"
 
 namespace bain {
 namespace {

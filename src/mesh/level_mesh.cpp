@@ -19,13 +19,16 @@ class Meeting {
     std::array<NodeKey, 2> between;
   };
 
-  Meeting(const Topology& topology, std::size_t expected) : topology_(topology), numbers_(expected) {}
+  Meeting(const Topology& topology, std::size_t expected) : topology_(topology), numbers_(expected) {
+    nodes.reserve(expected);
+  }
 
   const std::vector<NodeKey>& keys() const { return numbers_.keys(); }
 
   int meet(NodeKey key, const Node& node) {
     const auto [number, fresh] = numbers_.insert(key);
     if (fresh) nodes.push_back(node);
+    if (fresh) finest.push_back(0);
     return number;
   }
 
@@ -36,13 +39,13 @@ class Meeting {
   }
 
   /// Adds its nodes to `list`.
-  void meet(const Patch& patch, const Tetrahedron& corners, std::vector<int>& list) {
+  void meet(const Patch& patch, std::span<const Weights> weights, std::vector<int>& list) {
     const PatchTopology& inside = patch_topology(patch.depth);
     const std::size_t known = nodes.size();
     const std::size_t first = list.size();
-    for (int n = 0; n < inside.layout.nodes; ++n)
-      list.push_back(meet(patch.cell, inside.node_in(corners, n)));
+    for (int n = 0; n < inside.layout.nodes; ++n) list.push_back(meet(patch.cell, weights[n]));
     for (int n = 0; n < inside.layout.nodes; ++n) {
+      finest[list[first + n]] = std::max(finest[list[first + n]], patch.level);
       if (std::cmp_less(list[first + n], known)) continue;
       for (int end = 0; end < 2; ++end) {
         nodes[list[first + n]].between.at(end) =
@@ -52,6 +55,7 @@ class Meeting {
   }
 
   std::vector<Node> nodes;
+  std::vector<std::uint8_t> finest;  ///< Of the patches at each.
 
  private:
   /// For a patch that is one cell.
@@ -91,17 +95,6 @@ Frame<double> frame_of(const Topology& topology, const Patch& patch, const Tetra
   return {entries_of(edges.inverse()), std::abs(edges.determinant()) / 6};
 }
 
-/// Where a finer neighbour of the patch would have nodes that hang.
-void add_middles(const Topology& topology, const Patch& patch, const Tetrahedron& corners,
-                 const NodeKey* keys, std::vector<NodeEntry>& middles) {
-  const PatchTopology& inside = patch_topology(patch.depth);
-  for (const auto [a, b] : inside.outer_edges) {
-    const Weights middle = (inside.node_in(corners, a) + inside.node_in(corners, b)) / 2;
-    const auto [low, high] = std::minmax(keys[a], keys[b]);
-    middles.push_back({topology.key(patch.cell, middle), NodeEntry::none, {low, high}});
-  }
-}
-
 /// Puts the nodes that were met in their order, and numbers the mesh's lists anew.
 void arrange_nodes(const Topology& topology, const Meeting& met, const std::vector<NodeEntry>& entries,
                    LevelMesh& mesh) {
@@ -121,6 +114,7 @@ void arrange_nodes(const Topology& topology, const Meeting& met, const std::vect
     if (nodes.count() < nodes.owned) mesh.between.push_back(ends);
     nodes.key.push_back(entries[k].key);
     nodes.index.push_back(entries[k].index);
+    nodes.finest.push_back(met.finest[k]);
     nodes.position.push_back(cell >= 0 ? topology.position(cell, weights) : Point::Zero());
     mesh.fixed.push_back(cell >= 0 ? topology.fixed(cell, weights) : 0);
     if (entries[k].hangs())
@@ -135,26 +129,45 @@ void arrange_nodes(const Topology& topology, const Meeting& met, const std::vect
 
 }  // namespace
 
+void each_halved_edge(const Topology& topology, std::span<const Patch> patches,
+                      std::span<const int> patch_nodes, std::span<const std::uint8_t> finest,
+                      const std::function<void(int, int, NodeKey)>& visit) {
+  for (const Patch& patch : patches) {
+    const PatchTopology& inside = patch_topology(patch.depth);
+    const std::span<const int> nodes = patch_nodes.first(inside.layout.nodes);
+    patch_nodes = patch_nodes.subspan(nodes.size());
+    const auto meets_finer = [&](int node) { return finest[node] > patch.level; };
+    if (std::ranges::count_if(nodes, meets_finer) < 2) continue;
+    const auto weights = inside.nodes_in(patch.corners(topology.finest_level()));
+    for (const auto [a, b] : inside.outer_edges) {
+      if (meets_finer(nodes[a]) && meets_finer(nodes[b]))
+        visit(nodes[a], nodes[b], topology.key(patch.cell, (weights[a] + weights[b]) / 2));
+    }
+  }
+}
+
 LevelMesh make_level_mesh(MPI_Comm comm, const Topology& topology, std::vector<Patch> patches,
                           std::vector<ContactFace> faces) {
-  const int finest =
-      reduced<int>(comm, patches.empty() ? 0 : std::ranges::max(patches, {}, &Patch::level).level, MPI_MAX);
   Meeting met(topology, 12 * patches.size());
-  std::vector<NodeEntry> middles;
   std::vector<int> patch_nodes;
   std::vector<Frame<double>> frames;
+  frames.reserve(patches.size());
   for (const Patch& patch : patches) {
     const Tetrahedron corners = patch.corners(topology.finest_level());
-    const std::size_t first = patch_nodes.size();
-    met.meet(patch, corners, patch_nodes);
+    met.meet(patch, patch_topology(patch.depth).nodes_in(corners), patch_nodes);
     frames.push_back(frame_of(topology, patch, corners));
-    if (patch.level == finest) continue;
-    std::array<NodeKey, PatchLayout::max_nodes> keys{};
-    for (std::size_t k = first; k < patch_nodes.size(); ++k) keys.at(k - first) = met.keys()[patch_nodes[k]];
-    add_middles(topology, patch, corners, keys.data(), middles);
   }
-  LevelMesh mesh{Directory(comm, met.keys(), middles), std::move(patches), std::move(patch_nodes),
-                 std::move(frames), std::move(faces)};
+  Directory directory(comm, met.keys(), met.finest, [&](std::vector<std::uint8_t> finest) {
+    met.finest = std::move(finest);
+    std::vector<NodeEntry> middles;
+    each_halved_edge(topology, patches, patch_nodes, met.finest, [&](int a, int b, NodeKey middle) {
+      const auto [low, high] = std::minmax(met.keys()[a], met.keys()[b]);
+      middles.push_back({middle, NodeEntry::none, {low, high}});
+    });
+    return middles;
+  });
+  LevelMesh mesh{std::move(directory), std::move(patches), std::move(patch_nodes), std::move(frames),
+                 std::move(faces)};
   turn_into_grains(topology.mesh(), mesh);
 
   // The faces, and the hanging nodes, may need nodes that none of this rank's patches has.

@@ -1,4 +1,4 @@
-#include "mesh/partition.hpp"
+// Cuts a list that the ranks hold in turn into stretches of equal cost.
 
 #include <algorithm>
 #include <numeric>
@@ -9,8 +9,8 @@
 namespace bain {
 
 std::vector<int> ranks_by_cost(MPI_Comm comm, std::span<const std::int64_t> costs, Crew crew) {
-  const Directory::Range items = range_in_turn(comm, std::ssize(costs));
-  const Directory::Range cost = range_in_turn(comm, std::reduce(costs.begin(), costs.end(), std::int64_t{0}));
+  const Range items = range_in_turn(comm, std::ssize(costs));
+  const Range cost = range_in_turn(comm, std::reduce(costs.begin(), costs.end(), std::int64_t{0}));
   const std::int64_t parts = std::min<std::int64_t>(crew.count, items.of_all);
 
   // An item goes where its middle lies. Each part's first item is then moved just enough that none is empty.

@@ -20,13 +20,15 @@ class Post {
     for (int& place : place_) place = next[place]++;
   }
 
-  /// Items with one key meet on one rank, and the keys are spread evenly.
+  /// Items with one key meet on one rank. Keys are spread evenly, in short runs, since neighbours are asked
+  /// for together.
   static Post by_key(MPI_Comm comm, std::span<const std::int64_t> keys) {
+    constexpr std::uint64_t run = 16;
     const auto ranks = static_cast<std::uint64_t>(size_of(comm));
     std::vector<int> to;
     to.reserve(keys.size());
     for (const std::int64_t key : keys)
-      to.push_back(static_cast<int>((key * 0x9E3779B97F4A7C15ULL >> 32U) % ranks));
+      to.push_back(static_cast<int>((key / run * 0x9E3779B97F4A7C15ULL >> 32U) * ranks >> 32U));
     return {comm, std::move(to)};
   }
 

@@ -60,8 +60,9 @@ void find_children(PatchTopology& patch, int depth, const PatchTopology& smaller
   for (int child = 0; child < 8; ++child) {
     const Tetrahedron corners = child_of(whole_cell(depth), child);
     patch.layout.child_gradients[child] = lattice_gradients(corners, smaller.layout.divisions);
+    const auto nodes = smaller.nodes_in(corners);
     for (int n = 0; n < smaller.layout.nodes; ++n)
-      patch.layout.child_nodes[child][n] = find_or_add(patch.nodes, smaller.node_in(corners, n));
+      patch.layout.child_nodes[child][n] = find_or_add(patch.nodes, nodes[n]);
   }
 }
 

@@ -32,10 +32,14 @@ struct PatchTopology {
   std::vector<Weights> nodes;                   ///< By the patch's corners.
   std::vector<std::array<int, 2>> outer_edges;  ///< Those of its cells that lie in its faces.
 
-  /// Node `n` of the patch with these corners.
-  Weights node_in(const Tetrahedron& corners, int n) const {
-    const Weights& w = nodes[n];
-    return (w[0] * corners[0] + w[1] * corners[1] + w[2] * corners[2] + w[3] * corners[3]) / layout.divisions;
+  /// The nodes of the patch with these corners.
+  std::array<Weights, PatchLayout::max_nodes> nodes_in(const Tetrahedron& corners) const {
+    std::array<Weights, 3> steps;
+    for (int a = 0; a < 3; ++a) steps[a] = (corners[1 + a] - corners[0]) / layout.divisions;
+    std::array<Weights, PatchLayout::max_nodes> all;
+    for (std::size_t n = 0; n < nodes.size(); ++n)
+      all[n] = corners[0] + nodes[n][1] * steps[0] + nodes[n][2] * steps[1] + nodes[n][3] * steps[2];
+    return all;
   }
 };
 

@@ -1,11 +1,12 @@
-#include "mesh/rigid_motion.hpp"
-
+// Whether the supports hold a mesh still.
 #include <fmt/core.h>
 
 #include <Eigen/Eigenvalues>
 #include <Eigen/Geometry>
 #include <algorithm>
 #include <map>
+
+#include "mesh/import.hpp"
 
 namespace bain {
 namespace {

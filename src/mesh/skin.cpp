@@ -1,5 +1,4 @@
-#include "mesh/skin.hpp"
-
+// The outer faces of a mesh, and what a case does to each.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,7 +6,7 @@
 
 #include "base/error.hpp"
 #include "case/text.hpp"
-#include "mesh/geometry.hpp"
+#include "mesh/import.hpp"
 
 namespace bain {
 namespace {

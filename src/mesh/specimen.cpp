@@ -7,11 +7,7 @@
 #include <set>
 
 #include "base/error.hpp"
-#include "mesh/geometry.hpp"
-#include "mesh/grains.hpp"
-#include "mesh/joints.hpp"
-#include "mesh/rigid_motion.hpp"
-#include "mesh/skin.hpp"
+#include "mesh/import.hpp"
 
 namespace bain {
 namespace {

@@ -9,15 +9,15 @@ namespace bain {
 namespace {
 
 /// The number of vertices, then the vertices in order.
-using Key = std::array<int, 5>;
+using Entity = std::array<int, 5>;
 
 template <std::size_t n>
-Key key_of(std::array<int, n> vertices, unsigned corners) {
+Entity key_of(std::array<int, n> vertices, unsigned corners) {
   for (std::size_t a = 0; a < n; ++a) {
     if ((corners >> a & 1U) == 0) vertices.at(a) = std::numeric_limits<int>::max();
   }
   std::ranges::sort(vertices);
-  Key key{std::popcount(corners)};
+  Entity key{std::popcount(corners)};
   std::copy_n(vertices.begin(), key[0], key.begin() + 1);
   return key;
 }
@@ -34,16 +34,16 @@ Topology::Topology(CoarseMesh mesh, int finest_level)
       curve_(cells_along_curve(mesh_)),
       places_(curve_.size()) {
   for (int place = 0; const int cell : curve_) places_[cell] = place++;
-  std::vector<Key> keys;
+  std::vector<Entity> keys;
   for (const auto& cell : mesh_.cells) {
     for (unsigned corners = 1; corners < 16; ++corners) keys.push_back(key_of(cell, corners));
   }
   std::ranges::sort(keys);
   keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
-  const auto find = [&](const Key& key) {
+  const auto find = [&](const Entity& key) {
     return static_cast<int>(std::ranges::lower_bound(keys, key) - keys.begin());
   };
-  for (const Key& key : keys)
+  for (const Entity& key : keys)
     first_key_.push_back(first_key_.back() + binomial((1 << finest_level) - 1, key[0] - 1));
 
   for (int cell = 0; cell < std::ssize(mesh_.cells); ++cell) {

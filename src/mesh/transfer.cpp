@@ -1,6 +1,7 @@
-#include "mesh/transfer.hpp"
-
+// How values pass from one mesh to another that differs from it by one level at most, on any partitions.
 #include <algorithm>
+
+#include "mesh/hierarchy.hpp"
 
 namespace bain {
 namespace {

@@ -1,11 +1,9 @@
 #include "mesh/tree.hpp"
 
 #include <algorithm>
-#include <unordered_map>
 
 #include "base/error.hpp"
 #include "mesh/directory.hpp"
-#include "mesh/partition.hpp"
 #include "mesh/post.hpp"
 
 namespace bain {
@@ -33,11 +31,6 @@ bool starts_with_family(std::span<const Patch> patches) {
   });
 }
 
-/// The items from `first` to `end` are this rank's even share of so many.
-std::pair<std::int64_t, std::int64_t> even_share(MPI_Comm comm, std::int64_t count) {
-  return {count * rank_of(comm) / size_of(comm), count * (rank_of(comm) + 1) / size_of(comm)};
-}
-
 /// Brings the members of each family to the rank of the first, so that what becomes of them does not depend
 /// on the cut.
 Post to_eldest_siblings(MPI_Comm comm, std::span<const Patch> leaves) {
@@ -52,25 +45,33 @@ Post to_eldest_siblings(MPI_Comm comm, std::span<const Patch> leaves) {
   return {comm, std::move(to)};
 }
 
-/// For each of the `asked` nodes, the finest level that any rank has told of there, or 0.
-std::vector<int> finest_at(MPI_Comm comm, const std::unordered_map<NodeKey, int>& told,
-                           std::span<const NodeKey> asked) {
-  std::vector<NodeKey> keys;
-  std::vector<int> levels;
-  for (const auto& [key, level] : told) {
-    keys.push_back(key);
-    levels.push_back(level);
+/// The finest level that has been told of at each of some nodes.
+struct FinestAt {
+  void tell(NodeKey key, std::uint8_t level) {
+    const auto [place, fresh] = nodes.insert(key);
+    if (fresh) levels.push_back(level);
+    levels[place] = std::max(levels[place], level);
   }
-  const Post telling = Post::by_key(comm, keys);
-  levels = telling.send<int>(levels);
-  std::unordered_map<NodeKey, int> known;
-  for (std::size_t k = 0; const NodeKey key : telling.send<NodeKey>(keys))
-    known[key] = std::max(known[key], levels[k++]);
-  const Post asking = Post::by_key(comm, asked);
-  levels.clear();
-  for (const NodeKey key : asking.send(asked)) levels.push_back(known.contains(key) ? known[key] : 0);
-  return asking.answer(levels);
-}
+
+  /// By any rank, for each of the `asked` nodes, or 0.
+  std::vector<std::uint8_t> ask(MPI_Comm comm, std::span<const NodeKey> asked) const {
+    const Post telling = Post::by_key(comm, nodes.keys());
+    const std::vector<std::uint8_t> told = telling.send<std::uint8_t>(levels);
+    FinestAt known;
+    for (std::size_t k = 0; const NodeKey key : telling.send<NodeKey>(nodes.keys()))
+      known.tell(key, told[k++]);
+    const Post asking = Post::by_key(comm, asked);
+    std::vector<std::uint8_t> answers;
+    for (const NodeKey key : asking.send(asked)) {
+      const int place = known.nodes.find(key);
+      answers.push_back(place != KeyTable::absent ? known.levels[place] : 0);
+    }
+    return asking.answer(answers);
+  }
+
+  KeyTable nodes{0};
+  std::vector<std::uint8_t> levels;
+};
 
 }  // namespace
 
@@ -164,21 +165,19 @@ bool Tree::even_out() {
   const int scale = topology_->finest_level();
   measure();
   const auto may_be_too_coarse = [&](const Patch& leaf) { return leaf.level + 2 <= finest_level_; };
-  std::unordered_map<NodeKey, int> told;
+  FinestAt told;
   std::vector<NodeKey> asked;
   for (const Patch& leaf : leaves_) {
     const Tetrahedron corners = leaf.corners(scale);
-    for (int a = 0; a < 4 && leaf.level >= coarsest_level_ + 2; ++a) {
-      int& level = told[topology_->key(leaf.cell, corners.at(a))];
-      level = std::max<int>(level, leaf.level);
-    }
+    for (int a = 0; a < 4 && leaf.level >= coarsest_level_ + 2; ++a)
+      told.tell(topology_->key(leaf.cell, corners.at(a)), leaf.level);
     for (int a = 0; a < 4 && may_be_too_coarse(leaf); ++a) {
       for (int b = 0; b <= a; ++b)
         asked.push_back(topology_->key(leaf.cell, (corners.at(a) + corners.at(b)) / 2));
     }
   }
-  const std::vector<int> levels = finest_at(comm_, told, asked);
-  std::span<const int> around(levels);
+  const std::vector<std::uint8_t> levels = told.ask(comm_, asked);
+  std::span<const std::uint8_t> around(levels);
   bool any = false;
   for (const Patch& leaf : std::exchange(leaves_, {})) {
     const bool refined = may_be_too_coarse(leaf) && std::ranges::max(around.first(probes)) >= leaf.level + 2;

@@ -5,9 +5,8 @@
 
 #include <algorithm>
 
-#include "mesh/host_values.hpp"
+#include "mesh/vector_view.hpp"
 #include "output/node_order.hpp"
-#include "output/seal.hpp"
 
 namespace bain {
 namespace {
@@ -21,27 +20,14 @@ NodeOrder order_of(Simulation& simulation) {
           hierarchy.finest().global_nodes};
 }
 
-// A file has no idle slots, so it does not depend on which kernels are built.
-
-void write_state(const Hdf5File& file, const char* name, const NodeOrder& order, const Problem& problem,
-                 Vec state) {
-  const HostValues values(state);
-  const std::size_t used = problem.used_slots();
-  const std::size_t slots = problem.grid().slots;
-  std::vector<double> dense(used < slots ? used * problem.grid().owned_nodes : 0);
-  for (std::size_t k = 0; k < dense.size(); ++k) dense[k] = values.data()[k / used * slots + k % used];
-  order.write<double>(file, name, "nm for the first three columns, then 1",
-                      used < slots ? dense.data() : values.data(), problem.used_slots());
+/// The place in its vector of a field's `k`th value. A file has no idle slots, so it does not depend on which
+/// kernels are built.
+std::size_t place_of(std::size_t k, const NodalField& field, const Grid& grid) {
+  return k / field.columns * grid.slots + k % field.columns;
 }
 
-void read_state(const Hdf5File& file, const char* name, const NodeOrder& order, const Problem& problem,
-                Vec state) {
-  const HostValues values(state);
-  const std::size_t used = problem.used_slots();
-  const std::size_t slots = problem.grid().slots;
-  std::vector<double> dense(used < slots ? used * problem.grid().owned_nodes : 0);
-  order.read(file, name, used < slots ? dense.data() : values.data(), problem.used_slots());
-  for (std::size_t k = 0; k < dense.size(); ++k) values.data()[k / used * slots + k % used] = dense[k];
+std::vector<double> room_without_idle(const NodalField& field, const Grid& grid) {
+  return std::vector<double>(field.columns < grid.slots ? 1UL * field.columns * grid.owned_nodes : 0);
 }
 
 }  // namespace
@@ -49,16 +35,25 @@ void read_state(const Hdf5File& file, const char* name, const NodeOrder& order, 
 void write_checkpoint(const Folder& folder, const Ledger& ledger, Simulation& simulation) {
   const NodeOrder order = order_of(simulation);
   MPI_Comm comm = order.comm();
-  const int slots = simulation.problem().used_slots();
+  const Grid& grid = simulation.problem().grid();
+  int columns = 0;
+  for (const NodalField& field : simulation.state().fields) columns += field.name.empty() ? 0 : field.columns;
   const auto text =
       reduced<std::int64_t>(comm, std::ssize(ledger.history) + std::ssize(ledger.resolved_case), MPI_MAX);
   const std::int64_t bytes =
-      8 * (2 * order.nodes() * slots + 5 * std::ssize(ledger.frames)) + text + std::ssize(ledger.tree);
+      8 * (order.nodes() * columns + 5 * std::ssize(ledger.frames)) + text + std::ssize(ledger.tree);
 
   Hdf5File::write(comm, folder.checkpoint(), bytes, seal_bytes, [&](const Hdf5File& file) {
     write_ledger(comm, file, ledger);
-    write_state(file, "state", order, simulation.problem(), simulation.state());
-    write_state(file, "previous_state", order, simulation.problem(), simulation.previous_state());
+    for (const GlobalUnknown& unknown : simulation.state().globals) file.set(unknown.name, unknown.value);
+    for (const NodalField& field : simulation.state().fields) {
+      if (field.name.empty()) continue;
+      const HostValues<const double> values(field.values);
+      std::vector<double> dense = room_without_idle(field, grid);
+      for (std::size_t k = 0; k < dense.size(); ++k) dense[k] = values.data()[place_of(k, field, grid)];
+      order.write<double>(file, field.name, field.unit, dense.empty() ? values.data() : dense.data(),
+                          field.columns);
+    }
   });
   seal(comm, partial_name(folder.checkpoint()), checkpoint_format_version);
   on_first_rank(comm, [&] {
@@ -95,11 +90,25 @@ std::optional<FoundCheckpoint> find_checkpoint(MPI_Comm comm, const Folder& fold
       damaged));
 }
 
-void read_states(const Path& path, Simulation& simulation) {
+void resume(const FoundCheckpoint& checkpoint, Simulation& simulation) {
   const NodeOrder order = order_of(simulation);
-  const Hdf5File file(order.comm(), path);
-  read_state(file, "state", order, simulation.problem(), simulation.state());
-  read_state(file, "previous_state", order, simulation.problem(), simulation.previous_state());
+  const Hdf5File file(order.comm(), checkpoint.path);
+  const Grid& grid = simulation.problem().grid();
+  State& state = simulation.state();
+  for (const NodalField& field : state.fields) {
+    if (field.name.empty()) continue;
+    const HostValues values(field.values);
+    std::vector<double> dense = room_without_idle(field, grid);
+    order.read(file, field.name, dense.empty() ? values.data() : dense.data(), field.columns);
+    for (std::size_t k = 0; k < dense.size(); ++k) values.data()[place_of(k, field, grid)] = dense[k];
+  }
+  simulation.progress() = checkpoint.ledger.progress;
+  // The depth follows from the rest, so a checkpoint may lack it.
+  state.globals[0].value =
+      simulation.problem().depth_at(state.last(), simulation.programme().at(simulation.progress().time), 0);
+  for (GlobalUnknown& unknown : state.globals) {
+    if (file.has(unknown.name)) file.get(unknown.name, unknown.value);
+  }
 }
 
 }  // namespace bain

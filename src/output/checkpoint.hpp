@@ -19,6 +19,7 @@ struct FoundCheckpoint {
 /// no other is left.
 std::optional<FoundCheckpoint> find_checkpoint(MPI_Comm comm, const Folder& folder);
 
-void read_states(const Path& path, Simulation& simulation);
+/// Puts a new simulation, on the checkpoint's tree, where the checkpoint was written.
+void resume(const FoundCheckpoint& checkpoint, Simulation& simulation);
 
 }  // namespace bain

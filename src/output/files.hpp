@@ -6,18 +6,18 @@
 #include <string>
 #include <string_view>
 
+#include "base/pinned.hpp"
+
 namespace bain {
 
 using Path = std::filesystem::path;
 
 /// An open file. Every failure is an Error that names the file and the cause.
-class File {
+class File : Pinned {
  public:
   /// `flags` are those of open(2).
   File(Path path, int flags);
   ~File();
-  File(const File&) = delete;
-  File& operator=(const File&) = delete;
 
   void write_at(std::int64_t offset, std::string_view bytes) const;
 

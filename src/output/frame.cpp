@@ -1,8 +1,6 @@
-#include "output/frame.hpp"
-
-#include <fmt/core.h>
-
-#include "mesh/host_values.hpp"
+// The files of the fields, in parallel HDF5. docs/output.md gives the format.
+#include "mesh/vector_view.hpp"
+#include "output/fields.hpp"
 #include "output/frame_mesh.hpp"
 #include "output/node_order.hpp"
 
@@ -23,9 +21,7 @@ class FrameWriter {
       : simulation_(simulation),
         problem_(simulation.problem()),
         grid_(problem_.grid()),
-        variants_(problem_.model().phases.variants()),
         contents_(contents),
-        depth_(simulation.depth()),
         mesh_(simulation.adapts()
                   ? std::optional(FrameMesh(problem_.hierarchy().tree.topology(), problem_.hierarchy().mesh))
                   : std::nullopt),
@@ -39,7 +35,8 @@ class FrameWriter {
   }
 
   std::int64_t bytes() const {
-    const int columns = 6 + variants_ + (has(with_stress) ? 12 : 0) + (has(with_pressure) ? 1 : 0);
+    int columns = 3 + (has(with_stress) ? 12 : 0) + (has(with_pressure) ? 1 : 0);
+    for (const Quantity& quantity : simulation_.state().shown()) columns += quantity.count;
     return order_.nodes() * columns * (has(in_double) ? 8 : 4) + 24 * entry().points +
            entry().cells * (8 + 4 * id_bytes(order_.nodes()));
   }
@@ -47,21 +44,20 @@ class FrameWriter {
   void write(const Hdf5File& file) const {
     file.set("step", entry().step);
     file.set("time_s", entry().time);
-    file.set("depth_nm", depth_);
+    for (const GlobalUnknown& unknown : simulation_.state().globals) file.set(unknown.name, unknown.value);
     if (mesh_) write_mesh(file, *mesh_);
-    write_state(file);
+    for (const NodalField& field : simulation_.state().fields) write_shown(file, field);
     if (has(with_stress) || has(with_pressure)) write_stresses(file);
   }
 
  private:
-  using AtPoint = std::function<double(std::size_t, int)>;
-
   bool has(FrameContents part) const { return (contents_ & part) != 0; }
   std::size_t points() const { return mesh_ ? mesh_->ids.size() : grid_.owned_nodes; }
 
   /// From a value at each of the rank's nodes to one at each of its points.
-  AtPoint at_points(const AtPoint& at_node) const {
-    return [this, at_node](std::size_t point, int k) {
+  template <class AtNode>
+  auto at_points(const AtNode& at_node) const {
+    return [this, at_node](std::size_t point, int k) -> double {
       if (!mesh_ || std::cmp_less(point, grid_.owned_nodes)) return at_node(point, k);
       const auto [a, b, c, d] = mesh_->further[point - grid_.owned_nodes];
       return ((at_node(a, k) + at_node(b, k)) + (at_node(c, k) + at_node(d, k))) / 4;
@@ -70,15 +66,16 @@ class FrameWriter {
 
   template <class Stored>
   void write_as(const Hdf5File& file, const std::string& name, const char* unit, int columns,
-                const AtPoint& value) const {
-    std::vector<double> values(points() * columns);
-    for (std::size_t k = 0; k < values.size(); ++k)
-      values[k] = value(k / columns, static_cast<int>(k % columns));
+                const auto& value) const {
+    std::vector<Stored> values(points() * columns);
+    for (std::size_t point = 0, count = points(); point < count; ++point) {
+      for (int k = 0; k < columns; ++k) values[point * columns + k] = static_cast<Stored>(value(point, k));
+    }
     order_.write<Stored>(file, name, unit, values.data(), columns);
   }
 
   void write_field(const Hdf5File& file, const std::string& name, const char* unit, int columns,
-                   const AtPoint& value) const {
+                   const auto& value) const {
     has(in_double) ? write_as<double>(file, name, unit, columns, value)
                    : write_as<float>(file, name, unit, columns, value);
   }
@@ -97,24 +94,28 @@ class FrameWriter {
     if (has(with_grains)) write_for_cells("grain", mesh.grains);
   }
 
-  void write_state(const Hdf5File& file) const {
-    const std::vector<double> ghosts = to_vector(problem_.ghosts_of(simulation_.state()));
-    const HostValues state(simulation_.state());
+  void write_shown(const Hdf5File& file, const NodalField& field) const {
+    if (field.shown.empty()) return;
+    const std::vector<double> ghosts = to_vector(Fetched(grid_, field.values).ghosts);
+    const HostValues<const double> state(field.values);
     const std::size_t owned = grid_.owned_nodes;
-    const AtPoint at = at_points([&](std::size_t node, int slot) {
+    const auto at = at_points([&](std::size_t node, int slot) {
       return node < owned ? state.data()[node * grid_.slots + slot]
                           : ghosts[(node - owned) * grid_.slots + slot];
     });
+    for (const Quantity& shown : field.shown)
+      write_field(file, shown.name, shown.unit, shown.count,
+                  [&](std::size_t point, int k) { return at(point, shown.first + k); });
+    if (field.values == simulation_.state().last()) write_indices(file, at);
+  }
+
+  void write_indices(const Hdf5File& file, const auto& at) const {
     // Phases beyond the material's are zero, which changes neither index.
     const auto phases = [&](std::size_t point) {
       Vector<double, max_variants> eta{};
-      for (int i = 0; i < variants_; ++i) eta[i] = at(point, eta_slot(i));
+      for (int i = 0; i < grid_.layout.variants; ++i) eta[i] = at(point, eta_slot(i));
       return all_phases<max_variants>(eta.entry);
     };
-    write_field(file, "displacement_nm", "nm", 3, at);
-    for (int i = 0; i < variants_; ++i)
-      write_field(file, fmt::format("eta_{}", i + 1), "1", 1,
-                  [&](std::size_t point, int) { return at(point, eta_slot(i)); });
     write_as<std::int32_t>(file, "dominant_variant", "1", 1, [&](std::size_t point, int) {
       const auto eta = phases(point);
       return static_cast<double>(std::ranges::max_element(eta.entry) - eta.entry);
@@ -127,13 +128,12 @@ class FrameWriter {
   // Both are averages around each node: the stress by volume, the pressure by area.
   void write_stresses(const Hdf5File& file) const {
     constexpr int stride = 8;  // Six of stress, the normal force, the area.
-    const Array<double>& ghosts = problem_.ghosts_of(simulation_.state());
-    const Reading values(simulation_.state());
-    const State state = grid_.field(values.view(), ghosts);
+    const Fetched state(grid_, simulation_.state().last());
     const Array<double> sums = zeros<double>("stress sums", static_cast<std::size_t>(grid_.nodes) * stride);
     const Field<double> target = field_of(sums, grid_.owned_nodes, stride);
     if (has(with_stress)) problem_.physics().add_stress(grid_, state, target);
-    add_contact_pressure(grid_.surface, problem_.model().indenter(depth_), state, target, 6);
+    add_contact_pressure(grid_.surface, problem_.model().indenter(simulation_.state().depth()), state, target,
+                         6);
     grid_.add_to_owners(target);
 
     std::vector<double> means = to_vector(sums);
@@ -162,9 +162,7 @@ class FrameWriter {
   Simulation& simulation_;
   Problem& problem_;
   const Grid& grid_;
-  int variants_;
   int contents_;
-  double depth_;
   std::optional<FrameMesh> mesh_;
   NodeOrder order_;
 };

@@ -15,31 +15,22 @@ struct Vertex {
 using Facet = std::array<Vertex, 3>;
 using Middles = std::map<std::pair<std::int64_t, std::int64_t>, std::int64_t>;
 
-template <class Visit>
-void each_patch(const LevelMesh& mesh, const Visit& visit) {
-  const int* nodes = mesh.patch_nodes.data();
-  for (const Patch& patch : mesh.patches) {
-    visit(patch, patch_topology(patch.depth), nodes);
-    nodes += patch_topology(patch.depth).layout.nodes;
-  }
-}
-
-/// The index of the hanging node on each of this rank's edges that has one, by the indices of its ends.
-Middles hanging_middles(const Topology& topology, const LevelMesh& mesh) {
+/// The index of the hanging node on each of this rank's edges that has one, by the indices of its ends. It
+/// marks those ends.
+Middles hanging_middles(const Topology& topology, const LevelMesh& mesh, std::vector<char>& is_end) {
   std::vector<NodeKey> keys;
-  std::vector<Middles::key_type> edges;
-  each_patch(mesh, [&](const Patch& patch, const PatchTopology& inside, const int* nodes) {
-    if (patch.level == topology.finest_level()) return;
-    const Tetrahedron corners = patch.corners(topology.finest_level());
-    for (const auto [a, b] : inside.outer_edges) {
-      keys.push_back(topology.key(patch.cell, (inside.node_in(corners, a) + inside.node_in(corners, b)) / 2));
-      edges.emplace_back(std::minmax(mesh.nodes.index[nodes[a]], mesh.nodes.index[nodes[b]]));
-    }
-  });
+  std::vector<std::array<int, 2>> edges;
+  each_halved_edge(topology, mesh.patches, mesh.patch_nodes, mesh.nodes.finest,
+                   [&](int a, int b, NodeKey middle) {
+                     keys.push_back(middle);
+                     edges.push_back({a, b});
+                   });
   Middles middles;
   for (std::size_t k = 0; const NodeEntry& entry : mesh.directory.find(keys)) {
-    if (entry.exists()) middles[edges[k]] = entry.index;
-    ++k;
+    const auto [a, b] = edges[k++];
+    if (!entry.exists()) continue;
+    middles[std::minmax(mesh.nodes.index[a], mesh.nodes.index[b])] = entry.index;
+    is_end[a] = is_end[b] = 1;
   }
   return middles;
 }
@@ -79,9 +70,16 @@ FrameMesh::FrameMesh(const Topology& topology, const LevelMesh& mesh) {
 
   // Until all ranks have counted theirs, the middles of cells have the ids −1, −2 …
   std::int64_t centres = 0;
-  const Middles middles = hanging_middles(topology, mesh);
+  std::vector<char> is_end(nodes.count());
+  const Middles middles = hanging_middles(topology, mesh, is_end);
   std::vector<Facet> facets;
-  each_patch(mesh, [&](const Patch& patch, const PatchTopology& inside, const int* own) {
+  std::size_t whole = 0;
+  for (const Patch& patch : mesh.patches) whole += patch.cells();
+  cells.reserve(8 * whole);  // To grow would copy them, and room that is not written takes no memory.
+  const int* next = mesh.patch_nodes.data();
+  for (const Patch& patch : mesh.patches) {
+    const PatchTopology& inside = patch_topology(patch.depth);
+    const int* own = std::exchange(next, next + inside.layout.nodes);
     for (int cell = 0; cell < inside.layout.cells; ++cell) {
       std::array<int, 4> local{};
       std::array<Vertex, 4> corner;
@@ -90,7 +88,10 @@ FrameMesh::FrameMesh(const Topology& topology, const LevelMesh& mesh) {
         corner.at(a) = {nodes.index[local.at(a)], nodes.position[local.at(a)]};
       }
       facets.clear();
-      for (int a = 0; a < 4 && patch.level < topology.finest_level(); ++a)
+      const bool may_be_cut = std::ranges::count_if(local, [&](int node) {
+                                return is_end[node] != 0 && nodes.finest[node] > patch.level;
+                              }) > 1;
+      for (int a = 0; a < 4 && may_be_cut; ++a)
         cut_facet({corner.at(a), corner.at((a + 1) % 4), corner.at((a + 2) % 4)}, middles, facets);
       if (facets.size() <= 4) {
         facets.assign(1, {corner[0], corner[1], corner[2]});
@@ -105,10 +106,10 @@ FrameMesh::FrameMesh(const Topology& topology, const LevelMesh& mesh) {
         if (!topology.mesh().grains.empty()) grains.push_back(topology.mesh().grain(patch.cell).volume);
       }
     }
-  });
+  }
 
   const std::int64_t all_nodes = directory.free().of_all + directory.hanging().of_all;
-  const Directory::Range range = range_in_turn(directory.comm(), centres, all_nodes);
+  const Range range = range_in_turn(directory.comm(), centres, all_nodes);
   for (std::int64_t& id : cells) id = id < 0 ? range.first - id - 1 : id;
   for (std::int64_t k = 0; k < centres; ++k) ids.push_back(range.first + k);
   all_points = all_nodes + range.of_all;

@@ -19,7 +19,7 @@ struct FrameMesh {
   std::vector<std::int64_t> cells;  ///< Four ids each, with a positive volume.
   std::vector<std::int32_t> levels;
   std::vector<std::int32_t> grains;  ///< The physical volume of each cell, if there are grains.
-  Directory::Range cell_range;
+  Range cell_range;
 };
 
 }  // namespace bain

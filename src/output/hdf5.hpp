@@ -23,8 +23,6 @@ class Hdf5Handle {
     std::swap(id_, other.id_);
     return *this;
   }
-  Hdf5Handle(const Hdf5Handle&) = delete;
-  Hdf5Handle& operator=(const Hdf5Handle&) = delete;
   ~Hdf5Handle() { close(); }
 
   operator hid_t() const { return id_; }  // NOLINT(google-explicit-constructor): it stands for the id.
@@ -100,6 +98,7 @@ class Hdf5File {
   void set(const std::string& name, std::int64_t value) const {
     set_value(handle_, name, H5T_NATIVE_INT64, &value);
   }
+  bool has(const std::string& name) const { return H5Aexists(handle_, name.c_str()) > 0; }
   void get(const std::string& name, std::string& text) const;
   void get(const std::string& name, double& value) const { get_value(name, H5T_NATIVE_DOUBLE, &value); }
   void get(const std::string& name, std::int64_t& value) const { get_value(name, H5T_NATIVE_INT64, &value); }

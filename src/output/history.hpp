@@ -8,11 +8,11 @@ namespace bain {
 
 class History {
  public:
-  /// Replaces the file with `text`, or with a header if that is empty. An earlier history, which lacks
-  /// the columns `unknowns` and `drive_nm`, gets them.
+  /// Replaces the file with `text`, or with a header if that is empty. A history that lacks
+  /// the last columns gets them.
   History(const Path& path, int variants, const std::string& text, std::int64_t unknowns);
 
-  /// Writes a whole row or none.
+  /// Writes a whole row or none. `text` gets it in any case, for the checkpoint.
   void append(const StepRecord& record);
 
   const std::string& text() const { return text_; }

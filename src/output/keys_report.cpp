@@ -1,34 +1,24 @@
-#include "output/keys_report.hpp"
-
 #include <fmt/format.h>
 
-#include <nlohmann/json.hpp>
-
 #include "case/keys.hpp"
+#include "case/text.hpp"
+#include "output/summary.hpp"
 
 namespace bain {
 namespace {
 
-using Schema = nlohmann::ordered_json;
+Json table_schema() { return {{"type", "object"}, {"additionalProperties", false}}; }
 
-std::vector<std::string> parts_of(const std::string& text, char mark) {
-  std::vector<std::string> parts{""};
-  for (const char c : text) c == mark ? void(parts.emplace_back()) : parts.back().push_back(c);
-  return parts;
-}
-
-Schema table_schema() { return {{"type", "object"}, {"additionalProperties", false}}; }
-
-Schema schema_of(const std::string& kind) {
-  const auto list = [](const Schema& item) { return Schema{{"type", "array"}, {"items", item}}; };
+Json schema_of(const std::string& kind) {
+  const auto list = [](const Json& item) { return Json{{"type", "array"}, {"items", item}}; };
   if (kind == "number" || kind == "integer") return {{"type", kind}};
   if (kind == "flag" || kind == "text") return {{"type", kind == "flag" ? "boolean" : "string"}};
   if (kind == "numbers" || kind == "integers") return list(schema_of(kind.substr(0, kind.size() - 1)));
   if (kind == "rows") return list(table_schema());
   if (kind == "names")
     return {{"type", {"string", "integer", "array"}}, {"items", {{"type", {"string", "integer"}}}}};
-  if (kind != "vector" && kind != "matrix") return {{"enum", parts_of(kind, '|')}};
-  Schema three = list(schema_of(kind == "matrix" ? "vector" : "number"));
+  if (kind != "vector" && kind != "matrix") return {{"enum", split(kind, "|")}};
+  Json three = list(schema_of(kind == "matrix" ? "vector" : "number"));
   three["minItems"] = three["maxItems"] = 3;
   return three;
 }
@@ -50,7 +40,7 @@ std::string keys_page() {
       text += "\n| Key | Takes | Default | Meaning |\n|---|---|---|---|\n";
     }
     if (dot == std::string::npos) continue;
-    const std::vector<std::string> choices = parts_of(key.kind, '|');
+    const std::vector<std::string> choices = split(key.kind, "|");
     text +=
         fmt::format("| `{}` | {} | {} | {} |\n", key.name.substr(dot + 1),
                     choices.size() == 1 ? key.kind : fmt::format("`\"{}\"`", fmt::join(choices, "\"`, `\"")),
@@ -60,23 +50,23 @@ std::string keys_page() {
 }
 
 std::string keys_schema() {
-  Schema root{{"$schema", "http://json-schema.org/draft-07/schema#"}, {"title", "A case of bain"}};
+  Json root{{"$schema", "http://json-schema.org/draft-07/schema#"}, {"title", "A case of bain"}};
   root.update(table_schema());
   for (const Key& key : keys()) {
-    std::vector<std::string> path = parts_of(key.name, '.');
+    std::vector<std::string> path = split(key.name, ".");
     const std::string name = path.back();
     path.pop_back();
-    Schema* table = &root;
+    Json* table = &root;
     for (const std::string& part : path) {
       table = &(*table)["properties"][part];
       if (table->is_null()) *table = table_schema();
       if (table->contains("items")) table = &(*table)["items"];
     }
     const std::size_t digits = name.find("##");
-    Schema& entry = digits == std::string::npos
-                        ? (*table)["properties"][name]
-                        : (*table)["patternProperties"][fmt::format(
-                              "^{}[1-6][1-6]{}$", name.substr(0, digits), name.substr(digits + 2))];
+    Json& entry = digits == std::string::npos
+                      ? (*table)["properties"][name]
+                      : (*table)["patternProperties"][fmt::format("^{}[1-6][1-6]{}$", name.substr(0, digits),
+                                                                  name.substr(digits + 2))];
     entry = schema_of(key.kind);
     entry["description"] = key.meaning + (key.usual.empty() ? "." : ". Default: " + key.usual + ".");
   }

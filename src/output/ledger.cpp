@@ -7,7 +7,6 @@
 
 #include "base/mpi.hpp"
 #include "crystal/phases.hpp"
-#include "output/seal.hpp"
 
 namespace bain {
 namespace {

@@ -1,10 +1,13 @@
-// All of a checkpoint but its two states. docs/output.md gives the format.
+// All of a checkpoint but its state. docs/output.md gives the format.
 #pragma once
+
+#include <mpi.h>
+
+#include <optional>
 
 #include "case/case.hpp"
 #include "output/hdf5.hpp"
 #include "output/series.hpp"
-#include "stepping/records.hpp"
 
 namespace bain {
 
@@ -26,5 +29,13 @@ std::optional<Ledger> read_ledger(MPI_Comm comm, const Path& path);
 
 /// Throws, naming the key, if a run of `earlier` that has reached `time` cannot go on as `now`.
 void refuse_changes(const Case& earlier, const Case& now, double time);
+
+inline constexpr int seal_bytes = 512;
+
+/// Collective: each rank sums a part of the file.
+void seal(MPI_Comm comm, const Path& path, int version);
+
+/// The version of a file whose seal holds.
+std::optional<int> sealed_version(MPI_Comm comm, const Path& path);
 
 }  // namespace bain

@@ -1,7 +1,6 @@
 #include "output/progress_display.hpp"
 
 #include <fmt/core.h>
-#include <mpi.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -9,7 +8,8 @@
 #include <cmath>
 #include <cstdlib>
 #include <filesystem>
-#include <numeric>
+
+#include "base/mpi.hpp"
 
 namespace bain {
 namespace {
@@ -30,6 +30,12 @@ std::size_t terminal_width() {
   return ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }
 
+/// A trace in a large specimen does not read as none.
+std::string percent_text(double share) {
+  const double percent = 100 * share;
+  return percent > 0 && percent < 0.1 ? fmt::format("{:.2g}%", percent) : fmt::format("{:.2f}%", percent);
+}
+
 }  // namespace
 
 ProgressDisplay::ProgressDisplay(double start, double end)
@@ -45,11 +51,10 @@ void ProgressDisplay::show(const StepRecord& r) {
   const double pace = (recent_.back().wall - recent_.front().wall) / (r.time_s - recent_.front().time);
   const std::string left = duration_text(pace * (end_ - r.time_s));
   if (!terminal_) {
-    const double martensite = std::accumulate(r.census.fraction.begin(), r.census.fraction.end(), 0.0);
     return say(
-        fmt::format("step {:4}  time {:8.4f} s  depth {:7.3f} nm  load {:9.4f} uN  martensite {:5.2f}%  "
+        fmt::format("step {:4}  time {:8.4f} s  depth {:7.3f} nm  load {:9.4f} uN  martensite {:>8}  "
                     "Newton {:2}  linear {:3}  left {}\n",
-                    r.step, r.time_s, r.depth_nm, r.load_uN, 100 * std::max(martensite, 0.0), r.newton_its,
+                    r.step, r.time_s, r.depth_nm, r.load_uN, percent_text(r.census.martensite), r.newton_its,
                     r.linear_its, left));
   }
   constexpr std::size_t cells = 12;
@@ -69,6 +74,7 @@ std::string duration_text(double seconds) {
 }
 
 void say(const std::string& text) {
+  if (rank_of(MPI_COMM_WORLD) != 0) return;
   static_cast<void>(std::fputs(text.c_str(), stdout));
   static_cast<void>(std::fflush(stdout));
 }

@@ -4,17 +4,16 @@
 #include <deque>
 #include <string>
 
+#include "base/pinned.hpp"
 #include "stepping/records.hpp"
 
 namespace bain {
 
-class ProgressDisplay {
+class ProgressDisplay : Pinned {
  public:
   /// The run goes from `start` to `end` seconds of the experiment.
   ProgressDisplay(double start, double end);
   ~ProgressDisplay();
-  ProgressDisplay(const ProgressDisplay&) = delete;
-  ProgressDisplay& operator=(const ProgressDisplay&) = delete;
 
   void show(const StepRecord& record);
 
@@ -32,7 +31,7 @@ class ProgressDisplay {
 /// As 12s, 3m05s or 2h40m.
 std::string duration_text(double seconds);
 
-/// To standard output, at once. A closed pipe or a full log is no reason to lose a run.
+/// To the first rank's standard output, at once. A closed pipe or a full log is no reason to lose a run.
 void say(const std::string& text);
 
 }  // namespace bain

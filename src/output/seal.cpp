@@ -1,5 +1,5 @@
-#include "output/seal.hpp"
-
+// A text header in the user block of an HDF5 file, with a checksum of every byte after it. It is verified
+// before HDF5 sees the file, since HDF5 trusts its own structures.
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <zlib.h>
@@ -11,6 +11,7 @@
 
 #include "base/error.hpp"
 #include "base/mpi.hpp"
+#include "output/ledger.hpp"
 
 namespace bain {
 namespace {
@@ -24,20 +25,17 @@ uLong checksum(uLong sum, std::string_view bytes) {
 /// The header that the file should have. Only the first rank's result counts.
 std::string header_for(MPI_Comm comm, const Path& path, int version) {
   constexpr std::int64_t block = 1 << 20;
-  const int rank = rank_of(comm);
-  const int ranks = size_of(comm);
   std::array<std::int64_t, 2> mine{};  // The sum and length of this rank's part.
   together(comm, [&] {
     const File file(path, O_RDONLY);
-    const std::int64_t body = std::max<std::int64_t>(file.size() - seal_bytes, 0);
-    const std::int64_t first = body * rank / ranks;
-    mine[1] = body * (rank + 1) / ranks - first;
+    const auto [first, end] = even_share(comm, std::max<std::int64_t>(file.size() - seal_bytes, 0));
+    mine[1] = end - first;
     for (std::int64_t done = 0; done < mine[1]; done += block) {
       mine[0] = static_cast<std::int64_t>(
           checksum(mine[0], file.read_at(seal_bytes + first + done, std::min(block, mine[1] - done))));
     }
   });
-  std::vector<std::array<std::int64_t, 2>> parts(rank == 0 ? ranks : 0);
+  std::vector<std::array<std::int64_t, 2>> parts(rank_of(comm) == 0 ? size_of(comm) : 0);
   MPI_Gather(mine.data(), 2, MPI_INT64_T, parts.data(), 2, MPI_INT64_T, 0, comm);
 
   std::string header = fmt::format("{}{}\n", opening, version);

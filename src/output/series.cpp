@@ -26,7 +26,7 @@ std::string data_item(const Path& file, const std::string& name, std::int64_t ro
 std::string grid_xml(SeriesShape shape, const FrameEntry& frame) {
   const bool own_mesh = frame.cells > 0;
   const Path mesh = own_mesh ? Folder::frame(frame.step) : Folder::mesh();
-  if (own_mesh) shape = {frame.points, frame.cells, shape.variants};
+  if (own_mesh) shape = {frame.points, frame.cells, shape.shown};
   std::string xml = fmt::format(
       R"(   <Grid Name="step {}" GridType="Uniform">
     <Time Value="{:.12g}"/>
@@ -48,8 +48,7 @@ std::string grid_xml(SeriesShape shape, const FrameEntry& frame) {
                                  columns, whole ? "Int" : "Float", bytes));
   };
   add("dominant_variant", 1);
-  add("displacement_nm", 3);
-  for (int i = 1; i <= shape.variants; ++i) add(fmt::format("eta_{}", i), 1);
+  for (const Quantity& quantity : shape.shown) add(quantity.name, quantity.count);
   add("diffuseness", 1);
   add("violation", 1);
   if ((frame.contents & with_viewer_stress) != 0) {

@@ -1,9 +1,7 @@
 // fields.xdmf, which tells ParaView what the HDF5 files hold.
 #pragma once
 
-#include <cstdint>
-#include <string>
-#include <vector>
+#include "stepping/records.hpp"
 
 namespace bain {
 
@@ -33,7 +31,7 @@ struct FrameEntry {
 struct SeriesShape {
   std::int64_t nodes;
   std::int64_t cells;
-  int variants;
+  std::vector<Quantity> shown;
 };
 
 std::string series_xml(const SeriesShape& shape, const std::vector<FrameEntry>& frames,

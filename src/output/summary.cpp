@@ -5,8 +5,17 @@
 #include "base/machine.hpp"
 #include "base/mpi.hpp"
 #include "base/runtime.hpp"
+#include "stepping/simulation.hpp"
 
 namespace bain {
+
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(CoarsePlan, algebraic, direct_ranks, plain_factor)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SolverPolicy, coarse, direct, assembled, exact, newton_rtol, newton_atol,
+                                   linear_rtol, loose, most_newton_its, halving_its, most_linear_failures,
+                                   adapts_linear_rtol, own_line_search, quick_residual, most_linear_its,
+                                   convex_restart, other_restart, fused_smoother, smoothing_degree,
+                                   fixed_eigenvalues)
+
 namespace {
 
 Json over_ranks(MPI_Comm comm, double value) {
@@ -17,25 +26,29 @@ Json over_ranks(MPI_Comm comm, double value) {
 
 }  // namespace
 
-Json summarise(MPI_Comm comm, const RunFacts& facts, Profile& profile) {
-  const Progress& progress = facts.progress;
+Json summarise(Simulation& simulation, const char* status, const Progress& start, double wall_s) {
+  const Problem& problem = simulation.problem();
+  const Progress& progress = simulation.progress();
+  Profile& profile = problem.grid().profile;
+  MPI_Comm comm = problem.grid().comm;
   Json json{{"format_version", 1},
-            {"status", facts.status},
-            {"unknowns", facts.unknowns},
-            {"levels", facts.levels},
+            {"status", status},
+            {"unknowns", problem.unknowns()},
+            {"levels", problem.hierarchy().refinements() + 1},
             {"steps", progress.step},
             {"rejected_steps", progress.rejected_steps},
             {"meshes", progress.meshes},
             {"newton_its", progress.newton_its},
             {"linear_its", progress.linear_its},
             {"time_s", progress.time},
-            {"wall_s", facts.wall_s},
+            {"wall_s", wall_s},
             {"peak_memory_bytes", reduced(comm, peak_memory_bytes(), MPI_SUM)}};
+  if (on_device) json["peak_device_bytes"] = reduced(comm, metered().peak_device_bytes, MPI_SUM);
   const auto costs = profile.costs();
   json["heap_bytes"] = over_ranks(comm, profile.peak_heap_bytes());
-  json["cells"] = over_ranks(comm, facts.own_cells);
+  json["cells"] = over_ranks(comm, problem.grid().own_cells());
   json["balance"] = profile.balance(comm);
-  json["repartitions"] = facts.cuts;
+  json["repartitions"] = simulation.cuts();
   Cost stepping{};
   for (int phase = 0; phase < phase_count; ++phase) {
     const Cost& cost = costs.at(phase);
@@ -48,8 +61,11 @@ Json summarise(MPI_Comm comm, const RunFacts& facts, Profile& profile) {
   json["communication"] = {{"messages", over_ranks(comm, stepping.messages)},
                            {"bytes", over_ranks(comm, stepping.bytes)},
                            {"reductions", over_ranks(comm, stepping.reductions)}};
-  json["last_leg"] = {{"newton_its", progress.newton_its - facts.start.newton_its},
-                      {"linear_its", progress.linear_its - facts.start.linear_its}};
+  json["last_leg"] = {{"newton_its", progress.newton_its - start.newton_its},
+                      {"linear_its", progress.linear_its - start.linear_its}};
+  for (const auto& [label, time] : metered().kernels)
+    json["kernels"][label] = {{"calls", time.calls}, {"seconds", time.seconds}};
+  json["policy"] = nlohmann::json(simulation.accepted().policy);
   describe_build(comm, json);
   return json;
 }

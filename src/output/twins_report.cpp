@@ -1,12 +1,10 @@
-#include "output/twins_report.hpp"
-
+// What `bain twins` prints. docs/materials.md explains it.
 #include <fmt/format.h>
 
 #include <map>
 
 #include "crystal/phases.hpp"
 #include "crystal/twins.hpp"
-#include "crystal/variants.hpp"
 #include "output/summary.hpp"
 
 namespace bain {

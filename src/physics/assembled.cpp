@@ -1,6 +1,7 @@
 #include "physics/assembled.hpp"
 
 #include <algorithm>
+#include <bit>
 
 namespace bain {
 
@@ -16,18 +17,67 @@ AssembledTangent::AssembledTangent(const Physics& physics, const Grid& grid, boo
       patch_nodes_(to_vector(patches_.nodes)),
       faces_(to_vector(grid.surface.faces)),
       fixed_(to_vector(grid.fixed)),
+      batch_(physics.lanes() * std::clamp((device().teams ? 4096 : 16 * concurrency()) / layout_.cells, 1,
+                                          patches_.count() / physics.lanes() + 1)),
       neighbours_(grid.nodes),
       held_(grid.nodes),
-      held_on_device_(zeros<int>("held variants", grid.nodes)) {
-  for (std::size_t first = 0; first < patch_nodes_.size(); first += layout_.nodes) {
-    for (int pair = 0; pair < 16 * layout_.cells; ++pair) {
-      const auto& vertex = layout_.vertices[pair / 16];
-      std::vector<int>& list = neighbours_[patch_nodes_[first + vertex[pair % 4]]];
-      const int other = patch_nodes_[first + vertex[pair / 4 % 4]];
+      held_on_device_(zeros<int>("held variants", grid.nodes)),
+      sums_{grid.slots, physics.lanes()} {
+  for (std::size_t corner = 0; corner < 4UL * patches_.count() * layout_.cells; ++corner) {
+    std::vector<int>& list = neighbours_[node_at(corner)];
+    for (int b = 0; b < 4; ++b) {
+      const int other = node_at(corner / 4 * 4 + b);
       if (std::ranges::find(list, other) == list.end()) list.push_back(other);
     }
   }
+  // PETSc finds columns faster in ascending order.
+  for (std::vector<int>& list : neighbours_)
+    std::ranges::sort(list, {}, [&](int node) { return grid.halo.place(node); });
+  sums_.matrices =
+      uninitialised<double>("cell matrices", 16UL * grid.slots * grid.slots * layout_.cells * batch_);
+  if (type_ != MATBAIJ) find_corners();
   allocate();
+}
+
+int AssembledTangent::node_at(std::size_t corner) const {
+  const auto cell = static_cast<unsigned>(corner / 4);
+  return patch_nodes_[std::size_t{cell / layout_.cells} * layout_.nodes +
+                      layout_.vertices[cell % layout_.cells][corner % 4]];
+}
+
+int AssembledTangent::matrix_of(std::size_t cell) const {
+  const auto patch = static_cast<int>(cell / layout_.cells % batch_);
+  const int pack = patch / sums_.lanes * layout_.cells + static_cast<int>(cell % layout_.cells);
+  return pack * 16 * grid_.slots * grid_.slots * sums_.lanes + patch % sums_.lanes;
+}
+
+void AssembledTangent::find_corners() {
+  std::vector<int> first_link{0};
+  for (const std::vector<int>& list : neighbours_)
+    first_link.push_back(first_link.back() + static_cast<int>(list.size()));
+  std::vector<CornerRun> runs;
+  std::vector<CellCorner> corners;
+  for (int patch = 0; patch < patches_.count(); patch += batch_) {
+    const std::size_t first = 4UL * patch * layout_.cells;
+    std::vector<std::array<int, 2>> pairs(4UL * std::min(batch_, patches_.count() - patch) * layout_.cells);
+    for (int k = 0; k < std::ssize(pairs); ++k) pairs[k] = {node_at(first + k), k};
+    const Grouped by_node(std::move(pairs));
+    const auto before = static_cast<int>(corners.size());
+    for (std::size_t k = 0; k < by_node.keys.size(); ++k)
+      runs.push_back({by_node.keys[k], before + by_node.first[k], before + by_node.first[k + 1]});
+    for (const int k : by_node.items) {
+      const std::size_t cell = (first + k) / 4;
+      const int node = node_at(first + k);
+      CellCorner& corner = corners.emplace_back(CellCorner{matrix_of(cell), k % 4, {}});
+      for (int b = 0; b < 4; ++b)
+        corner.links[b] =
+            first_link[node] + static_cast<int>(std::ranges::find(neighbours_[node], node_at(4 * cell + b)) -
+                                                neighbours_[node].begin());
+    }
+    first_runs_.push_back(static_cast<int>(runs.size()));
+  }
+  sums_.runs = to_array("corner runs", runs);
+  sums_.corners = to_array("cell corners", corners);
 }
 
 bool AssembledTangent::hold(const std::vector<int>& held) {
@@ -39,17 +89,18 @@ bool AssembledTangent::hold(const std::vector<int>& held) {
   return true;
 }
 
+unsigned AssembledTangent::coupled_slots(int node) const {
+  return ~(fixed_[node] | NodeLayout::slots_of(held_[node] & ~pure_austenite)) & ((1U << grid_.slots) - 1);
+}
+
 PetscInt AssembledTangent::coupled_row(int node, int slot) const {
-  const unsigned apart = fixed_[node] | static_cast<unsigned>(held_[node] & ~pure_austenite) << 3U;
-  return (apart >> slot & 1U) != 0 ? -1 : grid_.halo.place(node) * grid_.slots + slot;
+  return (coupled_slots(node) >> slot & 1U) == 0 ? -1 : grid_.halo.place(node) * grid_.slots + slot;
 }
 
 std::vector<int> AssembledTangent::count_columns() const {
   std::vector<int> own(grid_.nodes);
-  for (int node = 0; node < grid_.nodes; ++node) {
-    for (int slot = 0; slot < grid_.slots; ++slot)
-      own[node] += type_ == MATBAIJ || coupled_row(node, slot) >= 0 ? 1 : 0;
-  }
+  for (int node = 0; node < grid_.nodes; ++node)
+    own[node] = type_ == MATBAIJ ? grid_.slots : std::popcount(coupled_slots(node));
   std::vector<int> counts(2 * own.size());
   for (std::size_t node = 0; node < own.size(); ++node) {
     for (const int other : neighbours_[node]) {
@@ -86,80 +137,101 @@ void AssembledTangent::allocate() {
   check(MatSetVecType(matrix_, vector_type_.c_str()));
   check(MatSetOption(matrix_, MAT_SYMMETRIC, PETSC_TRUE));
   check(MatSetOption(matrix_, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
+  if (type_ != MATBAIJ) lay_out_rows();
 }
 
-void AssembledTangent::assemble(double step, const State& state, Vec weights) {
+void AssembledTangent::lay_out_rows() {
+  std::vector<NodeRows> rows;
+  std::vector<LinkColumns> columns;
+  std::size_t size = 0;
+  for (int node = 0; node < grid_.nodes; ++node) {
+    int width = 0;
+    for (const int other : neighbours_[node])
+      width += std::popcount(columns.emplace_back(LinkColumns{width, coupled_slots(other)}).slots);
+    size += 1UL * width * std::popcount(rows.emplace_back(NodeRows{size, width, coupled_slots(node)}).slots);
+  }
+  sums_.rows = to_array("node rows", rows);
+  sums_.columns = to_array("link columns", columns);
+  sums_.values = uninitialised<double>("row values", size);
+}
+
+void AssembledTangent::assemble(const Linearisation& at) {
   const auto timer = grid_.profile.time(Phase::coarse_assembly);
   PetscBool used = PETSC_FALSE;
   check(MatAssembled(matrix_, &used));
   if (used == PETSC_TRUE) check(MatZeroEntries(matrix_));
   // These arrive while the host waits for the cells.
-  const std::vector<FaceStiffness> stiffness = queued_vector(grid_.surface.stiffness);
-  const std::vector<double> all_weights = queued_vector(Reading(weights).view());
-  add_cells(step, state);
+  const std::vector<FaceStiffness> stiffness = queued_vector(at.contact.stiffness);
+  const std::vector<double> all_weights = queued_vector(Reading(at.weights).view());
+  add_cells(at.step, at.state);
   add_contact(stiffness);
   add_nodes(all_weights);
   bain::assemble(matrix_);
 }
 
-void AssembledTangent::add_cells(double step, const State& state) {
-  constexpr int lanes = width<Pack<double>>;
-  const int slots = grid_.slots;
-  const std::size_t size = 4 * static_cast<std::size_t>(slots);
-  const int patches = patches_.count();
-  const int batch = lanes * std::clamp((device().teams ? 4096 : 16 * concurrency()) / layout_.cells, 1,
-                                       patches / lanes + 1);
-  if (matrices_.size() == 0)
-    matrices_ = uninitialised<double>("cell matrices", size * size * layout_.cells * batch);
-  std::vector<double> copied;
-  const bool blocked = type_ == MATBAIJ;
-  std::vector<std::size_t> stored;  // Where each entry of a cell's matrix is, or its mirror image.
-  for (std::size_t i = 0; i < size; ++i) {
-    for (std::size_t j = 0; j < size; ++j)
-      stored.push_back(lanes * (i % slots >= j % slots ? i * size + j : j * size + i));
+void AssembledTangent::add_cells(double step, const NodalState& state) {
+  set_zero<double>(sums_.values);
+  for (int batch = 0, first = 0; first < patches_.count(); ++batch, first += batch_) {
+    const int count = std::min(batch_, patches_.count() - first);
+    physics_.cell_matrices(patches_, step, full_quadrature_, state, held_on_device_, first, count,
+                           sums_.matrices);
+    if (type_ == MATBAIJ) {
+      add_whole_blocks(first, count);
+    } else {
+      sums_.first_run = first_runs_[batch];
+      for_each("sum cell matrices", first_runs_[batch + 1] - first_runs_[batch], sums_);
+    }
   }
-  std::vector<int> kept;
+  if (type_ != MATBAIJ) add_rows();
+}
+
+// Such a matrix is of a fine level, and too large to be held twice.
+void AssembledTangent::add_whole_blocks(int first_patch, int count) {
+  const int slots = grid_.slots;
+  const std::vector<double> copied = device().teams ? to_vector(sums_.matrices) : std::vector<double>();
+  std::vector<double> values(16UL * slots * slots);
+  for (std::size_t cell = 1UL * first_patch * layout_.cells;
+       cell < 1UL * (first_patch + count) * layout_.cells; ++cell) {
+    const double* matrix = (device().teams ? copied.data() : sums_.matrices.data()) + matrix_of(cell);
+    std::array<PetscInt, 4> places{};
+    std::array<unsigned, 4> coupled{};
+    for (int a = 0; a < 4; ++a) {
+      places.at(a) = grid_.halo.place(node_at(4 * cell + a));
+      coupled.at(a) = coupled_slots(node_at(4 * cell + a));
+    }
+    std::ranges::fill(values, 0);
+    for (int row = 0; row < 4 * slots; ++row) {
+      const auto [a, i] = std::div(row, slots);
+      for (int b = 0; (coupled[a] >> i & 1U) != 0 && b < 4; ++b) {
+        for (int j = 0; coupled[b] >> j != 0; ++j) {
+          if ((coupled[b] >> j & 1U) != 0)
+            values[(4 * row + b) * slots + j] =
+                matrix[std::ptrdiff_t{sums_.lanes} * cell_entry(slots, a, i, b, j)];
+        }
+      }
+    }
+    check(MatSetValuesBlocked(matrix_, 4, places.data(), 4, places.data(), values.data(), ADD_VALUES));
+  }
+}
+
+void AssembledTangent::add_rows() {
+  const std::vector<double> copied = device().teams ? queued_vector(sums_.values) : std::vector<double>();
+  if (device().teams) wait_for_device();
+  const double* values = device().teams ? copied.data() : sums_.values.data();
   std::vector<PetscInt> rows;
-  std::vector<double> values;
-
-  const auto add_cell = [&](const double* matrix, const int* nodes, const std::uint8_t* vertex) {
-    kept.clear();
-    rows.clear();
-    // PETSc finds columns faster in ascending order.
-    std::array corners{0, 1, 2, 3};
-    std::ranges::sort(corners, {}, [&](int a) { return grid_.halo.place(nodes[vertex[a]]); });
-    for (int n = 0; n < 4 * slots; ++n) {
-      const int k = corners.at(n / slots) * slots + n % slots;
-      const int node = nodes[vertex[k / slots]];
-      const PetscInt row = coupled_row(node, k % slots);
-      if (blocked && k % slots == 0) rows.push_back(grid_.halo.place(node));
-      if (!blocked && row >= 0) rows.push_back(row);
-      if (blocked || row >= 0) kept.push_back(row >= 0 ? k : -1);
-    }
-    values.assign(kept.size() * kept.size(), 0);
-    for (std::size_t row = 0; row < kept.size(); ++row) {
-      for (std::size_t column = 0; kept[row] >= 0 && column < kept.size(); ++column) {
-        if (kept[column] >= 0)
-          values[row * kept.size() + column] = matrix[stored[kept[row] * size + kept[column]]];
-      }
-    }
-    const auto count = static_cast<PetscInt>(rows.size());
-    check((blocked ? MatSetValuesBlocked : MatSetValues)(matrix_, count, rows.data(), count, rows.data(),
-                                                         values.data(), ADD_VALUES));
+  std::vector<PetscInt> columns;
+  const auto list = [&](int node, std::vector<PetscInt>& places) {
+    for (unsigned slots = coupled_slots(node); slots != 0; slots &= slots - 1)
+      places.push_back(grid_.halo.place(node) * grid_.slots + std::countr_zero(slots));
   };
-
-  for (int first = 0; first < patches; first += batch) {
-    const int count = std::min(batch, patches - first);
-    physics_.cell_matrices(patches_, step, full_quadrature_, state, held_on_device_, first, count, matrices_);
-    if (device().teams) copied = to_vector(matrices_);
-    const double* on_host = device().teams ? copied.data() : matrices_.data();
-    for (int patch = 0; patch < count; ++patch) {
-      for (int cell = 0; cell < layout_.cells; ++cell) {
-        add_cell(on_host + (patch / lanes * layout_.cells + cell) * size * size * lanes + patch % lanes,
-                 &patch_nodes_[static_cast<std::size_t>(first + patch) * layout_.nodes],
-                 layout_.vertices[cell]);
-      }
-    }
+  for (int node = 0; node < grid_.nodes; ++node) {
+    rows.clear();
+    columns.clear();
+    list(node, rows);
+    for (const int other : neighbours_[node]) list(other, columns);
+    check(MatSetValues(matrix_, static_cast<PetscInt>(rows.size()), rows.data(),
+                       static_cast<PetscInt>(columns.size()), columns.data(), values, ADD_VALUES));
+    values += rows.size() * columns.size();
   }
 }
 
@@ -179,7 +251,7 @@ void AssembledTangent::add_contact(std::span<const FaceStiffness> stiffness) {
 
 void AssembledTangent::add_nodes(std::span<const double> all_weights) {
   const int slots = grid_.slots;
-  const int variants = slots - 3;
+  const int variants = grid_.layout.capacity;
   std::vector<PetscInt> rows(variants);
   std::vector<double> values(rows.size() * rows.size());
   for (int node = 0; node < grid_.owned_nodes; ++node) {

@@ -35,6 +35,19 @@ double Control::drive(double setting, double depth) const {
   return frame_ > 0 ? depth + force(setting, depth) / frame_ : depth;
 }
 
+std::optional<Eigen::VectorXd> Control::column(const Grid& grid, const Contact& contact, Vec coupling) const {
+  const Writing values(coupling);
+  set_zero(values.view());
+  if (ghosts_.size() == 0) ghosts_ = grid.make_ghosts();
+  set_zero<double>(ghosts_);
+  add_depth_coupling(contact, grid.field(values.view(), ghosts_), result_in(results_, 0));
+  grid.add_to_owners(grid.field(values.view(), ghosts_));
+  zero_at(grid.supported, values.view());
+  const double slope = reduced(grid.comm, to_vector(results_)[0], MPI_SUM);
+  if (slope == 0) return {};
+  return Eigen::VectorXd::Constant(1, stiffness() + slope);
+}
+
 double Control::clearance(const Grid& grid, const Field<const double>& state, double depth) const {
   find_overlap(grid.surface, model_.indenter(depth), state, result_in(results_, 0));
   const double overlap = reduced(grid.comm, to_vector(results_)[0], MPI_MAX);

@@ -5,7 +5,6 @@
 // and, under a load, in contact throughout.
 #pragma once
 
-#include "case/case.hpp"
 #include "mesh/grid.hpp"
 #include "physics/model.hpp"
 
@@ -18,21 +17,25 @@ class Control {
   /// The model must outlive it.
   Control(const Case::Indenter& given, const Model& model);
 
-  /// The setting is the depth itself.
-  bool sets_depth() const { return sets_depth_; }
+  /// Of the border. There is none if the setting is the depth itself.
+  int unknowns() const { return sets_depth_ ? 0 : 1; }
+
+  /// The depth's, as Border::Column gives it. Collective.
+  std::optional<Eigen::VectorXd> column(const Grid& grid, const Contact& contact, Vec coupling) const;
 
   /// The depth at which the surface of `state` balances the machine, or NaN if there is none. With no load
   /// the tip just touches. `guess` changes only the round-off. Collective.
   double depth(const Grid& grid, const Field<const double>& state, double setting, double guess) const;
 
-  /// The machine's term of the potential, and its second derivative.
+  /// The machine's term of the potential.
   double energy(double setting, double depth) const;
-  double stiffness() const { return sets_load_ ? 0 : frame_; }
 
   /// Of the frame's far end.
   double drive(double setting, double depth) const;
 
  private:
+  double stiffness() const { return sets_load_ ? 0 : frame_; }
+
   /// With which the machine presses the tip down.
   double force(double setting, double depth) const;
 
@@ -44,6 +47,7 @@ class Control {
   double frame_;   // Its stiffness, or zero if it is rigid.
   double stride_;  // The farthest that the tip moves at once while it is in contact.
   Array<double> results_ = zeros<double>("results", 2);
+  mutable Array<double> ghosts_;
 };
 
 }  // namespace bain

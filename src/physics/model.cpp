@@ -3,7 +3,6 @@
 #include <Eigen/Eigenvalues>
 #include <numbers>
 
-#include "case/case.hpp"
 #include "kernels/laws/st_venant_kirchhoff.hpp"
 
 namespace bain {
@@ -40,11 +39,11 @@ void mix_logarithmically(Model& model) {
 }  // namespace
 
 Model::Model(const Case& c)
-    : phases(make_phases(c)),
+    : terms(c.terms),
+      phases(make_phases(c)),
       measure(c.model.law == Case::Model::Law::hencky ? hencky(c.model.pade_order) : st_venant_kirchhoff()),
       full_quadrature(c.model.full_quadrature),
       penalty(c.model.penalty_GPa),
-      mixture_barrier(1e-3 * c.model.mixture_barrier_MPa),
       touching{make_tip(c.indenter),
                {{c.indenter.apex[0], c.indenter.apex[1], c.indenter.apex[2]}},
                c.indenter.penalty_GPa_nm} {
@@ -77,11 +76,18 @@ Model::Model(const Case& c)
   barrier = spread.transpose() * height * spread;
   gradient = -spread.transpose() * height.cwiseProduct(phases.interface_length.cwiseAbs2()) * spread;
   viscosity = spread.transpose() * drag.asDiagonal() * spread;
-  // The mixture barrier's curvature is at least −K, and is negative for changes that keep the martensite's
-  // sum.
-  const Eigen::MatrixXd exchanges = Eigen::MatrixXd::Identity(n, n).array() - 1.0 / n;
-  const Eigen::GeneralizedSelfAdjointEigenSolver<Eigen::MatrixXd> rates(mixture_barrier * exchanges - barrier,
-                                                                        viscosity, Eigen::EigenvaluesOnly);
+  Eigen::MatrixXd concavity = -barrier;
+  for (const auto& [key, effect] : c.effects) {
+    const Curvature& bounds = effect.curvature;
+    concavity.array() -= std::min(bounds.least, 0.0) *
+                         (Eigen::MatrixXd::Identity(n, n).array() - (bounds.exchanges_only ? 1.0 / n : 0));
+    terms_stiffness += bounds.austenite_may_skip ? bounds.greatest : std::numeric_limits<double>::infinity();
+  }
+  extended = mixing_terms > 1;
+  for (std::size_t k = 0; k < terms.size(); ++k)
+    extended = extended || (terms[k].on && !known_terms()[k].at_nodes);
+  const Eigen::GeneralizedSelfAdjointEigenSolver<Eigen::MatrixXd> rates(concavity, viscosity,
+                                                                        Eigen::EigenvaluesOnly);
   convex_step = 1 / std::max(rates.eigenvalues().maxCoeff(), 1e-12);
 }
 
@@ -101,7 +107,7 @@ Indenter Model::indenter(double depth) const {
 
 NodalStiffness Model::nodal_stiffness(double step) const {
   constexpr double laplace_diagonal = 8;  // Over the node's size; 6 on a cubic lattice.
-  return {elastic_curvature + barrier.cwiseAbs().maxCoeff() + mixture_barrier + viscosity.maxCoeff() / step,
+  return {elastic_curvature + barrier.cwiseAbs().maxCoeff() + terms_stiffness + viscosity.maxCoeff() / step,
           laplace_diagonal * gradient.maxCoeff()};
 }
 

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <algorithm>
+#include <span>
 
-#include "base/error.hpp"
+#include "base/petsc.hpp"
+#include "case/case.hpp"
 #include "crystal/phases.hpp"
 #include "kernels/laws/hencky.hpp"
 #include "kernels/loop/penalty.hpp"
@@ -31,11 +33,12 @@ struct Model {
   /// differ in stiffness. A block that is nearly singular there would make the smoother diverge.
   double blocks_step(double step) const { return std::min(step, convex_step / 6); }
 
+  std::vector<TermInput> terms;
+  double terms_stiffness = 0;  ///< Of those that are on. It is infinite if austenite may not skip one.
   Phases phases;
   StrainMeasure<double> measure;
   bool full_quadrature;
   double penalty;
-  double mixture_barrier;
   Indenter touching;  ///< At zero depth.
 
   // Of the rule in kernels/mixing.
@@ -48,35 +51,20 @@ struct Model {
   Eigen::MatrixXd elastic_stiffness;  ///< (Uᵢ − I) · L (Uⱼ − I), with L halfway to the mean martensite's.
   double elastic_curvature = 0;       ///< The largest (Uᵢ − I) · L (Uᵢ − I).
   bool stiffness_varies = false;
+  bool extended;  ///< The cells need more than the paper's model.
 
   /// In a longer step the barrier can outweigh the dissipation, and the potential need not be convex in η.
   double convex_step;
 };
 
-/// The kernels are compiled for these variant counts. A material with another count takes the next larger
-/// kernels, and leaves their last slots idle.
-inline constexpr std::array kernel_counts{BAIN_KERNEL_COUNTS};
-
-inline int kernel_count(int variants) {
-  if (variants <= kernel_counts.back()) return *std::ranges::lower_bound(kernel_counts, variants);
-  throw InputError("the material has " + std::to_string(variants) +
-                   " variants, and this build has no kernels for so many; "
-                   "add 12 to CMake's BAIN_VARIANTS");
-}
-
-/// Calls `generic.operator()<N>()` with the kernels' count for so many variants.
-template <std::size_t index = 0, class Generic>
-auto with_kernel_count(int variants, const Generic& generic) {
-  if constexpr (index + 1 < kernel_counts.size()) {
-    if (variants > kernel_counts[index]) return with_kernel_count<index + 1>(variants, generic);
-  }
-  return generic.template operator()<kernel_counts[index]>();
-}
+/// It refuses a material that this program has no kernels for.
+NodeLayout node_layout(const Case& c);
 
 /// What a time step adds to the model.
 struct Step {
   double duration;
   double depth;
+  std::span<const Vec> own{};    ///< The state of each listed term, or null.
   double most_pressure = 1e100;  ///< In GPa. The tangent takes a higher one under the tip as this.
 };
 
@@ -91,9 +79,9 @@ Packed<Scalar, n> to_packed(const Eigen::MatrixXd& matrix) {
   return result;
 }
 
-template <class Scalar, int N, bool extended = true>
-CellModel<Scalar, N, extended> cell_model(const Model& model, double step, bool full_quadrature) {
-  CellModel<Scalar, N, extended> cell{};
+template <class Scalar, int N, class List>
+CellModel<Scalar, N, List> cell_model(const Model& model, double step, bool full_quadrature) {
+  CellModel<Scalar, N, List> cell{};
   const PhaseData& austenite = model.phases.phase[0];
   Elasticity<Scalar, N>& law = cell.elastic.law;
   law.austenite = {in_precision<Scalar>(model.measure), to_packed<Scalar, 6>(austenite.stiffness)};
@@ -106,7 +94,7 @@ CellModel<Scalar, N, extended> cell_model(const Model& model, double step, bool 
   }
   law.stiffness_varies = model.stiffness_varies;
   law.mixing_terms = model.mixing_terms;
-  cell.mixture.height = static_cast<Scalar>(model.mixture_barrier);
+  cell.listed = {TermChain<Scalar, N, List>::from(model.terms.data())};
   cell.elastic.rule = full_quadrature ? four_point_rule<Scalar>() : centroid_rule<Scalar>();
   cell.phase_field.barrier = to_packed<Scalar, N>(model.barrier);
   cell.phase_field.gradient = to_packed<Scalar, N>(model.gradient);
@@ -117,8 +105,8 @@ CellModel<Scalar, N, extended> cell_model(const Model& model, double step, bool 
 /// Makes a model at the centroid into the V-cycle's. The strain takes the first Padé approximant and the
 /// exponential half its terms, which costs no iterations, and η gets back about the stiffness that the other
 /// points would give it.
-template <class Scalar, int N, bool extended>
-void cheapen(const Model& model, CellModel<Scalar, N, extended>& cell) {
+template <class Scalar, int N, class List>
+void cheapen(const Model& model, CellModel<Scalar, N, List>& cell) {
   cell.elastic.law.mixing_terms = (model.mixing_terms + 1) / 2;
   if (model.measure.poles > 1) cell.elastic.law.austenite.measure = in_precision<Scalar>(hencky(1));
   if (model.full_quadrature) cell.phase_field.unresolved = to_packed<Scalar, N>(model.elastic_stiffness);

@@ -7,13 +7,10 @@
 
 namespace bain {
 
-/// The state of a grid with its ghosts up to date.
-using State = Field<const double>;
-
 /// What comes with a residual, in one reduction and one wait for the device. The energy is NaN if a cell is
 /// inverted.
 struct Reaction {
-  double load;
+  double depth, load;
   double elastic_energy;
   double norm;   ///< Of the residual,
   double along;  ///< and its inner product with a direction.
@@ -27,37 +24,41 @@ struct Evaluation {
   Vec direction;                     ///< For `Reaction::along`, or null.
 };
 
-class Physics {
+class Physics : Pinned {
  public:
-  Physics() = default;
   virtual ~Physics() = default;
-  Physics(const Physics&) = delete;
-  Physics& operator=(const Physics&) = delete;
 
   /// Sets `result` to the gradient of the step's potential, zero at the supports. `ghosts` are those of
   /// `state`.
   virtual Reaction residual(const Grid& grid, const Step& step, Vec state, const Array<double>& ghosts,
-                            const State& old, const Evaluation& how, Vec result) const = 0;
+                            const NodalState& old, const Evaluation& how, Vec result) const = 0;
 
   /// How the residual at a solution changes when the next step begins: the tip moves from where it was at the
   /// end of `last` to `depth`, and the viscous force of `last`, which led from `old` to `state`, is gone.
-  virtual void residual_jump(const Grid& grid, const Step& last, double depth, const State& state,
-                             const State& old, Vec result) const = 0;
+  virtual void residual_jump(const Grid& grid, const Step& last, double depth, const NodalState& state,
+                             const NodalState& old, Vec result) const = 0;
 
   /// The penalised incremental potential, less its elastic part, which comes with the residual.
-  virtual double inelastic_potential(const Grid& grid, const Step& step, const State& state,
-                                     const State& old) const = 0;
+  virtual double inelastic_potential(const Grid& grid, const Step& step, const NodalState& state,
+                                     const NodalState& old) const = 0;
 
-  virtual void penalty_weights(const Grid& grid, const State& state, Vec weights) const = 0;
+  /// The tangent of the terms at the nodes; see `add_node_derivative`.
+  virtual void nodal_weights(const Grid& grid, const Step& step, const NodalState& state,
+                             Vec weights) const = 0;
 
-  /// See kernels/loop/cell_matrices.hpp.
-  virtual void cell_matrices(const Patches& patches, double step, bool full_quadrature, const State& state,
-                             const Array<const int>& held, int first, int count,
+  /// Takes the listed terms' own states through a step that has led to `state`, or with no duration, starts
+  /// them.
+  virtual void advance_own(const Grid& grid, const Step& step, Vec state) const = 0;
+
+  /// See kernels/loop/cell_matrices.hpp. A pack has so many `lanes`.
+  virtual int lanes() const = 0;
+  virtual void cell_matrices(const Patches& patches, double step, bool full_quadrature,
+                             const NodalState& state, const Array<const int>& held, int first, int count,
                              const Array<double>& matrices) const = 0;
 
   /// Adds the Cauchy stress, integrated against each node's shape function, to the first six values of
   /// `sums`.
-  virtual void add_stress(const Grid& grid, const State& state, const Field<double>& sums) const = 0;
+  virtual void add_stress(const Grid& grid, const NodalState& state, const Field<double>& sums) const = 0;
 
   virtual void extrapolate(const Grid& grid, Extrapolation factor, Vec before, Vec last, Vec guess) const = 0;
 
@@ -65,12 +66,14 @@ class Physics {
   virtual double inner(const Grid& grid, Vec a, Vec b) const = 0;
 
   virtual Deviation deviation(const Grid& grid, double ratio, Vec before, Vec last, Vec next) const = 0;
-  virtual Census census(const Grid& grid, const State& state) const = 0;
+  virtual Census census(const Grid& grid, const NodalState& state) const = 0;
   virtual std::unique_ptr<Tangent> tangent(const Grid& grid, bool exact) const = 0;
 };
 
-/// Defined for each supported variant count. The model must outlive the result.
-template <int N>
+/// The model must outlive the result.
 std::unique_ptr<Physics> make_physics(const Model& model);
+
+template <int N>
+std::unique_ptr<Physics> physics_for(const Model& model);
 
 }  // namespace bain

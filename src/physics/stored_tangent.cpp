@@ -1,4 +1,4 @@
-#include "physics/stored_tangent.hpp"
+// A tangent that is stored as a BAIJ matrix: the usual way, to time the kernels against.
 
 #include "physics/assembled.hpp"
 
@@ -22,9 +22,9 @@ class StoredTangent final : public Tangent {
     check(PCSetType(blocks_, PCPBJACOBI));
   }
 
-  void linearise(double step, const State& state, Vec weights) override {
-    stored_.hold(far_from_martensite(state));
-    stored_.assemble(step, state, weights);
+  void linearise(const Linearisation& at) override {
+    stored_.hold(far_from_martensite(at.state));
+    stored_.assemble(at);
   }
 
   void apply(Fidelity fidelity, Vec x, Vec y) const override {
@@ -65,7 +65,7 @@ class StoredTangent final : public Tangent {
  private:
   /// All variants of each node that only austenite touches. One that lost its couplings beside martensite
   /// would double Newton's iterations.
-  std::vector<int> far_from_martensite(const State& state) const {
+  std::vector<int> far_from_martensite(const NodalState& state) const {
     mark_austenite(model_.phases.variants(), model_.nearly_free(), grid_.fixed, state, flags_);
     const Sweep& all = schedule_.interior.back();
     mark_patches(all.patches, flags_, state, all.kind);
@@ -78,7 +78,7 @@ class StoredTangent final : public Tangent {
     grid_.add_to_owners(field_of(anywhere, grid_.owned_nodes, 1));
     grid_.halo.fetch(field_of(anywhere, grid_.owned_nodes, 1));
     std::vector<int> held = to_vector(anywhere);
-    for (int& flags : held) flags = flags == 0 ? (1 << (grid_.slots - 3)) - 1 : 0;
+    for (int& flags : held) flags = flags == 0 ? grid_.layout.every_variant() : 0;
     return held;
   }
 

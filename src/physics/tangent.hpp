@@ -36,16 +36,19 @@ struct Chebyshev {
   }
 };
 
-class Tangent {
- public:
-  Tangent() = default;
-  virtual ~Tangent() = default;
-  Tangent(const Tangent&) = delete;
-  Tangent& operator=(const Tangent&) = delete;
+/// All that the tangent of a level depends on.
+struct Linearisation {
+  double step;
+  NodalState state;
+  Vec weights;  ///< Of Physics::nodal_weights.
+  Contact contact;
+};
 
-  /// `weights` is the penalty's stiffness as `set_penalty_weights` lays it out. The grid's surface must hold
-  /// the contact stiffness.
-  virtual void linearise(double step, const Field<const double>& state, Vec weights) = 0;
+class Tangent : Pinned {
+ public:
+  virtual ~Tangent() = default;
+
+  virtual void linearise(const Linearisation& at) = 0;
 
   /// Rows of supported components are the identity's, and `x` is expected to be zero there.
   virtual void apply(Fidelity fidelity, Vec x, Vec y) const = 0;

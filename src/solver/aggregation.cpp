@@ -1,7 +1,7 @@
-#include "solver/aggregation.hpp"
-
+// Levels below the coarsest mesh, by the smoothed aggregation of PETSc's GAMG.
 #include <map>
 
+#include "solver/coarse_solver.hpp"
 #include "solver/thresholds.hpp"
 
 namespace bain {
@@ -120,9 +120,8 @@ OwnedMat product_of(Mat a, Mat b) {
 OwnedMat smoothed(Mat matrix, Mat tentative) {
   OwnedVec scale;
   OwnedVec x;
-  OwnedVec y;
   check(MatCreateVecs(matrix, scale.fresh(), x.fresh()));
-  check(VecDuplicate(x, y.fresh()));
+  const OwnedVec y = zero_like(x);
   check(MatGetDiagonal(matrix, scale));
   check(VecReciprocal(scale));
   check(VecSetRandom(x, nullptr));
@@ -143,8 +142,8 @@ OwnedMat smoothed(Mat matrix, Mat tentative) {
 // How fast GAMG coarsens differs with its version and with the mesh, and small aggregates make a Galerkin
 // product dearer than a factor. So its levels are joined until they are far enough apart, and only then
 // smoothed.
-std::vector<OwnedMat> aggregate(Mat elastic, std::span<const Point> positions, int slots) {
-  OwnedMat matrix = displacement_part(elastic, positions, slots);
+std::vector<OwnedMat> aggregate(Mat elastic, std::span<const Point> positions, NodeLayout layout) {
+  OwnedMat matrix = displacement_part(elastic, positions, layout.slots());
   std::vector<OwnedMat> steps = tentative_prolongations(matrix);
   std::vector<OwnedMat> prolongations;
   for (std::size_t k = 0; k < steps.size(); ++k) {
@@ -158,7 +157,7 @@ std::vector<OwnedMat> aggregate(Mat elastic, std::span<const Point> positions, i
       continue;
     }
     const OwnedMat motions = smoothed(matrix, steps[k]);
-    prolongations.insert(prolongations.begin(), with_variants(motions, block, slots - 3));
+    prolongations.insert(prolongations.begin(), with_variants(motions, block, layout.capacity));
     if (aggregates <= thresholds::bottom_aggregates) break;
     OwnedMat next;
     check(MatPtAP(matrix, motions, MAT_INITIAL_MATRIX, PETSC_DEFAULT, next.fresh()));

@@ -1,18 +1,22 @@
-// Where the tip's depth is an unknown, the tangent K has a border, which the multigrid never sees:
+// Global unknowns, such as the tip's depth, give the tangent K a border, which the multigrid never sees:
 //
-//   | K   c | | y |   | r |
-//   | cᵀ  s | | β | = | 0 |
+//   | K   C | | y |   | r |
+//   | Cᵀ  S | | β | = | 0 |
 //
-// To eliminate β as it stands would leave one tiny eigenvalue, since the specimen is far softer than the
-// contact that s holds. So the surface moves along with the tip, by a shape z ≈ −K⁻¹c. With y = x + βz and q
-// = Kz + c,
+// To eliminate β as it stands would leave a tiny eigenvalue for each, since the specimen is far softer than a
+// contact that S holds. So the body moves along with each, by shapes Z ≈ −K⁻¹C. With y = x + Zβ and
+// Q = KZ + C,
 //
-//   (K − q qᵀ/e) x = r − q zᵀr/e        β = (zᵀr − qᵀx)/e        e = s + cᵀz + zᵀq
+//   (K − Q E⁻¹Qᵀ) x = r − Q E⁻¹Zᵀr        β = E⁻¹(Zᵀr − Qᵀx)        E = S + CᵀZ + ZᵀQ
 //
-// That is exact for any z. One V-cycle makes q small, and the V-cycle then serves for this operator as for K.
+// That is exact for any Z. One V-cycle makes Q small, and the V-cycle then serves for this operator as for K.
 #pragma once
 
-#include "mesh/grid.hpp"
+#include <Eigen/Cholesky>
+#include <functional>
+#include <optional>
+
+#include "base/petsc.hpp"
 
 namespace bain {
 
@@ -20,33 +24,77 @@ class Border {
  public:
   using Map = std::function<void(Vec, Vec)>;
 
-  /// `machine_stiffness` is the frame's part of s.
-  Border(const Grid& grid, double machine_stiffness);
+  /// Sets an unknown's column of C and returns that of S, or nothing if the body does not feel the unknown.
+  using Column = std::function<std::optional<Eigen::VectorXd>(int, Vec)>;
 
-  /// After the contact is linearised. `tangent` applies K, and `improve` takes −c and the last z, which it
-  /// brings nearer to K⁻¹ of the first. It overwrites `work`.
-  void linearise(const Map& tangent, const Map& improve, Vec work);
+  Border(int unknowns, Vec like) : coupling_(zero_like(like)) {
+    for (int k = 0; k < 2 * unknowns; ++k) (k < unknowns ? shapes_ : forces_).push_back(zero_like(like));
+  }
+
+  /// `tangent` applies K, and `improve` takes a column of −C and its last shape, which it brings nearer to
+  /// K⁻¹ of the first.
+  void linearise(const Column& column, const Map& tangent, const Map& improve) {
+    felt_shapes_ = felt_forces_ = {};  // So that the two maps are K's own.
+    std::vector<int> felt;
+    Eigen::MatrixXd lower = Eigen::MatrixXd::Zero(std::ssize(shapes_), std::ssize(shapes_));
+    for (int i = 0; i < lower.rows(); ++i) {
+      const std::optional<Eigen::VectorXd> corner = column(i, coupling_);
+      if (!corner) {
+        check(VecZeroEntries(shapes_[i]));
+        continue;
+      }
+      check(VecScale(coupling_, -1));
+      improve(coupling_, shapes_[i]);
+      tangent(shapes_[i], forces_[i]);
+      check(VecAXPY(forces_[i], -1, coupling_));
+      felt.push_back(i);
+      for (const int j : felt)
+        lower(i, j) = (*corner)[j] - inner(coupling_, shapes_[j]) + inner(shapes_[i], forces_[j]);
+    }
+    stiffness_.compute(lower(felt, felt));
+    for (const int i : felt) {
+      felt_shapes_.push_back(shapes_[i]);
+      felt_forces_.push_back(forces_[i]);
+    }
+  }
 
   /// Turns K x into the product with the operator above.
-  void correct(Vec x, Vec product) const;
+  void correct(Vec x, Vec product) const { add_columns(product, -amounts(felt_forces_, x), felt_forces_); }
 
-  /// Turns r into the right side above,
-  void reduce(Vec residual);
+  /// Turns r into the right side above, and returns E⁻¹Zᵀr.
+  Eigen::VectorXd reduce(Vec residual) const {
+    Eigen::VectorXd reduced = amounts(felt_shapes_, residual);
+    add_columns(residual, -reduced, felt_forces_);
+    return reduced;
+  }
 
-  /// and back, while it turns x into y.
-  void expand(Vec residual, Vec solution) const;
+  /// Turns it back, given that result, and turns x into y.
+  void expand(const Eigen::VectorXd& reduced, Vec residual, Vec solution) const {
+    add_columns(residual, reduced, felt_forces_);
+    add_columns(solution, reduced - amounts(felt_forces_, solution), felt_shapes_);
+  }
 
-  /// Whether the tip would run away along z.
-  bool is_unstable() const { return touches_ && stiffness_ < 0; }
+  /// Whether the unknowns would run away along their shapes.
+  bool is_unstable() const { return !felt_shapes_.empty() && !stiffness_.isPositive(); }
 
  private:
-  const Grid& grid_;
-  double machine_stiffness_;
-  OwnedVec shape_, forces_;  // z and q
-  Array<double> ghosts_, slope_;
-  bool touches_ = false;
-  double stiffness_ = 0;  // e
-  double work_ = 0;       // zᵀr
+  static void add_columns(Vec sum, const Eigen::VectorXd& amounts, std::vector<Vec> columns) {
+    if (!columns.empty())
+      check(VecMAXPY(sum, static_cast<PetscInt>(columns.size()), amounts.data(), columns.data()));
+  }
+
+  /// E⁻¹ `columns`ᵀ x
+  Eigen::VectorXd amounts(const std::vector<Vec>& columns, Vec x) const {
+    Eigen::VectorXd products(columns.size());
+    if (columns.empty()) return products;
+    check(VecMDot(x, static_cast<PetscInt>(columns.size()), columns.data(), products.data()));
+    return stiffness_.solve(products);
+  }
+
+  std::vector<OwnedVec> shapes_, forces_;       // Z and Q,
+  std::vector<Vec> felt_shapes_, felt_forces_;  // and their columns that the body feels.
+  OwnedVec coupling_;
+  Eigen::LDLT<Eigen::MatrixXd> stiffness_;  // E
 };
 
 }  // namespace bain

@@ -36,7 +36,9 @@ void use_mumps(KSP ksp, const std::string& prefix) {
   default_mumps_options(prefix);
 }
 
-CoarseSolver::CoarseSolver(PC cycle, const CoarsePlan& plan, std::vector<OwnedMat> prolongations)
+void count_all_pivots(const std::string& prefix) { default_option("-" + prefix + "mat_mumps_icntl_13", "1"); }
+
+CoarseSolver::CoarseSolver(PC cycle, const CoarsePlan& plan, Prolongations prolongations)
     : thinning_((size_of(comm_of(cycle)) + plan.direct_ranks - 1) / plan.direct_ranks),
       plain_(plan.plain_factor),
       prolongations_(std::move(prolongations)) {
@@ -62,16 +64,18 @@ void CoarseSolver::solve_directly(KSP ksp, const std::string& prefix) const {
 }
 
 void CoarseSolver::choose_method() {
-  if (prolongations_.empty()) return solve_directly(ksp_, "mg_coarse_");
-  const auto top = static_cast<PetscInt>(prolongations_.size());
+  if (prolongations_->empty()) return solve_directly(ksp_, "mg_coarse_");
+  const auto top = static_cast<PetscInt>(prolongations_->size());
   PC cycle = preconditioner(ksp_);
   apply_preconditioner(ksp_, 1);
   check(PCSetType(cycle, PCMG));
   check(PCMGSetLevels(cycle, top + 1, nullptr));
+  // PETSc's default on one rank takes twice as long. On several it has no such method.
+  if (size_of(MPI_COMM_WORLD) == 1) default_option("-matptap_via", "rap");
   check(PCMGSetGalerkin(cycle, PC_MG_GALERKIN_BOTH));
   KSP level = nullptr;
   for (PetscInt index = 1; index <= top; ++index) {
-    check(PCMGSetInterpolation(cycle, index, prolongations_[index - 1]));
+    check(PCMGSetInterpolation(cycle, index, prolongations_->at(index - 1)));
     check(PCMGGetSmoother(cycle, index, &level));
     // The kernels smooth the top level, with a tangent that is newer than this matrix.
     check(PCSetType(preconditioner(level), index == top ? PCNONE : PCPBJACOBI));
@@ -86,7 +90,7 @@ void CoarseSolver::choose_method() {
 
 void CoarseSolver::set_matrix(Mat matrix, bool new_pattern) {
   // A telescope and a Galerkin product keep the pattern of their first matrix, so they are made anew.
-  if (new_pattern && (size_of(comm_of(matrix)) > 1 || !prolongations_.empty())) {
+  if (new_pattern && (size_of(comm_of(matrix)) > 1 || !prolongations_->empty())) {
     check(PCSetType(preconditioner(ksp_), PCNONE));
     choose_method();
     check(KSPSetFromOptions(ksp_));

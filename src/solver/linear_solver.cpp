@@ -3,21 +3,19 @@
 #include <deque>
 
 #include "base/random.hpp"
-#include "mesh/host_values.hpp"
-#include "physics/stored_tangent.hpp"
-#include "solver/aggregation.hpp"
-#include "solver/curvature.hpp"
+#include "mesh/vector_view.hpp"
 
 namespace bain {
 
 struct LinearSolver::Level {
   const Grid& grid;
   std::unique_ptr<Tangent> tangent;
-  OwnedVec state;  // Not on the finest level, which uses Newton's.
+  Contact contact;
   Array<double> state_ghosts;
   Scratch work;
-  OwnedMat smoother_operator;
-  OwnedMat restriction;        // To this level,
+  OwnedVec state{};  // Not on the finest level, which uses Newton's.
+  OwnedMat smoother_operator{};
+  OwnedMat restriction{};      // To this level,
   Mat prolongation = nullptr;  // and from it.
   TangentAction action{};
   std::unique_ptr<Scratch::Loan> residual{};  // During a solve.
@@ -52,24 +50,6 @@ bool is_known_zero(Vec vector) {
   return known == PETSC_TRUE && size == 0;
 }
 
-/// Whether the user has chosen something for the smoother of this level.
-bool smoother_option(int level, const std::string& name) {
-  return has_option("-mg_levels_" + name) || has_option("-mg_levels_" + std::to_string(level) + "_" + name);
-}
-
-/// Whether the user has asked for anything but the plain V-cycle that the fused smoother assumes. Its degree
-/// may change.
-bool cycle_is_customised() {
-  return std::ranges::any_of(option_names(), [](const std::string& name) {
-    if (name.starts_with("-mg_levels_") && name.ends_with("_ksp_max_it")) {
-      PetscInt degree = 0;
-      check(PetscOptionsGetInt(nullptr, nullptr, name.c_str(), &degree, nullptr));
-      return degree < 1;
-    }
-    return name.starts_with("-pc_mg_") || name.starts_with("-mg_levels_") || name.starts_with("-mg_fine_");
-  });
-}
-
 }  // namespace
 
 Chebyshev smoothing_polynomial(int degree) {
@@ -78,27 +58,25 @@ Chebyshev smoothing_polynomial(int degree) {
           highest_eigenvalue};
 }
 
-LinearSolver::LinearSolver(const Case& c, const Model& model, const Physics& physics,
-                           const Hierarchy& hierarchy)
-    : model_(model),
-      physics_(physics),
-      hierarchy_(hierarchy),
-      exact_(c.solver.tangent == Case::Solver::Tangent::exact ||
-             std::max(model.penalty, model.touching.penalty) > thresholds::stiffest_single),
-      loose_(c.solver.newton_rtol >= thresholds::loose_rtol),
-      plan_(c, static_cast<double>(hierarchy.grids.front()->global_nodes),
-            static_cast<double>(hierarchy.finest().global_nodes), size_of(hierarchy.finest().comm)),
-      coarsest_(physics, *hierarchy.grids.front(), direct() && model.full_quadrature, MATAIJ,
-                direct() ? Grid::vector_type() : VECSTANDARD) {
+LinearSolver::LinearSolver(const SolverPolicy& policy, const Problem& problem)
+    : policy_(policy),
+      model_(problem.model()),
+      physics_(problem.physics()),
+      hierarchy_(problem.hierarchy()),
+      plan_(policy.coarse),
+      coarsest_(physics_, *hierarchy_.grids.front(), policy.direct && model_.full_quadrature, MATAIJ,
+                policy.direct ? Grid::vector_type() : VECSTANDARD) {
+  const Hierarchy& hierarchy = hierarchy_;
   const auto tangent_of = [&](const Grid& grid) {
-    if (c.solver.tangent != Case::Solver::Tangent::assembled ||
-        (&grid == hierarchy.grids.front().get() && !plan_.algebraic))
-      return physics.tangent(grid, exact_);
-    return make_stored_tangent(physics, model, grid, &grid == &hierarchy.finest() && model.full_quadrature);
+    if (!policy.assembled || (&grid == hierarchy.grids.front().get() && !plan_.algebraic))
+      return physics_.tangent(grid, policy.exact);
+    return make_stored_tangent(physics_, model_, grid,
+                               &grid == &hierarchy.finest() && model_.full_quadrature);
   };
   for (const auto& grid : hierarchy.grids) {
-    Level& level = *levels_.emplace_back(std::make_unique<Level>(
-        Level{*grid, tangent_of(*grid), {}, grid->make_ghosts(), Scratch(grid->make_vector()), {}, {}}));
+    Level& level = *levels_.emplace_back(
+        std::make_unique<Level>(Level{*grid, tangent_of(*grid), contact_on(grid->surface),
+                                      grid->make_ghosts(), Scratch(grid->make_vector())}));
     level.action = {level.tangent.get(), Fidelity::smoother};
     level.smoother_operator = tangent_shell(level.action, level.work.handle());
     if (grid != hierarchy.grids.back()) level.state = grid->make_vector();
@@ -125,60 +103,57 @@ LinearSolver::LinearSolver(const Case& c, const Model& model, const Physics& phy
 
 LinearSolver::~LinearSolver() = default;
 
-Mat LinearSolver::newton_operator() const { return direct() ? coarsest_.matrix() : newton_; }
+Mat LinearSolver::newton_operator() const { return policy_.direct ? coarsest_.matrix() : newton_; }
 Mat LinearSolver::smoother_operator() const {
-  return direct() ? coarsest_.matrix() : levels_.back()->smoother_operator;
+  return policy_.direct ? coarsest_.matrix() : levels_.back()->smoother_operator;
 }
 Tangent& LinearSolver::finest_tangent() const { return *levels_.back()->tangent; }
+const Contact& LinearSolver::contact() const { return levels_.back()->contact; }
 Scratch& LinearSolver::scratch() const { return levels_.back()->work; }
 
-void LinearSolver::configure(KSP ksp) {
-  if (direct()) return use_mumps(ksp, "");
+void LinearSolver::configure(KSP ksp, Aggregates& known) {
+  if (policy_.direct) {
+    count_all_pivots("");
+    return use_mumps(ksp, "");
+  }
 
   // Unlike GMRES, it does not end with a V-cycle.
   check(KSPSetType(ksp, KSPFGMRES));
-  check(KSPSetTolerances(ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT,
-                         loose_ ? thresholds::most_loose_linear_its : thresholds::most_linear_its));
+  check(KSPSetTolerances(ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, policy_.most_linear_its));
+  check(KSPGMRESSetRestart(ksp, policy_.restart(true)));
 
   PC cycle = preconditioner(ksp);
   check(PCSetType(cycle, PCMG));
   check(PCSetUseAmat(cycle, PETSC_FALSE));
   check(PCMGSetLevels(cycle, static_cast<PetscInt>(levels_.size()) + 1 - first_smoothed(), nullptr));
-  coarse_solver_.emplace(cycle, plan_, algebraic_levels());
+  coarse_solver_.emplace(cycle, plan_, algebraic_levels(known));
   descent_.emplace(levels_[0]->grid, coarsest_.matrix(), plan_.algebraic ? nullptr : levels_[0]->prolongation,
                    levels_[first_smoothed()]->work.handle());
   for (int index = first_smoothed(); index < std::ssize(levels_); ++index) configure_level(cycle, index);
   lend_work_vectors(ksp);
 }
 
-void LinearSolver::choose_restart(KSP ksp, double step) const {
-  using namespace thresholds;
-  if (direct() || has_option("-ksp_gmres_restart")) return;
-  const bool large = hierarchy_.tree.topology().key_count() > large_nodes;
-  const bool easy = step <= model_.convex_step && (loose_ || !plan_.algebraic);
-  check(KSPGMRESSetRestart(ksp, !large ? small_restart : easy ? large_restart : 2 * large_restart));
-}
-
 void LinearSolver::precondition(KSP ksp, Vec x, Vec y) const {
   check(KSPSetOperators(ksp, newton_operator(), smoother_operator()));
-  if (direct()) return check(KSPSolve(ksp, x, y));
+  if (policy_.direct) return check(KSPSolve(ksp, x, y));
   const Scratch::Loan residual(scratch(), "the V-cycle's residual");
   check(KSPSetUp(ksp));
   check(PCApply(preconditioner(ksp), x, y));
 }
 
-bool LinearSolver::has_negative_curvature(KSP ksp, Vec work) {
-  if (direct()) return has_negative_pivot(ksp, coarsest_.matrix());
+bool LinearSolver::is_positive_definite(KSP ksp, Vec work) {
+  if (policy_.direct) return has_no_negative_pivot(ksp, coarsest_.matrix());
   const Grid& grid = hierarchy_.finest();
   {
     const HostValues values(work);
     double* next = values.data();
     for (const NodeKey key : hierarchy_.keys()) {
-      for (int slot = 0; slot < grid.slots; ++slot) *next++ = slot < 3 ? 0 : uniform(slot, key) - 0.5;
+      for (int slot = 0; slot < grid.slots; ++slot)
+        *next++ = slot < eta_slot(0) ? 0 : uniform(slot, key) - 0.5;
     }
   }
   zero_at(grid.supported, Updating(work).view());
-  return meets_negative_curvature(
+  return meets_only_positive_curvature(
       newton_operator(), [&](Vec x, Vec y) { precondition(ksp, x, y); }, work);
 }
 
@@ -197,15 +172,19 @@ void LinearSolver::lend_work_vectors(KSP ksp) {
   check(KSPSetPostSolve(ksp, take_back, this));
 }
 
-std::vector<OwnedMat> LinearSolver::algebraic_levels() {
-  if (!plan_.algebraic) return {};
+Prolongations LinearSolver::algebraic_levels(Aggregates& known) const {
+  if (!plan_.algebraic) return std::make_shared<std::vector<OwnedMat>>();
   const Grid& grid = levels_.front()->grid;
-  const OwnedVec at_rest = grid.make_vector();
-  check(VecZeroEntries(at_rest));
+  if (!on_any_rank(grid.comm, !known.prolongations || known.keys != hierarchy_.coarsest_keys))
+    return known.prolongations;
+  const OwnedVec at_rest = zero_like(levels_.front()->work.handle());
   AssembledTangent austenite(physics_, grid, false);
-  austenite.hold(std::vector(grid.nodes, (1 << (grid.slots - 3)) - 1));
-  austenite.assemble(1, grid.field(Reading(at_rest).view(), grid.make_ghosts()), at_rest);
-  return aggregate(austenite.matrix(), hierarchy_.coarsest_positions, grid.slots);
+  austenite.hold(std::vector(grid.nodes, grid.layout.every_variant()));
+  austenite.assemble(
+      {1, grid.field(Reading(at_rest).view(), grid.make_ghosts()), at_rest, contact_on(grid.surface)});
+  known = {hierarchy_.coarsest_keys, std::make_shared<std::vector<OwnedMat>>(aggregate(
+                                         austenite.matrix(), hierarchy_.coarsest_positions, grid.layout))};
+  return known.prolongations;
 }
 
 void LinearSolver::configure_level(PC cycle, int index) {
@@ -218,8 +197,7 @@ void LinearSolver::configure_level(PC cycle, int index) {
   KSP smoother = nullptr;
   check(PCMGGetSmoother(cycle, place, &smoother));
   check(KSPSetOperators(smoother, level.smoother_operator, level.smoother_operator));
-  const Chebyshev polynomial =
-      smoothing_polynomial(loose_ ? thresholds::loose_smoothing_degree : thresholds::smoothing_degree);
+  const Chebyshev polynomial = smoothing_polynomial(policy_.smoothing_degree);
   check(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, polynomial.degree));
   PC blocks = preconditioner(smoother);
   check(PCSetType(blocks, PCSHELL));
@@ -228,11 +206,11 @@ void LinearSolver::configure_level(PC cycle, int index) {
     return callback([&] { shell_context<Level>(shell).tangent->apply_inverse_blocks(x, y); });
   }));
 
-  if (cycle_is_customised()) {
+  if (!policy_.fused_smoother) {
     check(KSPSetType(smoother, KSPCHEBYSHEV));
     check(PCShellSetName(blocks, "point-block Jacobi by Kokkos Kernels"));
-    if (smoother_option(place, "pc_type") || smoother_option(place, "ksp_chebyshev_esteig")) return;
-    check(KSPChebyshevSetEigenvalues(smoother, polynomial.high, polynomial.low));
+    if (policy_.fixed_eigenvalues[place])
+      check(KSPChebyshevSetEigenvalues(smoother, polynomial.high, polynomial.low));
     return;
   }
   const auto remainder = [](Mat shell, Vec b, Vec x, Vec result) {
@@ -254,12 +232,9 @@ void LinearSolver::configure_level(PC cycle, int index) {
       }));
 }
 
-void LinearSolver::linearise(const Step& step, Vec state, const Array<double>& ghosts, bool afresh) {
+void LinearSolver::linearise(const Step& step, Vec state, bool afresh) {
   const Grid& finest = hierarchy_.finest();
   const auto timer = finest.profile.time(Phase::linearise);
-  levels_.back()->state_ghosts = ghosts;
-  const auto state_of = [&](const Level& level) { return &level.grid == &finest ? state : level.state; };
-
   std::deque<Scratch::Loan> weights;
   for (const auto& level : levels_) weights.emplace_back(level->work, "the penalty's weights");
 
@@ -268,32 +243,30 @@ void LinearSolver::linearise(const Step& step, Vec state, const Array<double>& g
   // iterations.
   for (int index = hierarchy_.refinements(); index >= 0; --index) {
     Level& level = *levels_[index];
+    if (&level.grid != &finest) {
+      const Transfer& transfer = hierarchy_.transfers[index];
+      check(MatMult(transfer.injection, state, level.state));
+      state = level.state;
+      check(MatMultTranspose(level.prolongation, weights[index + 1], weights[index]));
+      transfer.contact.restrict_stiffness(levels_[index + 1]->contact, level.contact);
+    }
+    const Fetched own(level.grid, state, level.state_ghosts);
     if (&level.grid == &finest) {
-      const Reading values(state);
-      physics_.penalty_weights(finest, finest.field(values.view(), ghosts), weights[index]);
+      physics_.nodal_weights(finest, step, own, weights[index]);
       Indenter indenter = model_.indenter(step.depth);
       indenter.deepest_gap = -step.most_pressure / indenter.penalty;
-      linearise_contact(finest.surface, indenter, finest.field(values.view(), ghosts));
-    } else {
-      const Level& fine = *levels_[index + 1];
-      check(MatMult(hierarchy_.transfers[index].injection, state_of(fine), level.state));
-      level.grid.fetch(Reading(level.state).view(), level.state_ghosts);
-      check(MatMultTranspose(level.prolongation, weights[index + 1], weights[index]));
-      hierarchy_.transfers[index].contact.restrict_stiffness(fine.grid.surface, level.grid.surface);
+      linearise_contact(level.contact, indenter, own);
     }
-    level.tangent->linearise(
-        step.duration, level.grid.field(Reading(state_of(level)).view(), level.state_ghosts), weights[index]);
+    level.tangent->linearise({step.duration, own, weights[index], level.contact});
     if (index >= first_smoothed()) level.tangent->build_blocks();
     assemble(level.smoother_operator);
+    if (index > 0 || !(policy_.direct || afresh)) continue;
+    const bool new_pattern = !policy_.direct && coarsest_.hold(to_vector(level.tangent->node_flags()));
+    coarsest_.assemble({policy_.direct ? step.duration : model_.smoother_step(step.duration), own, weights[0],
+                        level.contact});
+    if (coarse_solver_) coarse_solver_->set_matrix(coarsest_.matrix(), new_pattern);
   }
   assemble(newton_);
-
-  const Level& coarse = *levels_.front();
-  if (!direct() && !afresh) return;
-  const bool new_pattern = !direct() && coarsest_.hold(to_vector(coarse.tangent->node_flags()));
-  coarsest_.assemble(direct() ? step.duration : model_.smoother_step(step.duration),
-                     coarse.grid.field(Reading(state_of(coarse)).view(), coarse.state_ghosts), weights[0]);
-  if (coarse_solver_) coarse_solver_->set_matrix(coarsest_.matrix(), new_pattern);
 }
 
 }  // namespace bain

@@ -1,11 +1,10 @@
 // The Newton tangent on all levels, and the PETSc solver for it: GMRES with a V-cycle, or MUMPS on one level.
 #pragma once
 
-#include "case/case.hpp"
-#include "mesh/hierarchy.hpp"
+#include <functional>
+
 #include "physics/assembled.hpp"
 #include "solver/border.hpp"
-#include "solver/coarse_plan.hpp"
 #include "solver/coarse_solver.hpp"
 #include "solver/descent.hpp"
 #include "solver/scratch.hpp"
@@ -23,22 +22,16 @@ struct TangentAction {
   const Border* border = nullptr;
 };
 
-class LinearSolver {
+class LinearSolver : Pinned {
  public:
-  LinearSolver(const Case& c, const Model& model, const Physics& physics, const Hierarchy& hierarchy);
-  LinearSolver(const LinearSolver&) = delete;
-  LinearSolver& operator=(const LinearSolver&) = delete;
+  LinearSolver(const SolverPolicy& policy, const Problem& problem);
   ~LinearSolver();
 
-  /// Sets our defaults, before PETSc reads its options.
-  void configure(KSP ksp);
+  /// Sets our defaults, before PETSc reads its options. It renews the `known` aggregates if they do not fit.
+  void configure(KSP ksp, Aggregates& known);
 
-  /// `state` and its up-to-date `ghosts` must stay as they are until the solve is over. The coarsest
-  /// level of a V-cycle is kept from before, unless `afresh`.
-  void linearise(const Step& step, Vec state, const Array<double>& ghosts, bool afresh);
-
-  /// Of GMRES, for time steps of that length.
-  void choose_restart(KSP ksp, double step) const;
+  /// The coarsest level of a V-cycle is kept from before, unless `afresh`.
+  void linearise(const Step& step, Vec state, bool afresh);
 
   /// The tangent of the next solves.
   void choose(Fidelity fidelity) { newton_action_.fidelity = fidelity; }
@@ -50,20 +43,14 @@ class LinearSolver {
   void precondition(KSP ksp, Vec x, Vec y) const;
 
   /// Of the tangent, by conjugate gradients with the preconditioner of `ksp`. It overwrites `work`.
-  bool has_negative_curvature(KSP ksp, Vec work);
+  bool is_positive_definite(KSP ksp, Vec work);
 
-  bool direct() const { return hierarchy_.refinements() == 0 && !plan_.algebraic; }
   CoarsePlan& plan() { return plan_; }
 
   Mat newton_operator() const;
   Mat smoother_operator() const;
   Tangent& finest_tangent() const;
-
-  /// Whether the tangents are in double precision and take no short cuts.
-  bool exact() const { return exact_; }
-
-  /// Whether Newton's tolerance is so loose that a solve takes one or two iterations.
-  bool loose() const { return loose_; }
+  const Contact& contact() const;  ///< Of that tangent.
 
   /// A vector of the finest level that is free between solves.
   Scratch& scratch() const;
@@ -75,13 +62,12 @@ class LinearSolver {
   int first_smoothed() const { return plan_.algebraic ? 0 : 1; }
   void lend_work_vectors(KSP ksp);
   void configure_level(PC cycle, int index);
-  std::vector<OwnedMat> algebraic_levels();
+  Prolongations algebraic_levels(Aggregates& known) const;
 
+  const SolverPolicy& policy_;
   const Model& model_;
   const Physics& physics_;
   const Hierarchy& hierarchy_;
-  bool exact_;
-  bool loose_;
   CoarsePlan plan_;
   std::vector<std::unique_ptr<Level>> levels_;
   AssembledTangent coarsest_;
@@ -90,5 +76,14 @@ class LinearSolver {
   std::optional<Descent> descent_;
   std::optional<CoarseSolver> coarse_solver_;
 };
+
+/// By the inertia of the factor of `ksp`, or of one of its own if the user has chosen a solver that gives
+/// none.
+bool has_no_negative_pivot(KSP ksp, Mat matrix);
+
+/// By conjugate gradients from `residual`, which they overwrite. The preconditioner may be indefinite, as a
+/// V-cycle is in an unstable state; PETSc's own method would stop there with no verdict on the matrix.
+bool meets_only_positive_curvature(Mat matrix, const std::function<void(Vec, Vec)>& precondition,
+                                   Vec residual);
 
 }  // namespace bain

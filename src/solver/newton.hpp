@@ -1,13 +1,13 @@
 // Newton's method for one time step, by PETSc's SNES.
 #pragma once
 
-#include "physics/problem.hpp"
+#include "physics/increment.hpp"
 #include "solver/line_search.hpp"
 #include "solver/linear_solver.hpp"
 
 namespace bain {
 
-class Newton {
+class Newton : Pinned {
  public:
   enum class Outcome : std::uint8_t {
     converged,
@@ -21,60 +21,59 @@ class Newton {
     Outcome outcome;
     int newton_its;
     int linear_its;
+    Reaction found;  ///< At the last state.
+  };
+
+  struct Start {
+    Vec last;  ///< The last step's solution, to go back to if the guess goes wrong.
+    double first_residual, largest_residual;
+    bool may_halve;  ///< The step, if it takes long.
   };
 
   /// `stop` is asked before each iteration, and must give all ranks one answer.
-  Newton(const Case& c, Problem& problem, std::function<bool()> stop);
-  Newton(const Newton&) = delete;
-  Newton& operator=(const Newton&) = delete;
+  Newton(const SolverPolicy& policy, const Problem& problem, Aggregates& known, std::function<bool()> stop);
 
-  /// Solves the problem's step, starting at `state`, or at the `last` step's solution if that goes wrong. The
-  /// tolerance is relative to `first_residual`, and round-off is judged against `largest_residual`, the
-  /// largest first residual so far.
-  Result solve(Vec state, Vec last, double first_residual, double largest_residual);
+  /// `state` is the guess, and becomes the solution.
+  Result solve(Increment& step, Vec state, const Start& start);
 
-  /// Whether the tangent at `state` has a direction of negative curvature, as far as conjugate gradients
-  /// find one. If so, `state` is no minimum, and a step of this length would hide that.
-  bool is_unstable(Vec state);
+  /// Whether the tangent at `state` has a direction of negative curvature, or the search for one ends
+  /// undecided. Then `state` may be no minimum, and a step of this length would hide that.
+  bool is_unstable(const Step& step, Vec state);
 
   LinearSolver& linear_solver() { return linear_; }
   KSP ksp() const;
 
  private:
-  void go_back(Vec state);
-  void evaluate(Vec state, Vec result, Vec direction = nullptr, bool after_stops = false);
-  void linearise(Vec state);
-  void linearise_border(bool new_shape);
-  double linear_aim() const;
-  bool takes_short_cuts() const { return quick_ && iteration_ < thresholds::quick_its; }
-  void move(SNESLineSearch line);
-  bool has_converged() const;
-  SNESConvergedReason judge(PetscInt iteration, double norm);
+  struct Solve {
+    Increment& step;
+    Vec last;
+    SolverPolicy::Aims aims;
+    LineSearch search;
+    Reaction found{};  // With the newest residual.
+    int iteration = 0;
+    double norm = 0, load = 0;  // At the start of the iteration.
+    double least_norm = 0;
+    bool reused = false;  // The tangent is that of the iteration before.
+    bool stopped = false;
+    Eigen::VectorXd reduced{};  // See Border::reduce.
+  };
 
-  Problem& problem_;
+  void go_back(const Solve& now, Vec state) const;
+  bool takes_short_cuts(const Solve& now) const;
+  void evaluate(Solve& now, Vec state, Vec result, Vec direction = nullptr, bool after_stops = false) const;
+  SNESConvergedReason judge(Solve& now, PetscInt iteration, double norm);
+  void linearise(Solve& now, Vec state);
+  void linearise_border(bool new_shapes, bool new_tangent);
+  void move(Solve& now, SNESLineSearch line);
+
+  const SolverPolicy& policy_;
+  const Problem& problem_;
   LinearSolver linear_;
   std::function<bool()> stop_;
   OwnedVec residual_;
-  std::optional<Border> border_;  // If the depth is an unknown,
-  OwnedVec coupling_;             // with a vector for its work.
+  std::optional<Border> border_;
   OwnedSNES snes_;
-  double linear_rtol_;
-  bool adapt_linear_rtol_;
-  bool quick_;  // The residual may take its short cuts.
-
-  // Of the solve under way.
-  LineSearch search_{0};
-  double target_ = 0;
-  double guess_target_ = 0;
-  double norm_ = 0;
-  double load_ = 0;  // Of the iteration before.
-  double least_norm_ = 0;
-  double rough_above_ = 0;
-  double settled_below_ = 0;
-  bool reused_ = false;  // The tangent is that of the iteration before.
-  Vec last_ = nullptr;
-  int iteration_ = 0;
-  bool stopped_ = false;
+  Solve* under_way_ = nullptr;  // For PETSc's calls back.
 };
 
 }  // namespace bain

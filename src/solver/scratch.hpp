@@ -12,7 +12,7 @@ class Scratch {
  public:
   explicit Scratch(OwnedVec vector) : vector_(std::move(vector)) {}
 
-  class Loan {
+  class Loan : Pinned {
    public:
     Loan(Scratch& from, const char* purpose) : from_(from) {
       if (from.purpose_ != nullptr)
@@ -20,8 +20,6 @@ class Scratch {
       from.purpose_ = purpose;
     }
     ~Loan() { from_.purpose_ = nullptr; }
-    Loan(const Loan&) = delete;
-    Loan& operator=(const Loan&) = delete;
 
     // NOLINTNEXTLINE(google-explicit-constructor): it stands for the vector.
     operator Vec() const { return from_.vector_; }

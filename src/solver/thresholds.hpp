@@ -1,4 +1,4 @@
-// Every number that steers the solver, with its reason.
+// The tuned numbers of Newton, the steps, the multigrid and the partition, each with its reason.
 #pragma once
 
 #include <array>
@@ -8,7 +8,8 @@ namespace bain::thresholds {
 
 // Newton.
 inline constexpr int adaptive_newton_its = 12;  ///< The paper's. Then the step is halved.
-inline constexpr int fixed_newton_its = 100;    ///< A fixed step cannot be.
+inline constexpr int most_newton_its = 100;     ///< Where it cannot be, or that would not help,
+inline constexpr int vain_halvings = 3;         ///< as so many in a row have shown.
 inline constexpr int desired_newton_its = 7;    ///< The paper's rule grows a step that takes fewer.
 inline constexpr double least_residual = 1e-8;  ///< Round-off, in GPa·nm²,
 inline constexpr double least_share = 1e-12;    ///< and against the largest first residual so far.
@@ -68,7 +69,6 @@ inline constexpr int stale_shape_its = 8;  ///< After a slower solve, a Border g
 // The search for negative curvature. A random vector has far more than this share of its norm in any one
 // mode.
 inline constexpr double curvature_rtol = 1e-4;
-inline constexpr int curvature_its = 40;
 
 // The smoother. A cell has four nodes, so no eigenvalue exceeds 4 where the cells are convex; the largest is
 // about 3. Fixed bounds cost no estimate, and keep the iterations the same on any number of ranks. The low

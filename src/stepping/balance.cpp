@@ -1,16 +1,15 @@
-#include "stepping/balance.hpp"
-
 #include "solver/thresholds.hpp"
+#include "stepping/needs.hpp"
 
 namespace bain {
 namespace {
 
 /// To the cost of each leaf's cells. Both are in the order of their leaves.
-void add_nodes_and_faces(const Hierarchy& hierarchy, std::vector<int>& costs) {
+void add_nodes_and_faces(const Hierarchy& hierarchy, const std::vector<std::uint8_t>& touches,
+                         std::vector<int>& costs) {
   using namespace thresholds;
   const std::vector<Patch>& leaves = hierarchy.tree.leaves();
   const LevelMesh& mesh = hierarchy.mesh;
-  const std::vector<std::uint8_t> touches = to_vector(faces_in_contact(hierarchy.finest().surface));
   const int* node = mesh.patch_nodes.data();
   int owned = 0;
   for (std::size_t leaf = 0, face = 0; leaf < leaves.size(); ++leaf) {
@@ -29,13 +28,13 @@ void add_nodes_and_faces(const Hierarchy& hierarchy, std::vector<int>& costs) {
 
 }  // namespace
 
-Tree costed_tree(Problem& problem, Vec state) {
+Tree costed_tree(Problem& problem, Vec state, Vec pressed, double depth) {
   using namespace thresholds;
   const Grid& grid = problem.grid();
   const Tree& tree = problem.hierarchy().tree;
   if (size_of(grid.comm) == 1) return tree;
-  const Schedule& schedule = problem.sort_patches(state);
-  const int mixed_cost = mixed_cell_cost + cost_a_variant * (grid.slots - 3);
+  const Schedule& schedule = problem.sort_patches(Fetched(grid, state));
+  const int mixed_cost = mixed_cell_cost + cost_a_variant * grid.layout.capacity;
   const std::vector<Patch>& leaves = tree.leaves();
   std::vector<int> costs(leaves.size());
   for (std::size_t group = 0; group < grid.groups.size(); ++group) {
@@ -47,7 +46,9 @@ Tree costed_tree(Problem& problem, Vec state) {
                     gathering_cost.at(leaves[leaf].depth);
     }
   }
-  add_nodes_and_faces(problem.hierarchy(), costs);
+  const auto touches =
+      faces_in_contact(grid.surface, problem.model().indenter(depth), Fetched(grid, pressed));
+  add_nodes_and_faces(problem.hierarchy(), to_vector(touches), costs);
   return tree.with_costs(costs);
 }
 

@@ -1,9 +1,9 @@
-#include "stepping/initial.hpp"
-
+// The state at time zero.
 #include <numbers>
 
 #include "base/random.hpp"
-#include "mesh/host_values.hpp"
+#include "mesh/vector_view.hpp"
+#include "stepping/state.hpp"
 
 namespace bain {
 namespace {
@@ -26,7 +26,6 @@ double profile(double depth, double ell) {
 
 void set_initial_state(const Case& c, const Hierarchy& hierarchy, Vec state) {
   const Case::Initial& start = c.initial;
-  check(VecZeroEntries(state));
   if (start.state == Case::Initial::State::austenite) return;
   const Grid& grid = hierarchy.finest();
   const std::span<const Point> positions = hierarchy.positions();

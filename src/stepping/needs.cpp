@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "kernels/loop/signs.hpp"
-#include "mesh/geometry.hpp"
+#include "mesh/coarse_mesh.hpp"
 
 namespace bain {
 namespace {
@@ -50,9 +50,7 @@ Nucleation nucleation_of(const Case& c, const Model& model) {
 std::vector<Signs> signs_of(const Case& c, Problem& problem, Vec state, const Moment& moment) {
   const Grid& grid = problem.grid();
   const Model& model = problem.model();
-  const Array<double>& ghosts = problem.ghosts_of(state);
-  const Reading values(state);
-  const State field = grid.field(values.view(), ghosts);
+  const Fetched field(grid, state);
   const Nucleation law = nucleation_of(c, model);
   Array<double> heat = zeros<double>("heat", grid.nodes);
   const auto share_heat = [&] {

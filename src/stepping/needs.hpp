@@ -1,4 +1,5 @@
-// Where a state needs finer cells, and where it could do with coarser ones.
+// What a state asks of its mesh: where it needs finer cells or could do with coarser ones, and a new cut
+// among the ranks.
 #pragma once
 
 #include "physics/problem.hpp"
@@ -34,5 +35,23 @@ Needs find_needs(const Case& c, Problem& problem, Vec state, const Moment& momen
 
 /// Fine where martensite is planted, and where the tip touches at the `depth` of the first step.
 Tree first_tree(MPI_Comm comm, const Case& c, const Topology& topology, double depth);
+
+/// The problem's tree, cut as it is, where each leaf has the cost that `state` gives its cells, and
+/// that a tip at `depth` in the state `pressed` gives its faces.
+Tree costed_tree(Problem& problem, Vec state, Vec pressed, double depth);
+
+/// It adds up what a new cut would have saved, and asks for one once that exceeds what making it costs. So
+/// the time lost is at most twice the least that could be. It counts costs and reads no clock, so a run
+/// repeats.
+class Imbalance {
+ public:
+  /// After a step of so many iterations. Collective.
+  void add(const Tree& tree, int newton_its);
+  bool calls_for_a_cut() const { return lost_ > moving_; }
+
+ private:
+  double lost_ = 0;
+  double moving_ = 0;
+};
 
 }  // namespace bain

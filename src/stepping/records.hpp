@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 
 #include "physics/census.hpp"
 
@@ -19,6 +20,13 @@ struct Progress {
   std::int64_t rejected_steps = 0;  ///< Also those that outran their mesh.
   double largest_energy = 0;
   std::int64_t meshes = 1;  ///< On which a step was accepted.
+};
+
+/// Consecutive values of a field at the nodes, which are one dataset of a frame.
+struct Quantity {
+  std::string name;
+  const char* unit;
+  int first, count;
 };
 
 /// One accepted step. Its iterations include those of the attempts that were rejected before it.

@@ -2,11 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <numeric>
-
 #include "mesh/specimen.hpp"
-#include "stepping/footprint.hpp"
-#include "stepping/initial.hpp"
+#include "stepping/state.hpp"
 
 namespace bain {
 namespace {
@@ -32,10 +29,11 @@ Simulation::Simulation(MPI_Comm comm, Case c, Profile& profile, Surroundings sur
                 case_.indenter.depth_nm(programme().at(control_.end_of_step(0, control_.first_size()))))
           : Tree(comm, topology_, surroundings_.tree);
   if (const auto limit = too_large(least_nodes(tree))) throw InputError("the first mesh " + *limit);
-  accepted_ = std::make_unique<Stage>(case_, std::move(tree), profile, surroundings_.stop);
+  accepted_ = std::make_unique<Stage>(case_, std::move(tree), profile, aggregates_, surroundings_.stop);
   if (const auto limit = too_large(nodes_of(problem()))) throw InputError("the first mesh " + *limit);
-  set_initial_state(case_, problem().hierarchy(), accepted_->last);
-  check(VecCopy(accepted_->last, accepted_->before));
+  set_initial_state(case_, problem().hierarchy(), state().last());
+  check(VecCopy(state().last(), state().before()));
+  state().derive(programme().at(0), true);
   progress_.step_size = control_.first_size();
   newton();  // A fault in PETSc's options is best found before any result is replaced.
 }
@@ -53,71 +51,78 @@ Extrapolation Simulation::extrapolation(double end) const {
   return {std::clamp(in_depth, -farthest, farthest), std::min(in_time, farthest)};
 }
 
-double Simulation::predict(double end, double depth) {
+double Simulation::predict(Increment& step, double end) {
   Stage& stage = working();
   Problem& problem = stage.problem;
   const Extrapolation factor = extrapolation(end);
-  problem.physics().extrapolate(problem.grid(), factor, stage.before, stage.last, stage.trial);
-  problem.place_tip(stage.trial);
+  problem.physics().extrapolate(problem.grid(), factor, stage.state.before(), stage.state.last(),
+                                stage.state.trial());
+  const double depth = stage.state.depth();
   const double first_residual = [&] {
     const Scratch::Loan work(stage.newton().linear_solver().scratch(), "the first residual");
-    if (progress_.step == 0) return problem.settled_residual(stage.trial, work);
-    return problem.first_residual({last_duration(), depth}, stage.before, stage.last, work);
+    if (progress_.step == 0) return step.settled_residual(stage.state.trial(), work);
+    return step.first_residual({last_duration(), depth}, stage.state.before(), stage.state.last(),
+                               stage.state.trial(), work);
   }();
   if (case_.indenter.shape != Case::Indenter::Shape::displacement) return first_residual;
   const Lifting& lifting = stage.lifting(control_.first_size());
-  const double travel = problem.step().depth - depth;
-  check(VecAXPY(stage.trial, travel - factor.displacement * (depth - programme().at(progress_.previous_time)),
+  const double travel = programme().at(end) - depth;
+  check(VecAXPY(stage.state.trial(),
+                travel - factor.displacement * (depth - programme().at(progress_.previous_time)),
                 lifting.shape));
-  problem.impose(stage.trial);
+  step.impose(stage.state.trial());
   return std::hypot(first_residual, travel * lifting.force);
 }
 
-bool Simulation::is_accurate(double taken, const Census& census, double& next_size) {
+bool Simulation::is_accurate(const Step& step, double taken, const Census& census, double& next_size) {
   Stage& stage = working();
   const Problem& problem = stage.problem;
   const double ratio = progress_.step > 0 ? taken / last_duration() : 0;
-  const Deviation deviation =
-      problem.physics().deviation(problem.grid(), ratio, stage.before, stage.last, stage.trial);
-  const double martensite = census.volume * std::reduce(census.fraction.begin(), census.fraction.end());
+  const Deviation deviation = problem.physics().deviation(problem.grid(), ratio, stage.state.before(),
+                                                          stage.state.last(), stage.state.trial());
+  const double martensite = census.volume * census.martensite;
   double error = control_.error(deviation, martensite, taken, last_duration(), problem.model().convex_step);
   // A long implicit step can rest on a saddle, from which the material would move away.
-  const bool hides = problem.step().duration > thresholds::unchecked_steps * problem.model().convex_step &&
+  const bool hides = step.duration > thresholds::unchecked_steps * problem.model().convex_step &&
                      std::ranges::max(census.max_eta) > 0;
-  if (hides && !control_.refuses(taken, error) && stage.newton().is_unstable(stage.trial))
+  if (hides && !control_.refuses(taken, error) && stage.newton().is_unstable(step, stage.state.trial()))
     error = thresholds::unstable_error;
   next_size = control_.after_error(progress_.time, taken, error);
   return !control_.refuses(taken, error);
 }
 
-Simulation::Verdict Simulation::try_step(Progress& next, Census& census) {
+Simulation::Verdict Simulation::try_step(Progress& next, Census& census, Reaction& found) {
   Stage& stage = working();
   const double end = control_.end_of_step(progress_.time, next.step_size);
   const double taken = end - progress_.time;
-  const double last_depth = stage.problem.depth_at(stage.last, programme().at(progress_.time));
-  stage.begin(control_.scheme(taken, last_duration()), programme().at(end));
-  const double first_residual = predict(end, last_depth);
+  Increment step = stage.begin(control_.scheme(taken, last_duration()), programme().at(end));
+  const double first_residual = predict(step, end);
+  // Under a given load, the faces that first touch are as hard to find in a short step as in a long one.
+  const bool touches_down = !case_.indenter.sets_depth() && programme().at(progress_.time) == 0;
+  const bool halving_helps = case_.time.adaptive && !touches_down && halvings_ < thresholds::vain_halvings;
   const Newton::Result result =
-      stage.newton().solve(stage.trial, stage.last, first_residual, progress_.largest_residual);
+      stage.newton().solve(step, stage.state.trial(),
+                           {stage.state.last(), first_residual, progress_.largest_residual, halving_helps});
+  found = result.found;
   next.newton_its += result.newton_its;
   next.linear_its += result.linear_its;
   if (result.outcome == Newton::Outcome::stopped) return Verdict::stopped;
   if (result.outcome != Newton::Outcome::converged) {
     const std::optional<double> smaller = control_.after_failure(taken);
     if (!smaller) fail(result, end);
+    ++halvings_;
     next.step_size = *smaller;
     return Verdict::refused;
   }
   const Grid& grid = stage.problem.grid();
-  census = stage.problem.physics().census(grid, grid.field(Reading(stage.trial).view(), {}));
+  census = stage.problem.physics().census(grid, grid.field(Reading(stage.state.trial()).view(), {}));
   double size = control_.after_success(next.step_size, taken, result.newton_its);
-  if (control_.by_error() && !is_accurate(taken, census, size)) {
+  if (control_.by_error() && !is_accurate(step.at(found), taken, census, size)) {
     next.step_size = size;
     return Verdict::refused;
   }
-  const double energy = std::max(progress_.largest_energy, stage.problem.reaction().elastic_energy);
-  const double depth = stage.problem.step().depth;
-  if (catch_up({depth, depth - last_depth, energy})) return Verdict::outran;
+  const double energy = std::max(progress_.largest_energy, found.elastic_energy);
+  if (catch_up({found.depth, found.depth - stage.state.depth(), energy})) return Verdict::outran;
   next.step_size = size;
   next.largest_energy = energy;
   next.largest_residual = std::max(next.largest_residual, first_residual);
@@ -127,12 +132,15 @@ Simulation::Verdict Simulation::try_step(Progress& next, Census& census) {
 
 std::optional<StepRecord> Simulation::advance() {
   adapted_.reset();
+  halvings_ = 0;
   adapt_ahead();
   bool new_mesh = adapted_ != nullptr;
   if (!new_mesh) balance();
   Progress next = progress_;
   Census census{};
-  for (Verdict verdict{}; (verdict = try_step(next, census)) != Verdict::accepted; ++next.rejected_steps) {
+  Reaction found{};
+  for (Verdict verdict{}; (verdict = try_step(next, census, found)) != Verdict::accepted;
+       ++next.rejected_steps) {
     if (verdict == Verdict::stopped) return {};
     new_mesh = new_mesh || verdict == Verdict::outran;
   }
@@ -142,53 +150,61 @@ std::optional<StepRecord> Simulation::advance() {
   if (adapted_) accepted_ = std::move(adapted_);
   const Progress old = std::exchange(progress_, next);
   last_newton_its_ = static_cast<int>(next.newton_its - old.newton_its);
-  std::swap(accepted_->before, accepted_->last);
-  std::swap(accepted_->last, accepted_->trial);
+  state().accept(found, last_duration());
   return StepRecord{next.step,
                     next.time,
-                    problem().step().depth,
-                    micronewtons * problem().reaction().load,
-                    problem().reaction().elastic_energy,
+                    found.depth,
+                    micronewtons * found.load,
+                    found.elastic_energy,
                     census,
                     last_newton_its_,
                     static_cast<int>(next.linear_its - old.linear_its),
                     problem().unknowns(),
-                    problem().control().drive(programme().at(next.time), problem().step().depth)};
+                    problem().control().drive(programme().at(next.time), found.depth)};
+}
+
+void Simulation::abandon_step() {
+  adapted_.reset();
+  accepted_->drop_solver();
 }
 
 void Simulation::adapt_ahead() {
   if (!adapts() || progress_.step == 0) return;
   const auto timer = profile_.time(Phase::adapt);
-  const double reached = depth();
-  const double before = problem().depth_at(previous_state(), programme().at(progress_.previous_time));
+  const double reached = state().depth();
+  const double before =
+      problem().depth_at(state().before(), programme().at(progress_.previous_time), reached);
   const Moment moment{reached, reached - before, progress_.largest_energy};
   const std::optional<Needs> known = std::exchange(needs_, {});
-  const Needs needs = known ? *known : find_needs(case_, problem(), state(), moment);
+  const Needs needs = known ? *known : find_needs(case_, problem(), state().last(), moment);
   if (needs.most < Needs::urgent && needs.least > Needs::spare) return;
 
   // A new mesh costs a part of a step, so coarsening alone must save enough.
   constexpr double worthwhile = 0.9;
-  const Tree now = costed_tree(problem(), state());
+  const Tree now = costed_tree(problem(), state().last(), state().last(), reached);
   Tree tree = needs.met_by(now, true);
   if (needs.most >= Needs::urgent || tree.cells() < worthwhile * now.cells())
-    change_mesh(std::move(tree), &Stage::last, moment);
+    change_mesh(std::move(tree), &State::last, moment);
 }
 
 bool Simulation::catch_up(const Moment& moment) {
   if (!adapts()) return false;
   const auto timer = profile_.time(Phase::adapt);
-  Needs needs = find_needs(case_, working().problem, working().trial, moment);
+  Needs needs = find_needs(case_, working().problem, working().state.trial(), moment);
   const bool outrun = needs.most == Needs::outrun;
   if (outrun)
-    change_mesh(needs.met_by(costed_tree(working().problem, working().trial), false), &Stage::trial, moment);
+    change_mesh(needs.met_by(costed_tree(working().problem, working().state.trial(), working().state.trial(),
+                                         moment.depth),
+                             false),
+                &State::trial, moment);
   if (!outrun) needs_ = std::move(needs);
   return outrun;
 }
 
-void Simulation::change_mesh(Tree tree, OwnedVec Stage::*state, const Moment& moment) {
+void Simulation::change_mesh(Tree tree, Vec (State::*unknowns)() const, const Moment& moment) {
   while (true) {
     move_to(std::move(tree));
-    const Needs needs = find_needs(case_, adapted_->problem, (*adapted_).*state, moment);
+    const Needs needs = find_needs(case_, adapted_->problem, (adapted_->state.*unknowns)(), moment);
     if (needs.most < Needs::urgent) break;
     tree = needs.met_by(adapted_->problem.hierarchy().tree, false);
   }
@@ -200,9 +216,9 @@ void Simulation::balance() {
   const auto timer = profile_.time(Phase::adapt);
   // The cut is for the steps to come, and in austenite η shows a transformation coming.
   const double ahead = progress_.step > 1 ? thresholds::cut_ahead : 0;
-  problem().physics().extrapolate(problem().grid(), {ahead, ahead}, accepted_->before, accepted_->last,
-                                  accepted_->trial);
-  const Tree tree = costed_tree(problem(), accepted_->trial);
+  problem().physics().extrapolate(problem().grid(), {ahead, ahead}, state().before(), state().last(),
+                                  state().trial());
+  const Tree tree = costed_tree(problem(), state().trial(), state().last(), state().depth());
   accepted_->imbalance.add(tree, last_newton_its_);
   if (!accepted_->imbalance.calls_for_a_cut()) return;
   move_to(tree.recut());
@@ -219,15 +235,15 @@ void Simulation::move_to(Tree tree) {
   };
   stop_beyond_limits(least_nodes(tree));
   working().drop_solver();
-  auto stage = std::make_unique<Stage>(case_, std::move(tree), profile_, surroundings_.stop);
+  auto stage = std::make_unique<Stage>(case_, std::move(tree), profile_, aggregates_, surroundings_.stop);
   stop_beyond_limits(nodes_of(stage->problem));
-  stage->take_states(working());
+  stage->state.take(working().state, programme().at(progress_.time));
   adapted_ = std::move(stage);
 }
 
 std::optional<std::string> Simulation::too_large(double nodes) const {
   if (!adapts()) return {};
-  return beyond_limits(case_, topology_.mesh(), nodes, size_of(comm_), surroundings_.memory_bytes);
+  return beyond_limits(case_, topology_.mesh(), nodes, size_of(comm_), surroundings_.memory);
 }
 
 void Simulation::fail(const Newton::Result& result, double end) const {
@@ -242,9 +258,10 @@ void Simulation::fail(const Newton::Result& result, double end) const {
           ? fmt::format("Lower time.min_step_s, indenter.{} or the penalties, or raise model.ell_nm",
                         by_load ? "max_load_uN" : "max_depth_nm")
           : "Lower time.step_s, or set time.adaptive = true";
-  const std::string goal =
-      by_load ? fmt::format("a load of {:.6g} µN, which the specimen may not bear", programme().at(end))
-              : fmt::format("a depth of {:.6g} nm", programme().at(end));
+  const bool collapses = result.outcome == Newton::Outcome::invalid_state && progress_.step > 0;
+  const std::string goal = by_load ? fmt::format("a load of {:.6g} µN{}", programme().at(end),
+                                                 collapses ? ", which the specimen may not bear" : "")
+                                   : fmt::format("a depth of {:.6g} nm", programme().at(end));
   throw Failure(fmt::format("step {} failed on its way to {:.6g} s and {}: {}. {}.", progress_.step + 1, end,
                             goal, cause, cure));
 }

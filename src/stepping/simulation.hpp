@@ -1,10 +1,10 @@
 // Steps a case through its loading programme, on meshes that follow it if the case asks for that.
 #pragma once
 
+#include "check/footprint.hpp"
 #include "stepping/needs.hpp"
 #include "stepping/records.hpp"
 #include "stepping/stage.hpp"
-#include "stepping/step_control.hpp"
 
 namespace bain {
 
@@ -12,15 +12,13 @@ namespace bain {
 struct Surroundings {
   /// Asked before each Newton iteration. It must give all ranks one answer.
   std::function<bool()> stop = [] { return false; };
-  double memory_bytes = std::numeric_limits<double>::infinity();  ///< Of all ranks.
+  Memory memory{};
   std::vector<char> tree{};  ///< The codes of a checkpoint's, to start from.
 };
 
-class Simulation {
+class Simulation : Pinned {
  public:
   Simulation(MPI_Comm comm, Case c, Profile& profile, Surroundings surroundings = {});
-  Simulation(const Simulation&) = delete;
-  Simulation& operator=(const Simulation&) = delete;
 
   bool finished() const { return just_after(progress_.time) >= programme().end(); }
 
@@ -28,10 +26,12 @@ class Simulation {
   /// large a mesh. In all these cases the last accepted step stays as it was, on its own mesh.
   std::optional<StepRecord> advance();
 
+  /// After a failure, frees all that the last accepted step does not need.
+  void abandon_step();
+
   /// A restart fills these.
   Progress& progress() { return progress_; }
-  Vec state() const { return accepted_->last; }
-  Vec previous_state() const { return accepted_->before; }
+  State& state() { return accepted_->state; }
 
   const Programme& programme() const { return case_.programme(); }
   /// How often the tree has been cut anew for its balance alone, since this object was made.
@@ -40,7 +40,7 @@ class Simulation {
 
   /// Of the last accepted step, and valid until the next.
   Problem& problem() { return accepted_->problem; }
-  double depth() { return problem().depth_at(state(), programme().at(progress_.time)); }  ///< Collective.
+  Stage& accepted() { return *accepted_; }
   Newton& newton() { return accepted_->newton(); }
 
  private:
@@ -50,15 +50,14 @@ class Simulation {
   Stage& working() { return adapted_ ? *adapted_ : *accepted_; }
   Extrapolation extrapolation(double end) const;
 
-  /// Sets the trial state to the first guess of the problem's step, and returns the size of the step's first
-  /// residual. The tip comes from `depth`.
-  double predict(double end, double depth);
+  /// Sets the trial state to the first guess of a step, and returns the size of its first residual.
+  double predict(Increment& step, double end);
 
-  /// Solves for the trial state with the size that `next` has, and updates that.
-  Verdict try_step(Progress& next, Census& census);
+  /// Solves for the trial state with the size that `next` has, and updates that and what the step has found.
+  Verdict try_step(Progress& next, Census& census, Reaction& found);
 
   /// Judges the step to the trial state by its error, and sets the size of the next try.
-  bool is_accurate(double taken, const Census& census, double& next_size);
+  bool is_accurate(const Step& step, double taken, const Census& census, double& next_size);
 
   /// Changes the mesh if the last accepted state asks for that.
   void adapt_ahead();
@@ -66,8 +65,8 @@ class Simulation {
   /// Refines the mesh and returns true if the step that led to the trial state has outrun it.
   bool catch_up(const Moment& moment);
 
-  /// Goes on until `state`, which it carries along, has no urgent need.
-  void change_mesh(Tree tree, OwnedVec Stage::*state, const Moment& moment);
+  /// Goes on until the `unknowns`, which it carries along, have no urgent need.
+  void change_mesh(Tree tree, Vec (State::*unknowns)() const, const Moment& moment);
 
   /// Cuts the tree again if its imbalance has cost enough.
   void balance();
@@ -85,10 +84,12 @@ class Simulation {
   Surroundings surroundings_;
   StepControl control_;
   Topology topology_;
+  Aggregates aggregates_;
   Progress progress_;
   std::unique_ptr<Stage> accepted_;
   std::unique_ptr<Stage> adapted_;  // While a step is tried on another mesh.
   int cuts_ = 0;
+  int halvings_ = 0;  // Of the step under way.
   int last_newton_its_ = thresholds::desired_newton_its;
   std::optional<Needs> needs_;  // Of the last accepted state, if they are known.
 };

@@ -1,37 +1,71 @@
 // All that depends on one mesh. Replacing it is the only way in which a mesh changes.
 #pragma once
 
-#include "solver/lifting.hpp"
-#include "stepping/balance.hpp"
+#include "base/system_compat.hpp"
+#include "solver/newton.hpp"
+#include "stepping/needs.hpp"
+#include "stepping/state.hpp"
 #include "stepping/step_control.hpp"
 
 namespace bain {
 
+/// How the body follows a prescribed displacement. A first guess that moved the face alone would crush one
+/// layer of cells.
+struct Lifting {
+  OwnedVec shape;  ///< The elastic response of unstrained austenite to a unit of depth.
+  double force;    ///< The norm of the residual if only the face moved by that much.
+};
+
 class Stage {
  public:
-  /// The states are not set. `stop` is as for Newton.
-  Stage(const Case& c, Tree tree, Profile& profile, std::function<bool()> stop);
-
-  /// Takes the states of a stage whose mesh differs by one level at most, however it is cut.
-  void take_states(const Stage& other);
+  /// `aggregates` and `stop` are as for Newton.
+  Stage(const Case& c, Tree tree, Profile& profile, Aggregates& aggregates, std::function<bool()> stop)
+      : problem(c, std::move(tree), profile),
+        policy(c, problem),
+        aggregates_(aggregates),
+        stop_(std::move(stop)) {}
 
   /// The solver is most of the memory, so it is made when first used, and can be dropped before the next is.
-  Newton& newton();
-  void drop_solver();
+  Newton& newton() { return newton_ ? *newton_ : newton_.emplace(policy, problem, aggregates_, stop_); }
+  void drop_solver() {
+    newton_.reset();
+    lifting_.reset();
+    return_freed_memory();
+  }
 
-  /// Begins a step from the last two states.
-  void begin(const Scheme& scheme, double setting);
+  /// Begins a step from the last two.
+  Increment begin(const Scheme& scheme, double setting) {
+    if (scheme.ahead == 0) return {problem, state.step(scheme.duration), setting, state.last()};
+    if (ahead_ == nullptr) ahead_ = problem.grid().make_vector();
+    check(VecCopy(state.last(), ahead_));
+    check(VecAXPBY(ahead_, -scheme.ahead, 1 + scheme.ahead, state.before()));
+    return {problem, state.step(scheme.duration), setting, ahead_};
+  }
 
-  /// Only for a prescribed displacement.
-  const Lifting& lifting(double step);
+  const Lifting& lifting(double step) {
+    if (lifting_) return *lifting_;
+    const Grid& grid = problem.grid();
+    LinearSolver& linear = newton().linear_solver();
+    OwnedVec shape = grid.make_vector();
+    const OwnedVec face = zero_like(shape);
+    const OwnedVec forces = grid.make_vector();
+    linear.linearise({step, 0, state.step(step).own}, face, true);
+    impose(grid.drive, 1, Updating(face).view());
+    linear.finest_tangent().apply(Fidelity::newton, face, forces);
+    zero_at(grid.supported, Updating(forces).view());
+    check(KSPSetOperators(newton().ksp(), linear.newton_operator(), linear.smoother_operator()));
+    check(KSPSolve(newton().ksp(), forces, shape));
+    check(VecAYPX(shape, -1, face));
+    return lifting_.emplace(Lifting{std::move(shape), norm(forces)});
+  }
 
   Problem problem;
-  OwnedVec before, last;  ///< The last two accepted states.
-  OwnedVec trial;
+  SolverPolicy policy;
+  State state{problem};
   Imbalance imbalance;
 
  private:
-  const Case& case_;
+  Aggregates& aggregates_;
   std::function<bool()> stop_;
   OwnedVec ahead_;  // Where a step of BDF2 counts from.
   std::optional<Newton> newton_;

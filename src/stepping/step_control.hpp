@@ -3,6 +3,7 @@
 
 #include "case/case.hpp"
 #include "physics/census.hpp"
+#include "solver/thresholds.hpp"
 
 namespace bain {
 
@@ -21,39 +22,97 @@ struct Scheme {
 /// a checkpoint keeps.
 class StepControl {
  public:
-  explicit StepControl(const Case& c);
+  explicit StepControl(const Case& c)
+      : time_(c.time),
+        programme_(c.programme()),
+        least_martensite_(thresholds::usual_martensite * c.mesh.bounds.volume()) {
+    if (c.indenter.is_tip())
+      least_martensite_ = std::min(least_martensite_, std::pow(c.indenter.contact_radius_nm(), 3));
+    for (double time = 0; time < programme_.end();) landings_.push_back(time = programme_.next_knot(time));
+    if (!time_.adaptive) return;
+    for (const double time : c.output.fields_at_s) {
+      const auto next = std::ranges::lower_bound(landings_, time);
+      const double before = next == landings_.begin() ? 0 : *(next - 1);
+      if (next != landings_.end() && std::min(*next - time, time - before) > time_.min_step_s)
+        landings_.insert(next, time);
+    }
+  }
 
-  double first_size() const;
+  double first_size() const {
+    return time_.adaptive ? std::min(time_.step_s, time_.max_step_s) : time_.step_s;
+  }
 
   /// Where a step from `time` ends. It lands exactly on each knot of the programme, and an adaptive one on
   /// each time asked for in `output.fields_at_s`.
-  double end_of_step(double time, double size) const;
+  double end_of_step(double time, double size) const {
+    size = time_.adaptive ? std::min(size, time_.max_step_s) : time_.step_s;
+    // The load bends over the whole depth, so a straight line over this much of it is within the tolerance.
+    if (const double speed = programme_.speed(just_after(time)); by_error() && speed > 0)
+      size = std::min(size, std::sqrt(time_.tolerance) * programme_.farthest() / speed);
+    const double landing = *std::ranges::upper_bound(landings_, just_after(time));
+    const double left = landing - time;
+    if (left <= size * (1 + 1e-6)) return landing;
+    // Two even steps rather than a whole one and a sliver.
+    if (time_.adaptive && left < 1.5 * size) return time + left / 2;
+    return time + size;
+  }
 
   /// The size after a step of length `taken` converged. One that was shortened to land does not lower it.
-  double after_success(double size, double taken, int newton_its) const;
+  double after_success(double size, double taken, int newton_its) const {
+    if (!time_.adaptive) return size;
+    const double factor =
+        std::clamp(static_cast<double>(thresholds::desired_newton_its) / std::max(newton_its, 1), 0.5, 1.5);
+    const double next = factor < 1 ? factor * size : std::max(size, factor * taken);
+    return std::clamp(next, time_.min_step_s, time_.max_step_s);
+  }
 
-  Scheme scheme(double duration, double last_duration) const;
+  Scheme scheme(double duration, double last_duration) const {
+    if (!time_.bdf2 || last_duration == 0) return {0, duration};
+    const double ratio = duration / last_duration;
+    return {ratio * ratio / (1 + 2 * ratio), duration * (1 + ratio) / (1 + 2 * ratio)};
+  }
 
   bool by_error() const { return time_.tolerance > 0; }
 
   /// Against the tolerance. `martensite` is a volume.
+  /// BDF2's rate is off by τ² η‴ / 3, which over time adds up to τ² η″ / 3: a part of the second difference.
+  /// Errors that cancel between nodes count less, unless the step is so long that the barrier makes them
+  /// grow.
   double error(const Deviation& deviation, double martensite, double taken, double last_taken,
-               double convex_step) const;
+               double convex_step) const {
+    using namespace thresholds;
+    const double gross = std::min(gross_share + growing_share * taken / convex_step, largest_share);
+    const double volume = net_share * std::abs(deviation.net) + gross * deviation.gross;
+    return volume * 2 * taken / (taken + last_taken) / std::max(martensite, least_martensite_) /
+           time_.tolerance;
+  }
 
   /// The size of the next try, after a step from `time` with that error.
-  double after_error(double time, double taken, double error) const;
+  double after_error(double time, double taken, double error) const {
+    const bool turns = just_after(time + taken) >= programme_.next_knot(just_after(time));
+    const double factor = std::clamp(0.9 / std::sqrt(error + 1e-9), 0.2, thresholds::fastest_growth);
+    // Sizes come from a ladder, so that round-off, as from another number of ranks, seldom changes a step.
+    const double rung = std::round(
+        thresholds::rungs * std::log2(taken * (turns ? std::min(factor / 2, 1.0) : factor) / time_.step_s));
+    return std::clamp(time_.step_s * std::exp2(rung / thresholds::rungs), time_.min_step_s, time_.max_step_s);
+  }
 
   /// Whether a step with that error is taken again.
-  bool refuses(double taken, double error) const;
+  bool refuses(double taken, double error) const {
+    return error > thresholds::refused_error && taken > 2 * time_.min_step_s;
+  }
 
   /// The size to try again with, if there is one.
-  std::optional<double> after_failure(double taken) const;
+  std::optional<double> after_failure(double taken) const {
+    if (!time_.adaptive || taken / 2 < time_.min_step_s) return {};
+    return taken / 2;
+  }
 
  private:
   Case::Time time_;
   Programme programme_;
   std::vector<double> landings_;
-  double least_martensite_;
+  double least_martensite_;  // A low guess at the largest volume that a run will transform.
 };
 
 }  // namespace bain

@@ -11,9 +11,10 @@
 
 #include "kernels/cell/contact.hpp"
 #include "kernels/cell/elastic.hpp"
-#include "kernels/cell/mixture_barrier.hpp"
+#include "kernels/cell/listed_terms.hpp"
 #include "kernels/cell/quadratic.hpp"
 #include "kernels/cell/team_room.hpp"
+#include "kernels/terms/list.hpp"
 
 using namespace bain;
 
@@ -24,10 +25,10 @@ constexpr int slots = 3 + N;
 
 extern __shared__ double scratch[];
 
-template <class Real, bool extended = true>
+template <class Real, class List = AllTerms>
 struct Constants {
-  ElasticTerm<Real, N, extended> elastic;
-  MixtureBarrier<Real, N, extended> mixture;
+  ElasticTerm<Real, N, is_extended<List>> elastic;
+  ListedTerms<Real, N, List> listed;
   const PhaseField<Real, N>* phase_field;
   const PatchLayout* layout;
 };
@@ -36,7 +37,7 @@ struct Constants {
 template <class Real, int outputs>
 struct Cell {
   using Room = TeamRoom<Real, 4 * slots, outputs>;
-  Room& room;
+  Room room;
   const PatchLayout& layout;
   int index;
 
@@ -44,12 +45,12 @@ struct Cell {
     const Cell& cell;
     int first;
     BAIN_FUNCTION Real operator()(int a, int k) const {
-      return cell.room.in[cell.layout.vertices[cell.index][a]][first + k];
+      return cell.room.in(cell.layout.vertices[cell.index][a])[first + k];
     }
   };
 
   BAIN_FUNCTION Field field(int f) const { return {*this, f * slots}; }
-  BAIN_FUNCTION const Shape<Real>& shape() const { return room.shapes[layout.shape[index]]; }
+  BAIN_FUNCTION const Shape<Real>& shape() const { return room.shapes()[layout.shape[index]]; }
 
   BAIN_FUNCTION void operator()(int a, int k, Real value) const {
     if constexpr (Room::by_cell) {
@@ -62,23 +63,22 @@ struct Cell {
   }
 };
 
-template <int outputs, class Real, bool extended>
-__device__ Cell<Real, outputs> own_cell(const Constants<Real, extended>& c) {
-  return {*reinterpret_cast<typename Cell<Real, outputs>::Room*>(scratch), *c.layout,
-          static_cast<int>(threadIdx.x)};
+template <int outputs, class Real, class List>
+__device__ Cell<Real, outputs> own_cell(const Constants<Real, List>& c) {
+  return {{reinterpret_cast<Real*>(scratch), c.layout->nodes}, *c.layout, static_cast<int>(threadIdx.x)};
 }
 
 KERNEL residual(BY_VALUE Constants<double> c) {
   const auto cell = own_cell<slots + 1>(c);
   cell(0, slots, c.elastic.residual(cell.shape(), cell.field(0), cell));
-  c.mixture.residual(c.elastic.rule, cell.shape(), cell.field(0), cell);
+  c.listed.residual(c.elastic.rule, cell.shape(), cell.field(0), cell);
   add_quadratic_forces<N>(cell.shape(), cell.field(2), cell.field(3), cell);
 }
 
 KERNEL potential(BY_VALUE Constants<double> c) {
   const auto cell = own_cell<1>(c);
   cell(0, 0, quadratic_energy(*c.phase_field, cell.shape(), cell.field(0), cell.field(1)));
-  cell(0, 0, c.mixture.energy(c.elastic.rule, cell.shape(), cell.field(0)));
+  cell(0, 0, c.listed.energy(c.elastic.rule, cell.shape(), cell.field(0)));
 }
 
 KERNEL stress(BY_VALUE Constants<double> c) {
@@ -87,32 +87,36 @@ KERNEL stress(BY_VALUE Constants<double> c) {
   for (int k = 0; k < 6; ++k) cell(0, k, cauchy[k]);
 }
 
-template <class Real, bool extended>
-__device__ __forceinline__ void apply_tangent(const Constants<Real, extended>& c) {
+template <class Real, class List>
+__device__ __forceinline__ void apply_tangent(const Constants<Real, List>& c) {
   const auto cell = own_cell<slots>(c);
-  c.mixture.tangent(c.elastic.rule, cell.shape(), cell.field(0), cell.field(1), cell);
+  c.listed.tangent(c.elastic.rule, cell.shape(), cell.field(0), cell.field(1), cell);
   c.elastic.tangent(cell.shape(), cell.field(0), cell.field(1), cell);
   add_quadratic_forces<N>(cell.shape(), cell.field(2), cell.field(3), cell);
 }
 
 template <class Real>
-KERNEL tangent(BY_VALUE Constants<Real, false> c) {
+KERNEL tangent(BY_VALUE Constants<Real, PaperOnly> c) {
   apply_tangent(c);
 }
 
 KERNEL extended_tangent(BY_VALUE Constants<float> c) { apply_tangent(c); }
 
-KERNEL blocks(BY_VALUE Constants<float, false> c) {
+KERNEL blocks(BY_VALUE Constants<float, PaperOnly> c) {
   const auto cell = own_cell<packed_size(slots)>(c);
   const auto add_entry = [&](int a, int row, int, int column, float value) {
     if (row >= column) cell(a, row * (row + 1) / 2 + column, value);
   };
   c.elastic.entries<true>(cell.shape(), cell.field(0), all_variants<N>, add_entry);
 #pragma unroll
-  for (int a = 0; a < 4; ++a) {
-    add_quadratic_entries(*c.phase_field, cell.shape(), a, a, add_entry);
-    c.mixture.entries(c.elastic.rule, cell.shape(), cell.field(0), a, a, add_entry);
-  }
+  for (int a = 0; a < 4; ++a) add_quadratic_entries(*c.phase_field, cell.shape(), a, a, add_entry);
+}
+
+KERNEL listed_blocks(BY_VALUE Constants<float> c) {
+  const auto cell = own_cell<packed_size(slots)>(c);
+  c.listed.entries<true>(
+      c.elastic.rule, cell.shape(), cell.field(0),
+      [&](int a, int row, int, int column, float value) { cell(a, row * (row + 1) / 2 + column, value); });
 }
 
 KERNEL austenite(BY_VALUE Constants<float> c) {
@@ -138,10 +142,10 @@ KERNEL penalty(PhaseField<double, N> terms, const double* state, double* result)
   const auto eta = all_phases<N>(state + threadIdx.x * N);
   const auto own_eta = [&](int j) { return eta[1 + j]; };
   double* own = result + threadIdx.x * N;
-  own[0] = penalty_energy(eta) + penalty_force(eta, 1) + violation(eta) + diffuseness(eta) +
-           local_stiffness(terms)[0] + local_force(terms, 0, own_eta, own_eta);
+  own[0] = Penalty::energy(0, eta[0], 0) + Penalty::tangent(1, eta[1], 0) + violation(eta) +
+           diffuseness(eta) + local_stiffness(terms)[0] + local_force(terms, 0, own_eta, own_eta);
   if (penalty_is_active(eta[0])) add_penalty_tangent(eta, state, own);
 }
 
-template __global__ void tangent<float>(BY_VALUE Constants<float, false>);
-template __global__ void tangent<double>(BY_VALUE Constants<double, false>);
+template __global__ void tangent<float>(BY_VALUE Constants<float, PaperOnly>);
+template __global__ void tangent<double>(BY_VALUE Constants<double, PaperOnly>);

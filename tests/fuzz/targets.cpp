@@ -8,11 +8,10 @@
 #include <sstream>
 
 #include "case/text.hpp"
+#include "check/warnings.hpp"
 #include "mesh/tree.hpp"
 #include "output/ledger.hpp"
 #include "output/node_order.hpp"
-#include "output/seal.hpp"
-#include "stepping/warnings.hpp"
 
 namespace bain {
 namespace {
@@ -124,7 +123,7 @@ void spell_out(Choices in, const Path& path) {
 void read_checkpoint(const Path& path) {
   const std::optional<Ledger> ledger = read_ledger(MPI_COMM_SELF, path);
   if (!ledger) return;
-  series_xml({fuzzed_nodes, 5, 6}, ledger->frames, ledger->resolved_case);
+  series_xml({fuzzed_nodes, 5, {{"eta_1", "1", 3, 1}}}, ledger->frames, ledger->resolved_case);
   unless_refused([&] {
     static const Case now = parse_case(case_on_a_mesh, "case.toml");
     refuse_changes(parse_case(ledger->resolved_case, path), now, ledger->progress.time);

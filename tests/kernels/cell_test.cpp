@@ -1,5 +1,6 @@
 #include <Eigen/Dense>
 
+#include "kernels/terms/list.hpp"
 #include "physics/model.hpp"
 #include "tests/support/dual.hpp"
 #include "tests/support/fixtures.hpp"
@@ -15,7 +16,7 @@ class SkewedCell {
   static constexpr int size = 4 * slots;
 
   SkewedCell(const Words& law, bool full_rule)
-      : model_(cell_model<double, N>(Model(odd_case(material_of(N) + law)), 0.1, full_rule)),
+      : model_(cell_model<double, N, AllTerms>(Model(odd_case(material_of(N) + law)), 0.1, full_rule)),
         state_(size),
         old_(size) {
     Random random(N);
@@ -34,10 +35,10 @@ class SkewedCell {
       if (k >= slots) return Dual(old_[a * slots + k - slots]);
       return Dual(state_[a * slots + k], a * slots + k == column ? 1 : 0);
     };
-    const ResidualTerm<N> term{{}, {}, model_};
+    const ResidualTerm<N, AllTerms> term{{}, {}, model_};
     std::vector<Dual> residual(size);
     Dual energy = quadratic_energy(model_.phase_field, shape<Dual>(), in, term.field(in, 1)) +
-                  model_.mixture.energy(model_.elastic.rule, shape<Dual>(), in);
+                  model_.listed.energy(model_.elastic.rule, shape<Dual>(), in);
     term.cell(shape<Dual>(), with_derived(term, in), [&](int a, int k, const Dual& value) {
       (k == slots ? energy : residual[a * slots + k]) += value;
     });
@@ -45,9 +46,9 @@ class SkewedCell {
   }
 
   Eigen::MatrixXd tangent() const {
-    const TangentTerm<double, N> term{
+    const TangentTerm<double, N, AllTerms> term{
         {}, model_.elastic, local_stiffness(model_.phase_field), model_.phase_field.gradient,
-        {}, model_.mixture};
+        {}, model_.listed};
     Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(size, size);
     for (int column = 0; column < size; ++column) {
       const Reader<double> in = [&](int a, int k) {
@@ -61,7 +62,7 @@ class SkewedCell {
 
   std::array<Packed<double, slots>, 4> blocks() const {
     std::array<Packed<double, slots>, 4> sums{};
-    BlockTerm<double, N>{{}, model_}.cell(
+    BlockTerm<double, N, AllTerms>{{}, model_}.cell(
         shape<double>(), [this](int a, int k) { return state_[a * slots + k]; },
         [&](int a, int k, double value) { sums.at(a)[k] += value; });
     return sums;
@@ -83,7 +84,7 @@ class SkewedCell {
     };
   }
 
-  CellModel<double, N> model_;
+  CellModel<double, N, AllTerms> model_;
   Matrix<double> gradients_{};
   std::vector<double> state_, old_;
 };
@@ -95,7 +96,7 @@ class Cell : public testing::Test {
   Cell() {
     for (const Words& law : {Words{"model.pade_order=1"}, Words{"model.pade_order=2"},
                              Words{"model.pade_order=3"}, Words{"model.elasticity=st_venant_kirchhoff"},
-                             Words{"model.mixing=logarithmic", "model.mixture_barrier_MPa=700"}}) {
+                             Words{"model.mixing=logarithmic"} + terms_in_cells()}) {
       for (const bool full_rule : {false, true}) cells_.emplace_back(law, full_rule);
     }
   }

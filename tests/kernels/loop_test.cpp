@@ -1,98 +1,106 @@
 #include <numeric>
 
-#include "mesh/chunks.hpp"
+#include "kernels/terms/list.hpp"
+#include "mesh/grid.hpp"
 #include "mesh/hierarchy.hpp"
 #include "physics/model.hpp"
 #include "tests/support/fixtures.hpp"
+#include "tests/support/plain.hpp"
 
 namespace bain {
 namespace {
 
-/// The packed loop of a CPU against the loop of a GPU, on patches of each depth.
-class Loop : public testing::TestWithParam<int> {
- protected:
-  Loop()
-      : topology_(make_box({31, 17, 13}, {3, 1, 1}), GetParam()),
-        hierarchy_({MPI_COMM_SELF, topology_, GetParam()}, {9}, profile_) {
-    std::vector<std::uint8_t> kinds(grid().groups[0].patches.count());
-    for (auto& kind : kinds) kind = random_.below(4) == 0 ? strained : mixed;
-    sweep_ = {grid().groups[0].patches, 0, grid().groups[0].patches.count(), to_array("kinds", kinds), {}};
+/// Patches of two kinds at random, with values at their nodes.
+struct Scattered {
+  static constexpr int slots = 9;
+
+  Scattered(const std::array<int, 3>& bricks, int depth, Kind common, Kind rare)
+      : topology(make_box({31, 17, 13}, bricks), depth),
+        hierarchy({MPI_COMM_SELF, topology, depth}, {slots}, profile) {
+    const Patches& patches = hierarchy.finest().groups[0].patches;
+    Random random(7);
+    for (int patch = 0; patch < patches.count(); ++patch)
+      kinds.push_back(random.below(4) == 0 ? rare : common);
+    sweep = {patches, 0, patches.count(), to_array("kinds", kinds), {}};
     // Several chunks in every build, so that there are seams.
-    make_chunks(0, sweep_.end_patch, kinds, to_vector(grid().groups[0].patches.nodes), 5, sweep_.chunks);
+    make_chunks(0, sweep.end_patch, kinds, to_vector(patches.nodes), 5, sweep.chunks);
+    for (std::vector<float>& field : values) {
+      for (int k = 0; k < slots * hierarchy.finest().nodes; ++k)
+        field.push_back(static_cast<float>(random(-0.1, 0.1)));
+    }
+    state = to_array("state", values[0]);
+    direction = to_array("direction", values[1]);
+    sums = zeros<float>("sums", state.size());
   }
 
-  const Grid& grid() const { return hierarchy_.finest(); }
-
-  Array<float> noise() {
-    std::vector<float> values(9UL * grid().nodes);
-    for (float& value : values) value = static_cast<float>(random_(-0.1, 0.1));
-    return to_array("noise", values);
-  }
-
-  template <class Term>
-  void expect_same(Term term) {
-    const Array<float> packed = zeros<float>("packed", 9UL * grid().nodes);
-    const Array<float> plain = zeros<float>("plain", 9UL * grid().nodes);
-    term.output = {packed};
-    for_each_cell(sweep_, task("packed", mixed, term));
-    term.output = {plain};
-    sweep_in_teams(sweep_, SideJob<NoJob>{}, task("plain", mixed, term));
-    const std::vector<float> found = to_vector(packed);
-    const std::vector<float> expected = to_vector(plain);
+  /// Both loops must give the sum of the tasks' plain twins.
+  template <class... Terms>
+  void expect_the_plain_sums(const Task<Terms>&... tasks) const {
+    std::vector<float> expected(sums.size());
+    const auto add_plain = [&]<class Term>(const Task<Term>& one) {
+      const std::vector<float> part = plain_sweep(sweep.patches, kinds, one.kinds, one.term, values, slots);
+      for (std::size_t k = 0; k < part.size(); ++k)
+        expected[k / Term::outputs * slots + k % Term::outputs] += part[k];
+    };
+    (add_plain(tasks), ...);
     const float largest = std::ranges::max(expected);
     ASSERT_GT(largest, 1);
-    for (std::size_t k = 0; k < found.size(); ++k) ASSERT_NEAR(found[k], expected[k], 1e-5 * largest) << k;
+    for (const bool teams : {false, true}) {
+      set_zero<float>(sums);
+      teams ? sweep_in_teams(sweep, SideJob<NoJob>{}, tasks...) : for_each_cell(sweep, tasks...);
+      const std::vector<float> found = to_vector(sums);
+      for (std::size_t k = 0; k < found.size(); ++k)
+        ASSERT_NEAR(found[k], expected[k], 1e-5 * largest) << k << ", teams " << teams;
+    }
   }
 
-  Profile profile_;
-  Topology topology_;
-  Hierarchy hierarchy_;
-  Sweep sweep_{};
-  Random random_{7};
-  CellModel<float, 6> model_ = cell_model<float, 6>(Model(odd_case()), 0.1, true);
+  Profile profile;
+  Topology topology;
+  Hierarchy hierarchy;
+  std::vector<std::uint8_t> kinds;
+  Sweep sweep{};
+  std::vector<std::vector<float>> values{2};
+  Array<float> state, direction, sums;
+  CellModel<float, 6, AllTerms> model = cell_model<float, 6, AllTerms>(Model(odd_case()), 0.1, true);
 };
 
-TEST_P(Loop, PackedEqualsScalar) {
-  const Array<float> state = noise();
-  const Array<float> direction = noise();
-  expect_same(TangentTerm<float, 6>{{{{state}, {direction}}, {}},
-                                    model_.elastic,
-                                    local_stiffness(model_.phase_field),
-                                    model_.phase_field.gradient});
-  expect_same(StrainedTangentTerm<float, 6>{{{{state}, {direction}}, {}}, model_.elastic.law.austenite});
+TEST(Loop, PacksAndTeamsLeaveOutThePatchesOfOtherKinds) {
+  for (const int depth : {0, 1, 2, 3}) {
+    const Scattered s({3, 1, 1}, depth, mixed, strained);
+    s.expect_the_plain_sums(task("tangent", mixed,
+                                 TangentTerm<float, 6, AllTerms>{{{{s.state}, {s.direction}}, {s.sums}},
+                                                                 s.model.elastic,
+                                                                 local_stiffness(s.model.phase_field),
+                                                                 s.model.phase_field.gradient}));
+  }
 }
 
 // A GPU takes the kinds of a large sweep in two launches, and those of a small one together.
-TEST(Teams, EachPatchGetsTheTaskOfItsKindHoweverManyThereAre) {
-  for (const int bricks : {2, 12}) {
-    Profile profile;
-    const Topology topology(make_box({31, 17, 13}, {bricks, 9, 9}), 0);
-    const Hierarchy hierarchy({MPI_COMM_SELF, topology, 0}, {9}, profile);
-    const Grid& grid = hierarchy.finest();
-    Random random(bricks);
-    std::vector<std::uint8_t> kinds(grid.groups[0].patches.count());
-    for (auto& kind : kinds) kind = random.below(2) == 0 ? strained : unstrained;
-    std::vector<float> values(9UL * grid.nodes);
-    for (float& value : values) value = static_cast<float>(random(-0.1, 0.1));
-    const Sweep sweep{
-        grid.groups[0].patches, 0, grid.groups[0].patches.count(), to_array("kinds", kinds), {}};
-    const Array<float> x = to_array("x", values);
-    const Array<float> sum = zeros<float>("sum", values.size());
-    const Austenite<float> law = cell_model<float, 6>(Model(odd_case()), 0.1, true).elastic.law.austenite;
-    const auto heavy = task("strained", strained, StrainedTangentTerm<float, 6>{{{{x}, {x}}, {sum}}, law});
-    const auto light = task("unstrained", unstrained, UnstrainedTangentTerm<float, 6>{{{{x}}, {sum}}, law});
-    sweep_in_teams(sweep, SideJob<NoJob>{}, heavy, light);
-    const std::vector<float> together = to_vector(sum);
-    set_zero<float>(sum);
-    sweep_in_teams(sweep, SideJob<NoJob>{}, heavy);
-    sweep_in_teams(sweep, SideJob<NoJob>{}, light);
-    const std::vector<float> apart = to_vector(sum);
-    const float largest = std::ranges::max(apart);
-    for (std::size_t k = 0; k < apart.size(); ++k) ASSERT_NEAR(together[k], apart[k], 1e-5 * largest);
+TEST(Loop, EachPatchGetsTheTaskOfItsKindHoweverManyThereAre) {
+  for (const auto& [bricks, depth] : {std::pair{7, 0}, {12, 0}, {7, 1}, {12, 1}, {1, 2}}) {
+    const Scattered s({bricks, 9, 9}, depth, unstrained, strained);
+    const Austenite<float>& law = s.model.elastic.law.austenite;
+    s.expect_the_plain_sums(
+        task("strained", strained,
+             StrainedTangentTerm<float, 6>{{{{s.state}, {s.direction}}, {s.sums}}, law}),
+        task("unstrained", unstrained, UnstrainedTangentTerm<float, 6>{{{{s.state}}, {s.sums}}, law}));
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(AllDepths, Loop, testing::Values(0, 1, 2, 3));
+TEST(Loop, ManySmallPatchesFillWholeWarpsWithinAGpusScratch) {
+  for (const int depth : {0, 1, 2}) {
+    const Scattered s({1, 1, 1}, depth, mixed, mixed);
+    const Patches& patches = s.sweep.patches;
+    const TeamPlan light = plan_teams<TangentTerm<float, 6, AllTerms>>(patches, 1 << 24);
+    EXPECT_GE(light.members * patches.cells_in_each, 32);
+    EXPECT_EQ(light.members * patches.cells_in_each % 32, 0);
+    EXPECT_EQ((plan_teams<ResidualTerm<6, AllTerms>>(patches, 1).members), 1);
+    const TeamPlan heavy =
+        plan_teams<ResidualTerm<12, AllTerms>, TangentTerm<double, 12, AllTerms>>(patches, 1 << 24);
+    EXPECT_GE(heavy.members, 1);
+    EXPECT_LE(heavy.room_bytes, 49'152 - 8'216);
+  }
+}
 
 /// Stands for the packs of NEON, AVX2 and AVX-512 on any processor.
 template <class Scalar, int bytes>

@@ -2,6 +2,7 @@
 
 #include "kernels/laws/hencky.hpp"
 #include "kernels/laws/st_venant_kirchhoff.hpp"
+#include "kernels/terms/list.hpp"
 #include "physics/model.hpp"
 #include "tests/support/fixtures.hpp"
 
@@ -65,7 +66,7 @@ TEST(StVenantKirchhoff, ItsStrainIsGreens) {
 TEST(Elasticity, ARotatedPurePhaseIsFreeOfStress) {
   for (const int variants : {3, 4, 6, 12}) {
     const Model model(odd_case(material_of(variants)));
-    const auto law = cell_model<double, 12>(model, 1, true).elastic.law;
+    const auto law = cell_model<double, 12, AllTerms>(model, 1, true).elastic.law;
     for (int phase = 0; phase <= variants; ++phase) {
       Vector<double, 12> eta{};
       if (phase > 0) eta[phase - 1] = 1;
@@ -90,7 +91,7 @@ TEST(LogarithmicMixing, IsTheExponentialToNineDigitsForAnyStretches) {
 
 TEST(LogarithmicMixing, KeepsTheVolumeBetweenVariantsAndTheStretchOfEach) {
   const Model model(odd_case({"model.mixing=logarithmic"}));
-  const auto law = cell_model<double, 6>(model, 1, true).elastic.law;
+  const auto law = cell_model<double, 6, AllTerms>(model, 1, true).elastic.law;
   const Eigen::Matrix3d& first = model.phases.phase[1].stretch;
   EXPECT_NEAR((ElasticPoint<double, 6>(law, {}, {{0.3, 0, 0.5, 0, 0, 0.2}}, 1).volume()), first.determinant(),
               1e-9);
@@ -100,16 +101,12 @@ TEST(LogarithmicMixing, KeepsTheVolumeBetweenVariantsAndTheStretchOfEach) {
 
 TEST(MixtureBarrier, CostsATwinNothingAndABlendItsTriples) {
   const MixtureBarrier<double, 6> barrier{2};
-  const auto energy = [&](const Vector<double, 6>& eta) {
-    return barrier.energy(four_point_rule<double>(), make_shape(plus_identity(Matrix<double>{}), 3.0),
-                          [&](int, int slot) { return eta[slot - 3]; });
-  };
-  EXPECT_EQ(energy({{0, 0.3, 0, 0, 0.6, 0}}), 0);
-  EXPECT_NEAR(energy({{0.1, 0.1, 0.1, 0.1, 0.1, 0.1}}), 2 * 3 * 20e-3, 1e-15);
+  EXPECT_EQ(barrier.energy(Vector<double, 6>{{0, 0.3, 0, 0, 0.6, 0}}), 0);
+  EXPECT_NEAR(barrier.energy(Vector<double, 6>{{0.1, 0.1, 0.1, 0.1, 0.1, 0.1}}), 2 * 20e-3, 1e-15);
 }
 
 TEST(Elasticity, AusteniteShortCutsEqualTheWholeLawWhereTheyApply) {
-  const auto law = cell_model<double, 6>(Model(odd_case()), 1, true).elastic.law;
+  const auto law = cell_model<double, 6, AllTerms>(Model(odd_case()), 1, true).elastic.law;
   Random random(1);
   const auto gradient = random.tensor<Matrix<double>>(0.1);
   const auto change = random.tensor<Matrix<double>>(1);

@@ -47,11 +47,16 @@ def error_of(done):
     return message
 
 
+def warnings_of(done):
+    return "".join(line for line in done.stderr.splitlines(True) if line.startswith("bain: warning: "))
+
+
 def history(path):
     return np.genfromtxt(path / "history.csv" if path.is_dir() else path, delimiter=",", names=True, ndmin=1)
 
 
 def martensite(rows):
+    """With the penalty's offset, as the reference solver has it."""
     return sum(rows[name] for name in rows.dtype.names if name.startswith("fraction_"))
 
 

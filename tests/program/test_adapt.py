@@ -1,5 +1,6 @@
 """Meshes that follow the martensite."""
 
+import re
 import shutil
 import sys
 from xml.etree import ElementTree
@@ -57,6 +58,13 @@ def test_it_follows_the_uniform_run_with_fewer_unknowns(adapted, tmp_path):
     assert np.abs(martensite(found) - martensite(expected)).max() < 0.03 * martensite(expected).max()
     assert found["unknowns"].max() < 0.8 * expected["unknowns"][0]
     assert summary(adapted)["meshes"] > 1
+
+
+def test_the_aggregates_outlive_the_meshes_and_change_no_answer(adapted, tmp_path):
+    log = run(tmp_path, "--", "-log_view", sets=[*ADAPT, "solver.coarse=algebraic"], ranks=2).stdout
+    assert_agree(history(tmp_path), history(adapted))
+    (made,) = re.findall(r"^PCSetUp_GAMG\S* +(\d+)", log, re.MULTILINE)
+    assert int(made) == 1 < summary(tmp_path)["meshes"]
 
 
 def test_neither_the_ranks_nor_an_extension_change_it(adapted, tmp_path):
@@ -135,6 +143,21 @@ def test_a_limit_stops_the_run_so_that_it_can_go_on(adapted, tmp_path):
     assert summary(tmp_path)["status"] == "stopped"
     run(tmp_path, "--restart", sets=ADAPT)
     assert_agree(history(tmp_path), history(adapted))
+
+
+def test_a_mesh_too_large_for_the_device_stops_the_run_so_that_it_can_go_on(tmp_path):
+    case, unbroken = ANSWERS / "adaptive.toml", history(ANSWERS / "adaptive.csv")
+    texts = (bain("check", case, "--device-memory-gb", 80, sets=[f"mesh.refinements={n}"]) for n in (1, 5))
+    facts = [
+        re.search(r"# unknowns: (\d+).*device memory needed: about (\S+)", t.stdout, re.S) for t in texts
+    ]
+    unknowns, needed = np.array([found.groups() for found in facts], float).T
+    limit = np.interp(unbroken["unknowns"][[0, -1]].mean(), unknowns, needed)
+    done = run(tmp_path, "--device-memory-gb", limit, case=case, status=3)
+    assert "GB of device memory" in error_of(done)
+    assert 0 < summary(tmp_path)["steps"] < len(unbroken)
+    run(tmp_path, "--restart", case=case)
+    assert_agree(history(tmp_path), unbroken)
 
 
 def test_check_gives_both_sizes_and_takes_what_a_uniform_mesh_could_not():

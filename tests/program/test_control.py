@@ -25,6 +25,21 @@ def test_in_elastic_contact_a_given_load_retraces_the_given_depth(tmp_path, tip)
     assert_agree(history(tmp_path / "load"), expected)
 
 
+@pytest.mark.parametrize("sets", [[], ["time.scheme=euler"], ["indenter.frame_stiffness_uN_nm=5"]])
+def test_a_stiff_punch_touches_down_under_a_given_load(tmp_path, sets):
+    """In elastic contact, the depth that it reaches must give that load back."""
+    case = tmp_path / "case.toml"
+    case.write_text("""
+        mesh = {size_nm = [48, 48, 32], cells = [3, 3, 2], refinements = 2}
+        model.ell_nm = 2
+        indenter = {shape = "flat", radius_nm = 8, penalty_GPa_nm = 1e4}
+    """)
+    run(tmp_path / "load", case=case, sets=[*sets, programme("to_uN=0.5, duration_s=0.5")])
+    depth = history(tmp_path / "load")["depth_nm"][-1]
+    run(tmp_path / "depth", case=case, sets=[programme(f"to_nm={depth}, duration_s=0.5")])
+    assert history(tmp_path / "depth")["load_uN"][-1] == pytest.approx(0.5, rel=0.01)
+
+
 def test_a_stiff_frame_tends_to_none(tmp_path):
     def lag(*frame):
         run(tmp_path, "--overwrite", sets=["indenter.unload=false", *frame])

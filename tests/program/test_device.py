@@ -4,7 +4,7 @@ import json
 import shutil
 
 import pytest
-from running import ROOT, TINY, bain, execute
+from running import ROOT, SHORT, TINY, bain, execute, run, summary
 
 
 @pytest.mark.skipif(not shutil.which("nvcc"), reason="nvcc is not installed")
@@ -30,4 +30,17 @@ def test_a_newton_iteration_asks_little_of_a_device_and_no_more_bytes_when_refin
     assert loops["global_atomics_per_cell"] == 34 * 9 / 64
     if "no Kokkos" not in fine.stderr:
         assert 0 < loops["fences"] <= 30
-        assert 0 < loops["host_device_bytes"] == fewer["host_device_bytes"]
+        # They follow the variants that are not held, and are fewer than the 60 coarse cells' matrices.
+        assert 0 < loops["host_device_bytes"] <= fewer["host_device_bytes"] < 60 * 36**2 * 8
+
+
+def test_the_kernels_are_timed_on_request_and_take_a_part_of_the_run(tmp_path):
+    run(tmp_path / "plain", sets=SHORT)
+    run(tmp_path / "timed", "--time-kernels", sets=SHORT)
+    assert "kernels" not in summary(tmp_path / "plain")
+    facts = summary(tmp_path / "timed")
+    assert facts["kernels"]["residual"]["calls"] >= facts["newton_its"]
+    assert 0 < sum(kernel["seconds"] for kernel in facts["kernels"].values()) < facts["wall_s"]
+    if facts["instruction_set"] == "device":
+        # The state alone has 8 bytes for each unknown.
+        assert facts["peak_device_bytes"] > 8 * facts["unknowns"]

@@ -55,9 +55,9 @@ def neper(folder, descriptor, *rows, version="2.3"):
     """A case with no orientation, and a mesh that has them."""
     lines = "".join(f"{volume} {' '.join(map(str, values))}\n" for volume, values in rows)
     head, rest = MESH.split("$Nodes", 1)
+    head += f"$MeshVersion\n{version}\n$EndMeshVersion\n" if version else ""
     (folder / "grains.msh").write_text(
-        f"{head}$MeshVersion\n{version}\n$EndMeshVersion\n$Nodes{rest}"
-        f"$ElsetOrientations\n{len(rows)} {descriptor}\n{lines}$EndElsetOrientations\n"
+        f"{head}$Nodes{rest}" f"$ElsetOrientations\n{len(rows)} {descriptor}\n{lines}$EndElsetOrientations\n"
     )
     (folder / "case.toml").write_text(BARE)
     return folder / "case.toml"
@@ -84,6 +84,9 @@ def by_table(tmp_path_factory):
         ("rodrigues", "", "2.3", False),
         ("rodrigues", ":active", "2.2.1", False),
         ("euler-bunge", ":passive", "2.2.3", True),
+        ("rodrigues", ":active", None, False),
+        ("rodrigues", ":passive", None, True),
+        ("rodrigues", ":passive", "2.10", False),
     ],
 )
 def test_each_of_nepers_descriptors_reads_as_the_table(

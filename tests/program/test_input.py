@@ -1,5 +1,7 @@
 """Cases as people save them, and as they get them wrong."""
 
+import json
+import math
 import random
 import re
 import tomllib
@@ -98,6 +100,7 @@ def test_a_fault_is_refused_with_its_line_key_and_cure(tmp_path, old, new, words
         (["check", TINY, "--set", "format.version=2"], "newer bain"),
         (["check", TINY, "--set", "mesh.cells=[1000000,1000000,1000000]"], "indices"),
         (["check", TINY, "--set", "mesh.refinements=5", "--memory-gb", "0.5"], "GB of memory"),
+        (["check", TINY, "--set", "mesh.refinements=4", "--device-memory-gb", "0.7"], "GB of device memory"),
         (["check", "/dev/null"], "mesh.size_nm is missing"),
         (["check", "/dev/zero"], "limit of 1 MiB"),
         (["check", "nowhere.toml"], "No such file"),
@@ -166,3 +169,24 @@ def test_a_mutated_case_runs_or_is_refused(tmp_path):
         assert done.returncode in (0, 2), changed[at] + done.stderr
         assert error_of(done) if done.returncode else history(tmp_path / str(trial))["load_uN"].max() >= 0
     assert min(statuses.count(0), statuses.count(2)) >= 10
+
+
+def test_check_gives_as_json_all_that_it_prints():
+    sets = ["mesh.adapt=true", "mesh.refinements=3", "model.penalty_GPa=100"]
+    printed = bain("check", TINY, "--device-memory-gb", 80, sets=sets, ranks=2)
+    facts = json.loads(bain("check", TINY, "--device-memory-gb", 80, "--json", sets=sets, ranks=2).stdout)
+    assert (facts["text"], facts["case"]) == (printed.stdout, tomllib.loads(printed.stdout))
+    assert "".join(f"bain: warning: {line}\n" for line in facts["warnings"]) == printed.stderr != ""
+    assert facts["nucleation"]["barrier_MPa"] == pytest.approx(
+        4e3 * 0.2 / math.pi / facts["case"]["model"]["ell_nm"]
+    )
+    for line in (
+        "# unknowns: {unknowns}\n# cells: {cells}\n# levels: {levels}, the coarsest with {coarse_unknowns} ",
+        "# variants: {variants}, with the cell's edges stretched by {stretches[0]:.4f}",
+        "of the first: {chemical_energy_MPa:g} MPa",
+        "at least {least[unknowns]} unknowns",
+        f"# memory needed: about {facts['memory_bytes'] / 1e9:.3g} GB",
+        f"# device memory needed: about {facts['device_memory_bytes'] / 1e9:.3g} GB",
+        f"a stress of about {facts['nucleation']['stress_MPa'] / 1e3:.3g} GPa",
+    ):
+        assert line.format_map(facts) in printed.stdout

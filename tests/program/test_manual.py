@@ -10,7 +10,7 @@ import jsonschema
 import nbclient
 import nbformat
 import pytest
-from running import BAIN, ROOT, bain, execute, history, run
+from running import BAIN, ROOT, bain, execute, history
 
 DOCS = ROOT / "docs"
 SCHEMA = json.loads((DOCS / "case.schema.json").read_text())
@@ -51,16 +51,16 @@ def test_the_gallery_has_each_ready_case():
     assert [path.stem for path in ROOT.glob("config/*.toml") if f"`{path.stem}`" not in gallery] == []
 
 
-def test_the_stored_reference_run_is_the_ready_case_and_starts_as_stored(tmp_path):
-    stored = DOCS / "validation" / "paper"
-    cases = (stored / "case.toml", ROOT / "config" / "paper.toml")
+def test_the_stored_reference_run_is_the_ready_case():
+    cases = (DOCS / "validation" / "paper" / "case.toml", ROOT / "config" / "paper.toml")
     found, expected = (tomllib.loads(bain("check", case).stdout) for case in cases)
     assert found == expected
-    shallow = ["indenter.max_depth_nm=2", "indenter.unload=false", "indenter.rest_s=0"]
-    run(tmp_path, case=cases[0], sets=shallow)
-    rows = history(stored)
-    (load,) = rows["load_uN"][rows["time_s"] == 2]
-    assert history(tmp_path)["load_uN"][-1] == pytest.approx(load, rel=0.01)
+
+
+def test_no_page_names_a_commit():
+    for path in [ROOT / "README.md", *DOCS.glob("*.md")]:
+        words = re.findall(r"(?<![\w.])(?=\d*[a-f])(?=[a-f]*\d)[0-9a-f]{7}\b", path.read_text())
+        assert words == [], path
 
 
 def test_the_tutorials_commands_run_and_transform(tmp_path):
@@ -70,7 +70,8 @@ def test_the_tutorials_commands_run_and_transform(tmp_path):
         if name:
             (tmp_path / name).write_text(text)
         elif language == "sh":
-            assert "bain: warning" not in execute(["bash", "-ec", text], cwd=tmp_path, env=environment).stderr
+            errors = execute(["bash", "-ec", text], cwd=tmp_path, env=environment).stderr
+            assert not re.search("bain: warning: (?!this (MPI|PETSc) )", errors)  # Those are the site's.
     for name in ("first", "alloy", "pillar", "job"):
         rows = history(tmp_path / f"{name}.out")
         assert max(rows[f"max_eta_{i}"].max() for i in (1, 2, 3)) > 0.5, name

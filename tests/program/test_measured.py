@@ -1,7 +1,9 @@
 """Curves as nano-indenters export them, and what is read from one."""
 
 import numpy as np
+import openpyxl
 import pytest
+import xlwt
 from running import PLOT, SHORT, execute, run
 
 import bain
@@ -44,6 +46,20 @@ EXPORTS = {
     "SI units and a total": (
         "index;load_N;depth_m\n" + rows("{t};{p};{h}\n", 1e9, 1e6) + "Total;1;1\n"
     ).encode(),
+    "a column of text": "Depth (nm)\tLoad (uN)\tSegment\n" + rows("{h}\t{p}\tLoading to the top\n"),
+    "a label after the first row": (
+        "Depth (nm)\tLoad (uN)\tTime (s)\n" + rows("{h}\t{p}\t{t}\n").replace("\n", "\nstart\n", 1)
+    ),
+    "Optics11's titles": (
+        "Tip radius (um)\t0.200\n\nTime (s)\tLoad (uN)\tIndentation (nm)\tPiezo (nm)\n"
+        + rows("{t}\t{p}\t{h}\t7\n")
+    ),
+    "a numbered label": "h (nm),P (uN)\n" + rows("{h},{p}\n").replace("\n", "\nSegment,2\n", 2),
+    "numbered indents": "Indentation,Depth (nm),Load (uN)\n" + rows("1,{h},{p}\n"),
+    "spaces and decimal commas": "Depth (nm) Load (uN)\n" + commas(rows("{h} {p}\n")),
+    "commas and a time of day": "When,Depth (nm),Load (uN)\n" + rows("2026-01-05 10:00:0{t},{h},{p}\n"),
+    "titles of two lines": '"Depth\n(nm)","Load\n(uN)"\n' + rows("{h},{p}\n"),
+    "a summary below": "Depth (nm),Load (uN)\n" + rows("{h},{p}\n") + "\nDepth (nm),Load (uN)\n1250,5200\n",
     "a last line cut short": ("depth_nm,load_uN,time_s\n" + rows("{h},{p},{t}\n") + "800.5,1").encode(),
 }
 
@@ -97,6 +113,8 @@ def test_what_is_ambiguous_is_asked(tmp_path, text, question, answer):
         ("h (nm);P (uN)\n1,250;2\n2,500;3\n3,750;4\n", "a decimal one or part thousands"),
         ("h (nm),P (uN)\n" + commas(rows("{h},{p}\n")), "more cells than the header"),
         ("h (nm),P (uN)\n1,1\n2,2\n3,3\n4,four\n5,5\n", ':5: "four" is not a number'),
+        ("h (nm),P (uN)\nabout 1,1\n2,2\n3,3\n4,4\n", ':2: "about 1" is not a number'),
+        ("h (nm),P (uN)\n1,1\n2,2.1.2\n3,3\n", ':3: "2.1.2" is not a number'),
         ("", "no rows of numbers"),
         (b"PK\x03\x04\x14\x00", "workbook"),
     ],
@@ -104,6 +122,82 @@ def test_what_is_ambiguous_is_asked(tmp_path, text, question, answer):
 def test_what_cannot_be_read_is_named(tmp_path, data, words):
     with pytest.raises(bain.InputError, match=words):
         read(tmp_path, data)
+
+
+SHEETS = {
+    "Results": [["Test", "hmax", "Pmax"], ["", "nm", "mN"], *([k, 1250.5, 5.2] for k in range(4))],
+    "Test 002": [["Depth (nm)", "Load (uN)"], [1, 1], [2, 2], [3, 3]],
+    "Test 001": [
+        ["Markers", "Displacement Into Surface", "Load On Sample"],
+        ["", "nm", "mN"],
+        *([["", "Maximum Depth"][k == 3], DEPTHS[k], LOADS[k] / 1e3] for k in range(5)),
+    ],
+}
+
+
+def save_workbook(path, sheets):
+    book = xlwt.Workbook() if path.suffix == ".xls" else openpyxl.Workbook()
+    for name, table in sheets.items():
+        sheet = book.add_sheet(name) if path.suffix == ".xls" else book.create_sheet(name)
+        for i, row in enumerate(table):
+            for j, cell in enumerate(row):
+                sheet.write(i, j, cell) if path.suffix == ".xls" else sheet.cell(i + 1, j + 1, cell)
+    book.save(path)
+    return path
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".xls"])
+def test_a_workbook_has_a_curve_on_each_sheet_that_names_one(tmp_path, suffix):
+    path = save_workbook(tmp_path / f"indents{suffix}", SHEETS)
+    with pytest.raises(bain.InputError, match='2 curve.*1 "Test 002", 2 "Test 001"'):
+        bain.read_curve(path)
+    for curve in (2, "2", "test 001"):
+        assert_is_the_curve(bain.read_curve(path, curve=curve))
+    assert_is_the_curve(bain.read_curve(save_workbook(path, SHEETS | {"Test 002": []})))
+
+
+def sphere_load(depth_nm):
+    """At 80 GPa."""
+    return 1e-3 * 80 * 4 / 3 * 20 * depth_nm**1.5
+
+
+NOISES = {
+    "of the top load": lambda depth, load, error: (depth, load + 0.02 * load.max() * error[0]),
+    "of each load": lambda depth, load, error: (depth, load * (1 + 0.02 * error[0])),
+    "of both": lambda depth, load, error: (
+        depth + 0.005 * depth.max() * error[1],
+        load * (1 + 0.02 * error[0]),
+    ),
+}
+
+
+@pytest.mark.parametrize("points", [60, 200, 3000])
+@pytest.mark.parametrize("noise", NOISES)
+def test_noise_is_no_pop_in_and_leaves_the_modulus(noise, points):
+    depth = np.linspace(0, 10, points)
+    errors = (np.random.default_rng(seed).normal(size=(2, points)) for seed in range(100))
+    curves = [bain.Curve(*NOISES[noise](depth, sphere_load(depth), error)) for error in errors]
+    assert sum(curve.pop_in() is not None for curve in curves) <= 2
+    assert [curve.modulus_GPa(SPHERE) for curve in curves] == pytest.approx([80] * 100, rel=0.1)
+
+
+@pytest.mark.parametrize("noise", [0, 0.01])
+@pytest.mark.parametrize("share", [0.002, 0.03, 0.5])
+def test_a_pop_in_is_found_at_any_load(share, noise):
+    elastic = np.linspace(0, 300, 1500)
+    load, start = sphere_load(elastic), 300 * share ** (2 / 3)
+    load *= 1 + noise * np.random.default_rng(1).normal(size=1500)
+    curve = bain.Curve(elastic + 50 * (elastic > start), load)
+    assert curve.pop_in() == pytest.approx((sphere_load(start), start, 50), rel=0.1)
+    assert curve.modulus_GPa(SPHERE) == pytest.approx(80, rel=0.02)
+
+
+def test_a_drop_of_the_load_is_a_pop_in_and_an_approach_or_a_hold_is_none():
+    depth = np.linspace(0, 30, 600)
+    dropping = bain.Curve(depth, sphere_load(depth - 3 * (depth > 12)))
+    assert dropping.pop_in() == pytest.approx((sphere_load(12), 12, 3), rel=0.03)
+    load = sphere_load(np.clip(depth - 10, 0, 15)) + 0.1 * np.random.default_rng(1).normal(size=600)
+    assert bain.Curve(depth, load).pop_in() is None
 
 
 def hertz(jump_nm, noise):

@@ -34,7 +34,7 @@ def test_the_cut_follows_the_martensite_and_changes_no_answer(tmp_path, alone):
     facts = summary(tmp_path)
     assert facts["repartitions"] > 0
     assert 0 < facts["cells"]["min"] < 0.6 * facts["cells"]["max"]
-    assert 1 / 3 < facts["balance"] <= 1
+    assert 0.75 < facts["balance"] <= 1  # The slowest rank has at most a third more than its share.
     assert_agree(history(tmp_path), history(alone))
 
 

@@ -86,10 +86,12 @@ def test_restart_starts_afresh_and_then_has_nothing_to_do(tmp_path, unbroken):
     assert summary(tmp_path)["newton_its"] == unbroken["newton_its"].sum()
 
 
-def test_a_released_checkpoint_opens(tmp_path, unbroken):
-    shutil.copy(ROOT / "tests" / "formats" / "checkpoint-1.h5", tmp_path / "checkpoint.h5")
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_released_checkpoint_opens(tmp_path, unbroken, version):
+    shutil.copy(ROOT / "tests" / "formats" / f"checkpoint-{version}.h5", tmp_path / "checkpoint.h5")
     assert "going on after step 3" in run(tmp_path, "--restart", ranks=2).stdout
     assert_agree(history(tmp_path), unbroken)
+    assert history(tmp_path)["martensite"] == pytest.approx(unbroken["martensite"], abs=1e-7)
 
 
 @pytest.mark.parametrize(

@@ -134,8 +134,8 @@ def test_bench_reports_every_kernel():
         "smoother_sweep",
         "v_cycle",
         "newton_iteration",
-        "baij_product",
     } <= set(kernels)
+    assert ("baij_product" in kernels) == (report["instruction_set"] != "device")
     assert all(kernel["seconds"] > 0 for kernel in kernels.values())
     # Four quadrature points cost less than four times one, as the other terms are done once.
     assert 3 < kernels["tangent"]["flops"] / kernels["smoother_operator"]["flops"] < 4
@@ -147,3 +147,14 @@ def test_gmres_stands_a_guess_that_is_deep_in_a_stiff_tip(tmp_path, step):
     sets = [*stiff, "indenter.unload=false", "indenter.speed_nm_s=1.5", f"time.step_s={step}"]
     run(tmp_path, sets=sets)
     assert summary(tmp_path)["linear_its"] < 10 * summary(tmp_path)["newton_its"]
+
+
+@pytest.mark.parametrize("rtol", [1e-9, 1e-2])
+def test_an_option_and_its_key_give_one_policy_and_one_history(tmp_path, rtol):
+    sets = [*SHORT, "mesh.refinements=1"]
+    run(tmp_path / "key", sets=[*sets, f"solver.newton_rtol={rtol}"])
+    run(tmp_path / "option", "--", "-snes_rtol", rtol, sets=[*sets, "solver.newton_rtol=1e-5"])
+    key, option = (summary(tmp_path / name)["policy"] for name in ("key", "option"))
+    assert key == option
+    assert (key["newton_rtol"], key["loose"], key["quick_residual"]) == (rtol, rtol > 1e-3, rtol > 1e-7)
+    assert (tmp_path / "key/history.csv").read_text() == (tmp_path / "option/history.csv").read_text()

@@ -48,7 +48,7 @@ def test_the_defaults_are_within_a_hundredth_of_a_converged_run(tmp_path, defaul
     run(tmp_path / "usual", case=defaults, sets=sets)
     run(tmp_path / "fine", sets=[*sets, "time.scheme=bdf2", f"time.step_s={0.005 / speed}"])
     assert max(misses(history(tmp_path / "usual"), history(tmp_path / "fine"))) < 0.01
-    assert summary(tmp_path / "usual")["steps"] < 300
+    assert summary(tmp_path / "usual")["steps"] < summary(tmp_path / "fine")["steps"] / 4
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
@@ -64,13 +64,20 @@ def test_a_loose_newton_tolerance_takes_few_iterations_and_keeps_the_answer(tmp_
     assert loose["newton_its"].mean() < 2
 
 
-def test_newton_does_not_cycle_with_four_cells_across_an_interface(tmp_path):
-    sets = ["mesh.size_nm=[46.67,93.33,55.56]", "mesh.cells=[4,8,5]", "mesh.refinements=4"]
+def test_newton_takes_about_as_long_with_four_cells_across_an_interface_as_with_two(tmp_path):
+    sets = ["mesh.size_nm=[46.67,93.33,55.56]", "mesh.cells=[4,8,5]"]
     sets += ["indenter.offset_nm=[-23.33,0]", "indenter.radius_nm=55", "indenter.max_depth_nm=4.5"]
     sets += ["indenter.unload=false", "indenter.rest_s=0"]
-    run(tmp_path, case=ROOT / "config" / "paper.toml", sets=sets, ranks=2)
-    assert history(tmp_path)["max_eta_6"][-1] > 0.5
-    assert summary(tmp_path)["newton_its"] < 85  # Over 100 if layers are freed and held by turns.
+    for levels in "34":
+        run(
+            tmp_path / levels,
+            case=ROOT / "config" / "paper.toml",
+            sets=[*sets, f"mesh.refinements={levels}"],
+            ranks=2,
+        )
+        assert history(tmp_path / levels)["max_eta_6"][-1] > 0.5
+    # To free and hold a layer by turns would double them.
+    assert summary(tmp_path / "4")["newton_its"] < 1.5 * summary(tmp_path / "3")["newton_its"]
 
 
 @pytest.mark.parametrize("tangent", ["fast", "exact"])
@@ -95,7 +102,9 @@ def test_a_days_rest_takes_few_steps_and_ends_in_austenite(tmp_path, defaults):
     rows = history(tmp_path)
     assert martensite(rows).max() > 0.01 > 0 > martensite(rows)[-1]
     assert rows["time_s"][-1] == 86412
-    assert (rows["time_s"] > 12).sum() < 100
+    # With nothing left to follow, each step is twice the last, until two land on the end.
+    idle = np.diff(rows["time_s"][(rows["time_s"] > 12) & (rows["martensite"] == 0)])
+    assert len(idle) > 5 and idle[3:-2] == pytest.approx(2 * idle[2:-3])
 
 
 def test_a_long_hold_ends_where_short_steps_end(tmp_path):
@@ -120,6 +129,55 @@ def test_a_restart_repeats_the_unbroken_history(tmp_path, defaults, sets):
     (tmp_path / "out" / "checkpoint.h5").unlink()
     assert_agree(rows_of("out", "--restart", ranks=2), unbroken)
     assert 0 < summary(tmp_path / "out")["last_leg"]["newton_its"] < unbroken["newton_its"].sum()
+
+
+@pytest.mark.parametrize("sets", [[], ["mesh.adapt=true", "mesh.refinements=2"]])
+def test_a_restart_at_the_default_tolerance_stays_within_it(tmp_path, defaults, sets):
+    sets = [*sets, "output.checkpoint_every_steps=37"]
+    run(tmp_path, case=defaults, sets=sets)
+    unbroken = history(tmp_path)
+    (tmp_path / "checkpoint.h5").unlink()
+    assert "going on after" in run(tmp_path, "--restart", case=defaults, sets=sets).stdout
+    assert max(misses(history(tmp_path), unbroken)) < 3e-3
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("refinements", [0, 1])
+def test_a_step_that_rests_on_a_saddle_is_refused(tmp_path, refinements, ranks):
+    """Two variants grow nearly alike in a free block. Their blend hardly moves, but is no minimum."""
+    (tmp_path / "case.toml").write_text("""
+        material.preset = "Ni2MnGa"
+        material.variants = [1, 2]
+        material.gamma_mm_J_m2 = 0.02
+        material.chemical_energy_MPa = -400
+        material.phases = [{phases = [1], chemical_energy_MPa = -400.0001}]
+        crystal.z = [0, 0, 1]
+        mesh = {size_nm = [2, 2, 2], cells = [2, 2, 2]}
+        supports.rollers = ["x_min", "y_min", "z_min"]
+        indenter = {shape = "none", programme = [{hold_s = 1000}]}
+    """)
+    run(tmp_path / "out", case=tmp_path / "case.toml", sets=[f"mesh.refinements={refinements}"], ranks=ranks)
+    rows = history(tmp_path / "out")
+    purity = np.maximum(rows["fraction_1"], rows["fraction_2"])
+    blended = np.abs(purity - 0.5) < 0.01
+    assert blended.any() and purity[-1] > 0.99
+    assert np.diff(rows["time_s"])[blended[1:]].max() < 10  # It grows by e in 4 s.
+
+
+def test_no_key_of_the_output_changes_the_history(tmp_path, defaults):
+    sets = ["mesh.adapt=true", "mesh.refinements=2", "indenter.frame_stiffness_uN_nm=20"]
+    sets += ["indenter.unload=false", "output.fields_at_s=[1.234, 4.321]"]
+    much = [
+        "stress=true",
+        "contact_pressure=true",
+        "precision=double",
+        "fields_every_steps=3",
+        "checkpoint_every_steps=7",
+    ]
+    run(tmp_path / "none", case=defaults, sets=[*sets, "output.fields=false"])
+    run(tmp_path / "much", case=defaults, sets=[*sets, *(f"output.{key}" for key in much)])
+    assert 4.321 in history(tmp_path / "none")["time_s"]
+    assert_agree(history(tmp_path / "none"), history(tmp_path / "much"))
 
 
 def test_a_run_that_began_with_eulers_steps_keeps_them(tmp_path, defaults):

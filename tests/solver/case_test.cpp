@@ -3,10 +3,10 @@
 
 #include "case/keys.hpp"
 #include "case/text.hpp"
+#include "check/footprint.hpp"
+#include "check/warnings.hpp"
 #include "cli/stop.hpp"
 #include "physics/model.hpp"
-#include "stepping/footprint.hpp"
-#include "stepping/warnings.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {
@@ -112,7 +112,7 @@ TEST(CaseFile, AMutatedCaseIsRefusedOrResolvesToItself) {
     try {
       c = parse_case(decode_text(mutated(clean.at(trial % 2), random), "case.toml"), "case.toml");
       Doubts doubts(*c);
-      refuse_too_large(*c, survey(*c, doubts).counts, 1, 1e10);
+      refuse_too_large(*c, survey(*c, doubts).counts, 1, {.host = 1e10});
     } catch (const InputError& error) {
       const std::string_view message = error.what();
       ASSERT_TRUE(message.starts_with("case.toml") || message.starts_with("preset")) << error.what();

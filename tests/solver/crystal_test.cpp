@@ -4,7 +4,6 @@
 
 #include "crystal/phases.hpp"
 #include "crystal/twins.hpp"
-#include "crystal/variants.hpp"
 #include "physics/model.hpp"
 #include "tests/support/fixtures.hpp"
 

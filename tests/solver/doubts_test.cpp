@@ -1,6 +1,6 @@
 #include "base/error.hpp"
-#include "case/typed.hpp"
-#include "stepping/warnings.hpp"
+#include "case/text.hpp"
+#include "check/warnings.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {

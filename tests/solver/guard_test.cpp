@@ -17,12 +17,13 @@ std::vector<double> loads_of(const Words& changes) {
   const Path path = std::filesystem::temp_directory_path() /
                     ("bain-guard-" + std::to_string(reduced(comm, getpid(), MPI_MAX)));
   std::vector<double> loads;
-  for (const Start start : {Start::overwrite, Start::restart}) {
+  for (const bool restart : {false, true}) {
     const Folder folder(comm, path);
     Profile profile;
-    const std::optional<FoundCheckpoint> found = admit(comm, folder, c, start);
+    const std::optional<FoundCheckpoint> found = restart ? find_checkpoint(comm, folder) : std::nullopt;
     Simulation simulation(comm, c, profile, {.tree = found ? found->ledger.tree : std::vector<char>()});
-    Recorder recorder(c, folder, simulation, found, [] { return 0.0; });
+    if (found) resume(*found, simulation);
+    Recorder recorder(c, folder, simulation, found ? found->ledger : Ledger(), [] { return 0.0; });
     for (int step = 0; step < 2; ++step) {
       const StepRecord record = simulation.advance().value();
       recorder.accept(record);
@@ -59,6 +60,36 @@ TEST_F(ParallelGuard, ADevicesLoopsGiveTheHostsLoadsAndTheHostTouchesNoArray) {
     ASSERT_GT(expected.back(), 0);
     for (std::size_t k = 0; k < found.size(); ++k) EXPECT_NEAR(found[k], expected[k], 1e-7 * expected.back());
   }
+}
+
+TEST_F(ParallelGuard, TheCopiesOfVectorsDoNotGrowWithTheMeshesThatARunHasHad) {
+  const DeviceGuard guard;
+  for (PetscInt size = 1; size < 50; ++size) {
+    const OwnedVec from = vector_of_blocks(MPI_COMM_SELF, size, 9);
+    const OwnedVec to = vector_of_blocks(MPI_COMM_SELF, size, 9);
+    check(VecSet(from, 2));
+    convert<double>(Reading(from).view(), Writing(to).view());
+    EXPECT_DOUBLE_EQ(norm(to), 6 * std::sqrt(size));
+  }
+  EXPECT_EQ(device().spare_vectors.size(), 2);
+}
+
+TEST_F(ParallelGuard, AVectorGoesToTheDeviceAgainOnlyIfItHasChanged) {
+  const DeviceGuard guard;
+  const OwnedVec vector = vector_of_blocks(MPI_COMM_SELF, 1, 1);
+  const auto copies_for_a_read = [&] {
+    const std::int64_t before = device().waits;
+    const Reading values(vector);
+    return device().waits - before;
+  };
+  check(VecSet(vector, 1));
+  EXPECT_EQ(copies_for_a_read(), 1);
+  EXPECT_EQ(copies_for_a_read(), 0);
+  fill(Writing(vector).view(), 3.0);
+  EXPECT_EQ(copies_for_a_read(), 0);
+  check(VecScale(vector, 2));
+  EXPECT_EQ(copies_for_a_read(), 1);
+  EXPECT_EQ(to_vector(Reading(vector).view()).front(), 6);
 }
 
 TEST_F(ParallelGuard, APlantedReadIsCaught) {

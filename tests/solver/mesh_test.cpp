@@ -5,10 +5,10 @@
 #include <numeric>
 #include <set>
 
-#include "mesh/chunks.hpp"
+#include "mesh/directory.hpp"
+#include "mesh/grid.hpp"
 #include "mesh/hierarchy.hpp"
 #include "mesh/key_table.hpp"
-#include "mesh/partition.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {

@@ -1,3 +1,4 @@
+#include "solver/linear_solver.hpp"
 #include "tests/support/operators.hpp"
 
 namespace bain {
@@ -19,9 +20,9 @@ TEST_P(AnyCase, ResidualIsTheGradientOfThePotential) {
   Operators o("exact", GetParam());
   const OwnedVec direction = o.noise(3);
   const double slope = inner(o.residual(o.state()), direction);
-  ASSERT_GT(o.problem().reaction().load, 0);
+  ASSERT_GT(o.found().load, 0);
   const auto potential = [&](double distance) {
-    return o.problem().potential(o.moved(distance, direction), o.blank());
+    return o.step().potential(o.moved(distance, direction), o.blank()).first;
   };
   EXPECT_NEAR((potential(1e-5) - potential(-1e-5)) / 2e-5, slope, 1e-7 * std::abs(slope));
 }
@@ -52,11 +53,11 @@ TEST_P(AnyCase, AssembledEqualsMatrixFree) {
   const OwnedVec x = o.noise(3);
   const OwnedVec weights = o.blank();
   const OwnedVec product = o.blank();
-  const Array<double>& ghosts = o.problem().ghosts_of(o.state());
+  const Fetched state(grid, o.state());
   for (const char* type : {MATAIJ, MATBAIJ}) {
     AssembledTangent assembled(o.problem().physics(), grid, true, type);
-    o.problem().physics().penalty_weights(grid, grid.field(Reading(o.state()).view(), ghosts), weights);
-    assembled.assemble(0.1, grid.field(Reading(o.state()).view(), ghosts), weights);
+    o.problem().physics().nodal_weights(grid, {}, state, weights);
+    assembled.assemble({0.1, state, weights, o.linear().contact()});
     check(MatMult(assembled.matrix(), x, product));
     EXPECT_LT(difference(product, o.times(Fidelity::newton, x)), 1e-14) << type;
   }
@@ -103,8 +104,8 @@ TEST(ParallelOperator, ShortCutsStayCloseToTheExactOperators) {
   const OwnedVec quick = fast.blank();
   // It moves the held phases, and its norm bounds the residual there. They soon have no more to move.
   for (int pass = 0; pass < 3; ++pass) {
-    fast.problem().quick_residual(settled, {0}, quick);
-    EXPECT_LT(norm(exact.residual(settled)), (1 + 1e-6) * fast.problem().reaction().norm);
+    const Reaction found = fast.step().residual(settled, quick, nullptr, Settling{0});
+    EXPECT_LT(norm(exact.residual(settled)), (1 + 1e-6) * found.norm);
   }
   EXPECT_LT(difference(quick, exact.residual(settled)), 1e-6);
   // Threads share the patches by kind, which changes the order of the sums.
@@ -122,8 +123,7 @@ TEST(ParallelOperator, AfterStopsOnlyAusteniteHasItsPhasesLifted) {
     });
     const OwnedVec old = o.blank();
     check(VecCopy(state, old));
-    o.problem().begin(0.1, 0, old);
-    o.problem().quick_residual(state, {1, after_stops}, o.blank());
+    Increment(o.problem(), {0.1, 0}, 0, old).residual(state, o.blank(), nullptr, Settling{1, after_stops});
     PetscReal highest = 0;
     check(VecStrideMax(state, eta_slot(1), nullptr, &highest));
     return highest > 0;
@@ -166,9 +166,10 @@ TEST_P(AnyCase, TheFusedSmootherIsPetscsChebyshev) {
 TEST(ParallelOperator, WithTheDepthAsAnUnknownTheTangentIsSymmetricAndTheResidualsDerivative) {
   for (const char* machine : {"indenter.max_load_uN=3", "indenter.frame_stiffness_uN_nm=5"}) {
     Operators o("exact", {machine});
-    Border border(o.problem().grid(), o.problem().control().stiffness());
-    border.linearise([&](Vec x, Vec y) { o.tangent().apply(Fidelity::newton, x, y); }, [](Vec, Vec) {},
-                     o.blank());
+    Border border(1, o.state());
+    border.linearise(
+        [&](int, Vec c) { return o.problem().control().column(o.problem().grid(), o.linear().contact(), c); },
+        [&](Vec x, Vec y) { o.tangent().apply(Fidelity::newton, x, y); }, [](Vec, Vec) {});
     const auto times = [&](Vec x) {
       OwnedVec product = o.times(Fidelity::newton, x);
       border.correct(x, product);
@@ -182,10 +183,50 @@ TEST(ParallelOperator, WithTheDepthAsAnUnknownTheTangentIsSymmetricAndTheResidua
     EXPECT_GT(difference(o.times(Fidelity::newton, x), quotient), 1e-4);
     EXPECT_LT(difference(quotient, times(x)), 1e-8);
     const auto potential = [&](double distance) {
-      return o.problem().potential(o.moved(distance, x), o.blank());
+      return o.step().potential(o.moved(distance, x), o.blank()).first;
     };
     const double slope = inner(o.residual(o.state()), x);
     EXPECT_NEAR((potential(1e-5) - potential(-1e-5)) / 2e-5, slope, 1e-7 * std::abs(slope));
+  }
+}
+
+// K is the identity, so the whole system has the answer y = r − Cβ, with (CᵀC − S) β = Cᵀr.
+TEST(ParallelOperator, ABorderOfSeveralUnknownsGivesTheWholeSystemsAnswerWithAnyShapes) {
+  Operators o("exact");
+  const std::array columns{o.noise(3), o.noise(4), o.noise(5), o.noise(6)};
+  const std::array felt{0, 1, 3};
+  const OwnedVec r = o.noise(7);
+  Eigen::Matrix4d products;
+  Eigen::Vector4d loads;
+  for (int k = 0; k < 16; ++k) products(k) = inner(columns.at(k / 4), columns.at(k % 4));
+  for (int k = 0; k < 4; ++k) loads[k] = inner(columns.at(k), r);
+  for (const double softness : {2.0, -2.0}) {
+    const Eigen::Matrix4d corner =
+        products + softness * Eigen::Matrix4d::Identity() + Eigen::Matrix4d::Ones();
+    const Eigen::Vector3d amounts = Eigen::Matrix3d((products - corner)(felt, felt)).inverse() * loads(felt);
+    const OwnedVec expected = o.noise(7);
+    for (int k = 0; k < 3; ++k) check(VecAXPY(expected, -amounts[k], columns.at(felt.at(k))));
+
+    Border border(4, r);
+    border.linearise(
+        [&](int k, Vec column) {
+          check(VecCopy(columns.at(k), column));
+          return k == 2 ? std::nullopt : std::optional<Eigen::VectorXd>(corner.col(k));
+        },
+        [](Vec x, Vec y) { check(VecCopy(x, y)); },
+        [&](Vec right_side, Vec shape) { check(VecWAXPY(shape, 0.003, o.noise(8), right_side)); });
+    EXPECT_EQ(border.is_unstable(), softness < 0);
+    const OwnedVec right_side = o.noise(7);
+    const Eigen::VectorXd reduced = border.reduce(right_side);
+    const OwnedVec x = zero_like(r);
+    for (int sweep = 0; sweep < 30; ++sweep) {
+      const OwnedVec correction = zero_like(r);
+      border.correct(x, correction);
+      check(VecWAXPY(x, -1, correction, right_side));
+    }
+    border.expand(reduced, right_side, x);
+    EXPECT_LT(difference(x, expected), 1e-9);
+    EXPECT_LT(difference(right_side, r), 1e-12);
   }
 }
 
@@ -203,12 +244,48 @@ TEST(ParallelOperator, ALongStepFindsABlendUnstableAndAusteniteStable) {
     Operators o("fast", {levels});
     const auto is_unstable = [&](double eta, double step) {
       const OwnedVec state = o.noise(1, [&](const Point&, int slot, double) { return slot < 3 ? 0 : eta; });
-      o.problem().begin(step, 0, state);
-      return o.newton().is_unstable(state);
+      return o.newton().is_unstable({step, 0}, state);
     };
     EXPECT_TRUE(is_unstable(1.0 / 12, 100)) << levels;
     EXPECT_FALSE(is_unstable(1.0 / 12, 0.01)) << levels;
     EXPECT_FALSE(is_unstable(-3e-4, 100)) << levels;
+  }
+}
+
+/// Its entries are k⁴ + `shift`, for k from 1.
+OwnedMat stiff_diagonal(double shift) {
+  constexpr PetscInt size = 2000;
+  OwnedMat matrix;
+  check(MatCreateAIJ(MPI_COMM_WORLD, PETSC_DECIDE, PETSC_DECIDE, size, size, 1, nullptr, 0, nullptr,
+                     matrix.fresh()));
+  PetscInt first = 0;
+  PetscInt end = 0;
+  check(MatGetOwnershipRange(matrix, &first, &end));
+  for (PetscInt k = first; k < end; ++k)
+    check(MatSetValue(matrix, k, k, std::pow(k + 1, 4) + shift, INSERT_VALUES));
+  assemble(matrix);
+  return matrix;
+}
+
+TEST(ParallelOperator, ASearchForCurvatureThatEndsUndecidedDoesNotPass) {
+  const auto passes = [](double shift) {
+    const OwnedMat matrix = stiff_diagonal(shift);
+    OwnedVec residual;
+    check(MatCreateVecs(matrix, residual.fresh(), nullptr));
+    check(VecSet(residual, 1));
+    return meets_only_positive_curvature(
+        matrix, [](Vec x, Vec y) { check(VecCopy(x, y)); }, residual);
+  };
+  EXPECT_FALSE(passes(-2));  // Its one negative entry lies too deep to be met.
+  EXPECT_TRUE(passes(1e13));
+}
+
+TEST(ParallelOperator, PivotsAreCountedWhicheverSolverWasChosen) {
+  for (const double shift : {-2.0, 0.0}) {
+    Handle<KSP, KSPDestroy> ksp;
+    check(KSPCreate(MPI_COMM_WORLD, ksp.fresh()));
+    check(PCSetType(preconditioner(ksp), PCJACOBI));
+    EXPECT_EQ(has_no_negative_pivot(ksp, stiff_diagonal(shift)), shift == 0);
   }
 }
 
@@ -219,12 +296,13 @@ TEST(ParallelOperator, TheFirstResidualOfAStepFollowsFromTheLastStep) {
                         profile);
   for (int step = 0; step < 3; ++step) simulation.advance();
   Problem& problem = simulation.problem();
-  const Step last = problem.step();
+  const Step last{0.5, simulation.state().depth()};
   const OwnedVec found = problem.grid().make_vector();
   const OwnedVec expected = problem.grid().make_vector();
-  problem.begin(0.3, last.depth + 1e-4, simulation.state());
-  problem.first_residual(last, simulation.previous_state(), simulation.state(), found);
-  problem.residual(simulation.state(), expected);
+  Increment step(problem, {0.3, 0}, last.depth + 1e-4, simulation.state().last());
+  step.first_residual(last, simulation.state().before(), simulation.state().last(), simulation.state().last(),
+                      found);
+  step.residual(simulation.state().last(), expected);
   EXPECT_LT(difference(found, expected), 1e-5);
 }
 

@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "mesh/host_values.hpp"
+#include "mesh/vector_view.hpp"
 #include "stepping/simulation.hpp"
 #include "tests/support/fixtures.hpp"
 
@@ -63,7 +63,7 @@ TEST(ParallelResidence, NewtonTouchesNoVectorAboveTheCoarsestOnTheHost) {
 
 TEST(ParallelResidence, APlantedAccessIsCaught) {
   EXPECT_GT(
-      host_accesses_above_the_coarsest([](Simulation& s) { const HostValues planted(s.previous_state()); }),
+      host_accesses_above_the_coarsest([](Simulation& s) { const HostValues planted(s.state().before()); }),
       0);
 }
 

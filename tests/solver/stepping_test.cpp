@@ -113,11 +113,21 @@ TEST(ParallelSteps, AStopLeavesTheLastStepAsItWas) {
   Simulation simulation(MPI_COMM_WORLD, odd_case({"mesh.refinements=1", "time.step_s=0.5"}), profile,
                         {[&] { return --calls_left < 0; }});
   ASSERT_TRUE(simulation.advance());
-  const double before = norm(simulation.state());
+  const double before = norm(simulation.state().last());
   calls_left = 1;
   EXPECT_FALSE(simulation.advance());
   EXPECT_EQ(simulation.progress().step, 1);
-  EXPECT_EQ(norm(simulation.state()), before);
+  EXPECT_EQ(norm(simulation.state().last()), before);
+}
+
+TEST(ParallelErrors, PetscsErrorBlamesNoOptionIfNoneWasGiven) {
+  try {
+    check(PETSC_ERR_ARG_OUTOFRANGE);
+    ADD_FAILURE();
+  } catch (const Error& error) {
+    EXPECT_EQ(std::string(error.what()).find("option"), std::string::npos);
+    EXPECT_EQ(error.status(), Status::failed);
+  }
 }
 
 TEST(ParallelErrors, AnErrorOnTheLastRankReachesAll) {

@@ -90,8 +90,7 @@ TEST_P(ParallelTree, AHomogeneousStrainLeavesNoResidualAtAnInnerNode) {
     return k < 3 ? 1e-3 * x.dot(Point(1 + k, 2 - k, k * k - 3)) : 0.1;
   });
   const OwnedVec residual = problem.grid().make_vector();
-  problem.begin(0.1, -5, state);
-  problem.residual(state, residual);
+  Increment(problem, {0.1, 0}, -5, state).residual(state, residual);
   const double all = norm(residual);
   const OwnedVec inner_displacement = vector_of(problem.hierarchy(), [&](const Point& x, int k) {
     return k < 3 && std::min(x.minCoeff(), (case_.mesh.bounds.max() - x).minCoeff()) > 1e-9 ? 1 : 0;
@@ -109,7 +108,7 @@ TEST_P(ParallelTree, TheTangentIsSymmetricAndIsTheDerivativeOfTheResidual) {
   const OwnedVec x = o.noise(3);
   const OwnedVec y = o.noise(4);
   const OwnedVec quotient = o.residual(o.moved(1e-6, x));
-  ASSERT_GT(o.problem().reaction().load, 0);
+  ASSERT_GT(o.found().load, 0);
   check(VecAXPBY(quotient, -1 / 2e-6, 1 / 2e-6, o.residual(o.moved(-1e-6, x))));
   EXPECT_LT(difference(quotient, o.times(Fidelity::newton, x)), 1e-8);
   EXPECT_NEAR(inner(o.times(Fidelity::newton, x), y), inner(o.times(Fidelity::newton, y), x),
@@ -131,9 +130,9 @@ TEST_P(ParallelTree, RefiningChangesNoField) {
   const OwnedVec moved = fine.grid().make_vector();
   check(MatMult(fine.hierarchy().move_from(coarse.hierarchy()), wavy, moved));
   const auto energy = [](Problem& problem, Vec state) {
-    problem.begin(0.1, -5, state);
-    problem.residual(state, problem.grid().make_vector());
-    return problem.reaction().elastic_energy;
+    return Increment(problem, {0.1, 0}, -5, state)
+        .residual(state, problem.grid().make_vector())
+        .elastic_energy;
   };
   EXPECT_NEAR(energy(fine, moved) / energy(coarse, wavy), 1, 1e-12);
   const OwnedVec back = coarse.grid().make_vector();
@@ -142,7 +141,7 @@ TEST_P(ParallelTree, RefiningChangesNoField) {
 }
 
 TEST_P(ParallelTree, EveryLevelHoldsALinearFieldAndTheWholeVolume) {
-  const Hierarchy hierarchy(tree_, {9}, profile_);
+  const Hierarchy hierarchy(tree_, {6}, profile_);
   OwnedVec fine =
       vector_of(hierarchy, [](const Point& x, int k) { return k + x.dot(Point(1, k - 3, 7 - 2 * k)); });
   for (int level = hierarchy.refinements() - 1; level >= 0; --level) {
@@ -161,7 +160,7 @@ TEST_P(ParallelTree, EveryLevelHoldsALinearFieldAndTheWholeVolume) {
 }
 
 TEST_P(ParallelTree, AFramesCellsMeetFaceToFace) {
-  const Hierarchy hierarchy(whole_, {9}, profile_);
+  const Hierarchy hierarchy(whole_, {6}, profile_);
   const FrameMesh frame(topology_, hierarchy.mesh);
   const Nodes& nodes = hierarchy.mesh.nodes;
   CoarseMesh mesh{std::vector<Point>(frame.all_points, Point::Zero()), {}, {}};

@@ -104,6 +104,17 @@ inline std::vector<std::string> operator+(std::vector<std::string> a, const std:
   return a;
 }
 
+/// The overrides that give each listed term that lies in the cells its typical values.
+inline std::vector<std::string> terms_in_cells() {
+  std::vector<std::string> words;
+  for (const KnownTerm& term : known_terms()) {
+    for (const TermKey& key : term.at_nodes ? std::vector<TermKey>() : term.facts.keys)
+      words.push_back(key.is_vector ? fmt::format("{0}=[{1}, 0, {1}]", key.name, key.usual[1])
+                                    : fmt::format("{}={}", key.name, key.usual[1]));
+  }
+  return words;
+}
+
 /// `passes` times, each leaf wishes at random. One rank holds all of it.
 inline Tree random_tree(const Topology& topology, int passes, std::uint64_t seed) {
   Random random(seed);

@@ -1,7 +1,7 @@
 // A linearised problem, and vectors to try it with.
 #pragma once
 
-#include "mesh/host_values.hpp"
+#include "mesh/vector_view.hpp"
 #include "stepping/simulation.hpp"
 #include "tests/support/fixtures.hpp"
 
@@ -17,15 +17,18 @@ class Operators {
         state_(noise(1,
                      [this](const Point& x, int slot, double r) {
                        if (slot < 3) return 0.002 * r;
-                       return x[0] < 10 ? (0.78 + 0.6 * r) / (problem().used_slots() - 3) : -3e-4 + 1e-5 * r;
+                       return x[0] < 10 ? (0.78 + 0.6 * r) / problem().grid().layout.variants
+                                        : -3e-4 + 1e-5 * r;
                      })),
-        old_(noise(2, [](const Point&, int, double r) { return 0.01 * r; })) {
-    problem().begin(step, 1.0, old_);
-    problem().place_tip(state_);
-    linear().linearise(problem().step(), state_, problem().ghosts_of(state_), true);
+        old_(noise(2, [](const Point&, int, double r) { return 0.01 * r; })),
+        step_(problem(), {step, 0}, 1.0, old_),
+        found_(step_.residual(state_, blank())) {
+    linear().linearise(step_.at(found_), state_, true);
   }
 
   Problem& problem() { return simulation_.problem(); }
+  Increment& step() { return step_; }
+  const Reaction& found() const { return found_; }  ///< At the state.
   Newton& newton() { return simulation_.newton(); }
   LinearSolver& linear() { return simulation_.newton().linear_solver(); }
   Tangent& tangent() { return linear().finest_tangent(); }
@@ -60,7 +63,7 @@ class Operators {
 
   OwnedVec residual(Vec at) {
     OwnedVec result = blank();
-    problem().residual(at, result);
+    step_.residual(at, result);
     return result;
   }
 
@@ -74,6 +77,8 @@ class Operators {
   Profile profile_;
   Simulation simulation_;
   OwnedVec state_, old_;
+  Increment step_;
+  Reaction found_;
 };
 
 /// ‖a − b‖ / ‖b‖. It overwrites `a`.

@@ -5,11 +5,12 @@
 >>> result.plot_view()
 """
 
-from bain.curve import Curve, PopIn
+from bain.curve import Curve
 from bain.errors import CaseWarning, Error, InputError, RunError
 from bain.frame import Frame
 from bain.laminate import Laminate, twin_spacing
 from bain.measured import read_curve
+from bain.pop_ins import PopIn
 from bain.program import ready_case
 from bain.results import Result, open
 from bain.running import Checked, check, run, sweep, twins

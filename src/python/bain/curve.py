@@ -2,18 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from bain.errors import InputError
+from bain.pop_ins import PopIn, find_pop_ins, noise_of
 from bain.surfaces import Array
-
-
-class PopIn(NamedTuple):
-    load_uN: float
-    depth_nm: float  # Where it begins.
-    length_nm: float
 
 
 def elastic_load(indenter: Mapping[str, Any], depth_nm: Array) -> Array:
@@ -41,32 +36,32 @@ class Curve:
     load_uN: Array
     name: str = "measured"
 
+    def _loading(self) -> tuple[Array, Array]:
+        end = int(self.load_uN.argmax()) + 1
+        return self.depth_nm[:end], self.load_uN[:end]
+
     def pop_in(self) -> PopIn | None:
-        """The largest gain of depth within 1% of the top load, if it is over thrice the mean until then.
+        """The longest burst: a gain of depth at nearly one load, far above the mean gain and the noise.
 
         Under a given depth, that is the gain from a drop of the load until it has recovered. Its length
         is less what Hertz's contact would gain meanwhile.
         """
-        end = int(self.load_uN.argmax()) + 1
-        reached = np.maximum.accumulate(self.load_uN[:end])
-        levels = reached[-1] * np.linspace(0.05, 0.98, 931)
-        depths = np.interp(levels, reached, self.depth_nm[:end])
-        gains = depths[10:] - depths[:-10]
-        usual = (levels[10] - levels[0]) * depths[:-10] / np.maximum(levels[:-10], 1e-300)
-        k = int((gains - 3 * usual).argmax())
-        if gains[k] <= max(3 * usual[k], 0.01 * self.depth_nm.max()):
-            return None
-        steepest = k + np.diff(depths[k : k + 11]).argmax()
-        return PopIn(float(levels[steepest]), float(depths[k]), float(gains[k] - 2 / 3 * usual[k]))
+        found = find_pop_ins(*self._loading())
+        return max(found, key=lambda one: one.length_nm) if found else None
 
     def modulus_GPa(self, indenter: Mapping[str, Any]) -> float:
         """The indentation modulus that best fits the first loading, up to a pop-in or a third of the depth.
 
+        In a noisy curve the fit goes on beyond that third, until the noise leaves it an error of 1%.
         `indenter` is a case's table, such as {"shape": "sphere", "radius_nm": 200}.
         """
-        pop_in = self.pop_in()
-        limit = min(self.depth_nm.max() / 3, pop_in.depth_nm if pop_in else np.inf)
-        end = max(int((self.depth_nm > limit).argmax()), 2)
+        depth, load = self._loading()
+        pop_ins = find_pop_ins(depth, load)
+        large = (one for one in pop_ins if 5 * one.length_nm > max(other.length_nm for other in pop_ins))
+        burst = next((one.depth_nm for one in large), np.inf)
+        known = np.cumsum(load**2) > 1e4 * np.cumsum(noise_of(depth, load) ** 2) / np.arange(1, len(load) + 1)
+        beyond = (depth > burst) | (known & (depth > self.depth_nm.max() / 3))
+        end = max(int(np.append(beyond, True).argmax()), 2)
         unit = elastic_load(indenter, self.depth_nm[:end])
         return float(unit @ self.load_uN[:end] / (unit @ unit)) if unit.any() else float("nan")
 

@@ -1,188 +1,177 @@
 """Reads load and depth from what a nano-indenter exports."""
 
+import io
 import re
-import unicodedata
-from collections import Counter
-from dataclasses import dataclass
+from array import array
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
+import numpy as np
+
+from bain.columns import DEPTH, LOAD, Column, Quantity, choose, columns_above, factor_of
 from bain.curve import Curve
 from bain.errors import InputError
-from bain.sheet import GAP, NUMBER, Row, numbers_in, read_rows
+from bain.sheet import FIGURE, NUMBER, Rows, has_numbers, sheets_of
+from bain.surfaces import Array
 from bain.text import Place, quoted
 
-
-@dataclass(frozen=True)
-class Quantity:
-    key: str
-    units: dict[str, float]  # To nm or µN, by their spellings in `plain`.
-    names: str  # A pattern for the names of its column.
-
-
-DEPTH = Quantity(
-    "depth",
-    {"pm": 1e-3, "å": 0.1, "nm": 1, "um": 1e3, "micron": 1e3, "microns": 1e3, "mm": 1e6, "m": 1e9},
-    r"(indent(ation)? |penetration )?(depth|displacement|disp)( into surface| h)?"
-    r"|penetration|pd|h|(eindring)?tiefe|profondeur",
-)
-LOAD = Quantity(
-    "load",
-    {"nn": 1e-3, "un": 1, "mn": 1e3, "n": 1e6},
-    r"(indent(ation)? |normal |applied )?(load|force)( on sample| p| f)?|fn|p|f|(prüf)?kraft|charge",
-)
+LARGEST_MIB = 256
+FEWEST_POINTS = 3
+PAIR = re.compile(rf"{FIGURE}\n{FIGURE}\n")
 FIGURES = re.compile(r"\W*\d[\d\WeE]*")  # Meant as a number, whether it reads as one or not.
-OTHER_UNITS = {"v", "mv", "s", "ms", "%", "hz", "gpa"}
+GAP = re.compile(r"(?i)|\*+|-+|–|—|\?|nan|na|n/a|#n/a|#.*[!?]|null|none")
+TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|mean|average|median|std.*|min(imum)?|max(imum)?)\W*")
 
 
-def plain(text: str) -> str:
-    """In lower case, with u for micro, also where two encodings were mixed up."""
-    return (
-        unicodedata.normalize("NFKC", text.replace("Âµ", "u").replace("Î¼", "u"))
-        .casefold()
-        .replace("μ", "u")
-        .strip()
-    )
+def decimal_mark(cells: str) -> str | None:
+    """Of numbers that have a line each. None if the only mark is a comma that could part thousands."""
+
+    def parts_thousands(mark: str) -> bool:
+        grouped = rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([^\d{mark}\n]\d*)?$"
+        return not re.search(rf"(?m)^(?!{grouped})[^{mark}\n]*\{mark}", cells)
+
+    commas, points = "," in cells, "." in cells
+    if not commas or (points and parts_thousands(",") and not parts_thousands(".")):
+        return "."
+    return "," if not parts_thousands(",") and (not points or parts_thousands(".")) else None
 
 
-@dataclass(frozen=True)
-class Column:
-    title: str
-    name: str
-    unit: str | None
+class Table:
+    """The depths and loads below one header, as text. A fault is raised only if its curve is asked for."""
 
-    @classmethod
-    def headed(cls, title: str, below: str) -> "Column":
-        """The unit is in brackets, or ends the title, or has the cell `below` to itself."""
-        text = plain(title)
-        if bracketed := re.fullmatch(r"(.*?)[(\[]\s*([^()\[\]]*?)\s*[)\]]", text):
-            text, unit = bracketed.groups()
-        elif (ending := re.fullmatch(r"(.+?)(?: in |[\s_/,-]+)([^\s_/,-]+)", text)) and ending[2] in {
-            *DEPTH.units,
-            *LOAD.units,
-            *OTHER_UNITS,
-        }:
-            text, unit = ending.groups()
-        else:
-            unit = plain(below).strip("()[] ")
-        return cls(title, " ".join(re.findall(r"[^\W_]+", text)), unit or None)
+    def __init__(
+        self, place: str, columns: list[Column], first: list[str], quantities: Sequence[Quantity]
+    ) -> None:
+        self.place, self.columns, self.quantities = place, columns, quantities
+        self.named = all(any(column.may_be(quantity) for column in columns) for quantity in quantities)
+        self.width = max((k + 1 for k, column in enumerate(columns) if column.title), default=len(columns))
+        self.labelled = not NUMBER.fullmatch(first[0])
+        self.cells, self.lines, self.lengths = io.StringIO(), array("i"), array("i")
+        self.fault: InputError | None = None
+        self.doubt: InputError | None = None  # A fault unless it turns out to lie below the table.
+        try:
+            self.pair = [choose(place, columns, quantity) for quantity in quantities]
+        except InputError as error:
+            self.fault, self.pair = error, [k for k, cell in enumerate(first) if NUMBER.fullmatch(cell)][:2]
 
-    def may_be(self, quantity: Quantity) -> bool:
-        return bool(re.fullmatch(quantity.names, self.name)) and self.unit not in OTHER_UNITS
+    def take(self, line: int, row: list[str]) -> bool:
+        """If the row is a point. This runs for every row of a file."""
+        try:
+            text = f"{row[self.pair[0]].strip()}\n{row[self.pair[1]].strip()}\n"
+        except IndexError:
+            return False
+        if not PAIR.fullmatch(text) or (row[0][:1].isalpha() and self.is_remark(row[0])):
+            return False
+        if len(row) > self.width and "".join(row[self.width :]).strip():
+            cure = "if it has decimal commas, save it with semicolons"
+            self.doubt = InputError(f"{self.place}:{line}: the row has more cells than the header; {cure}")
+        self.fault = self.fault or self.doubt
+        self.cells.write(text)
+        self.lines.append(line)
+        self.lengths.append(len(row))
+        return True
 
+    def is_remark(self, first_cell: str) -> bool:
+        return bool(TOTAL.fullmatch(first_cell)) or not (self.labelled or GAP.fullmatch(first_cell))
 
-@dataclass
-class Block:
-    """Rows of numbers, and the columns that the lines above them name."""
+    def pass_over(self, line: int, row: list[str]) -> bool:
+        """Whether a row that is no point has the place of one. A gap or a label is no fault."""
+        cells = [row[k] if k < len(row) else "" for k in self.pair]
+        if not any(map(FIGURES.fullmatch, cells)):
+            return False
+        is_label = not re.search(r"\d", row[0])
+        for cell in cells:
+            if not (NUMBER.fullmatch(cell) or GAP.fullmatch(cell) or (is_label and cell == row[0])):
+                self.doubt = InputError(f"{self.place}:{line}: {quoted(cell[:40])} is not a number")
+                self.fault = self.fault or (self.doubt if FIGURES.fullmatch(row[0]) else None)
+        return True
 
-    columns: list[Column]
-    rows: list[Row]
+    def numbers(self, decimal: str | None) -> Array:
+        """Points by the two quantities."""
+        cells = self.cells.getvalue()
 
-    @property
-    def width(self) -> int:
-        """Up to the last column that has a name, or all if none has."""
-        return max(
-            (k + 1 for k, column in enumerate(self.columns) if column.title), default=len(self.columns)
-        )
+        def refuse(pattern: str, problem: str) -> None:
+            if found := re.search(pattern, cells):
+                line = self.lines[cells.count("\n", 0, found.start()) // 2]
+                raise InputError(f"{self.place}:{line}: {problem.format(quoted(found[0][:40]))}")
 
-
-def columns_above(lines: list[Row], width: int) -> list[Column]:
-    """From the last of these lines that names a depth or a load, or else from the last wide one."""
-
-    def read(k: int) -> list[Column]:
-        below = lines[k + 1] if k + 1 < len(lines) else Row(0, [])
-        return [Column.headed(lines[k][j], below[j]) for j in range(max(len(lines[k].cells), width))]
-
-    wide = [k for k in range(max(len(lines) - 3, 0), len(lines)) if sum(map(bool, lines[k].cells)) >= 2]
-    named = [k for k in wide if any(column.may_be(DEPTH) or column.may_be(LOAD) for column in read(k))]
-    has_units = len(wide) > 1 and any(column.name in {*DEPTH.units, *LOAD.units} for column in read(wide[-1]))
-    return (
-        read(named[-1] if named else wide[-2 if has_units else -1])
-        if wide
-        else [Column("", "", None)] * width
-    )
-
-
-def blocks_of(rows: list[Row]) -> list[Block]:
-    """One for each header that names a depth and a load, or else one for the longest run of numbers."""
-    runs: list[tuple[list[Row], list[Row]]] = []
-    above: list[Row] = []
-    for row in rows:
-        if row.numbers() < 2 and not (
-            runs and not above and row.numbers() == 1 and all(map(is_value, row.cells[1:]))
-        ):
-            above.append(row)
-        elif above or not runs:
-            runs.append((above, [row]))
-            above = []
-        else:
-            runs[-1][1].append(row)
-    if runs:
-        runs.append((above, []))
-    blocks: list[Block] = []
-    longest = max((numbers for _, numbers in runs), key=len, default=None)
-    for lines, numbers in runs:
-        columns = columns_above(lines, max((len(row.cells) for row in numbers[:1]), default=0))
-        named = all(any(column.may_be(quantity) for column in columns) for quantity in (DEPTH, LOAD))
-        if (named and len(numbers) > 2) or (numbers is longest and not blocks):
-            blocks.append(Block(columns, numbers))
-        elif blocks:
-            blocks[-1].rows += lines + numbers
-    return blocks
-
-
-def is_value(cell: str) -> bool:
-    return bool(NUMBER.fullmatch(cell) or GAP.fullmatch(cell))
-
-
-def choose(path: Path, columns: list[Column], quantity: Quantity, given: str | int | None) -> int:
-    if isinstance(given, int) or (given or "").isdigit():
-        found = [k for k in range(len(columns)) if str(k + 1) == str(given)]
-    elif given:
-        found = [k for k, column in enumerate(columns) if plain(given) in (plain(column.title), column.name)]
-    else:
-        found = [k for k, column in enumerate(columns) if column.may_be(quantity)]
-    if len(found) == 1:
-        return found[0]
-    listed = ", ".join(
-        f"{k + 1} {quoted(columns[k].title[:40])}" for k in (found or range(len(columns)))[:40]
-    )
-    problem = (
-        f"several columns that may be the {quantity.key}" if found else f"no column for the {quantity.key}"
-    )
-    raise InputError(f"{path} has {problem}; give {quantity.key}= a name or a number, of: {listed}")
-
-
-def factor_of(path: Path, column: Column, quantity: Quantity, given: str | None) -> float:
-    unit = plain(given) if given else column.unit
-    if unit in quantity.units:
-        return quantity.units[unit]
-    problem = f"is in {quoted(unit[:20])}, which bain does not know" if unit else "has no unit"
-    choices = "nm, µm, mm or m" if quantity is DEPTH else "nN, µN, mN or N"
-    raise InputError(f"{path}: the {quantity.key} {problem}; give {quantity.key}_unit= one of {choices}")
-
-
-def points_in(path: Path, block: Block, columns: list[int]) -> list[Row]:
-    """Without the names of segments, rows with a gap, and any lines below the table."""
-    rows = [row for row in block.rows if any(FIGURES.fullmatch(row[k]) for k in columns)]
-    usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0] if rows else 0
-    labelled = 2 * sum(bool(NUMBER.fullmatch(row[0])) for row in rows) < len(rows)
-    while rows and (
-        len(rows[-1].cells) < usual
-        or not (labelled or FIGURES.fullmatch(rows[-1][0]) or GAP.fullmatch(rows[-1][0]))
-        or is_total(rows[-1][0])
-    ):
-        rows.pop()
-    for row in rows:
-        if any(row.cells[block.width :]):
-            raise InputError(
-                f"{path}:{row.line}: the row has more cells than the header; "
-                "if it has decimal commas, save it with semicolons"
+        mark = decimal or decimal_mark(cells)
+        if mark is None:
+            refuse(
+                r"(?m)^.*,.*",
+                'the comma in {} may be a decimal one or part thousands; give decimal="," or "."',
             )
-    return [row for row in rows if not any(GAP.fullmatch(row[k]) for k in columns)]
+        plain = str.maketrans({",": None, ".": None, "'": None, " ": None} | {mark or ".": "."})
+        try:
+            values = np.fromiter(map(float, io.BytesIO(cells.translate(plain).encode())), float)
+        except ValueError:
+            values = np.array(np.nan)
+        if not np.isfinite(values).all():
+            refuse(
+                rf"(?m)^(.*\{mark}.*\{mark}|.*[eE]\+?\d{{3}}|.*\d{{300}}|.*[^\0-\x7f]).*",
+                "{} is not a number",
+            )
+            raise InputError(f"{self.place} has a number that is too large")
+        cut_short = len(self.lengths) > 1 and self.lengths[-1] < min(self.lengths[:-1])
+        return values.reshape(-1, 2)[: -1 if cut_short else None]
+
+    def curve(self, name: str, decimal: str | None) -> Curve:
+        if self.fault:
+            raise self.fault
+        if self.pair[0] == self.pair[1]:
+            raise InputError(f"{self.place}: the depth and the load are the same column")
+        to_nm, to_uN = (
+            factor_of(self.place, self.columns[k], quantity)
+            for k, quantity in zip(self.pair, self.quantities, strict=True)
+        )
+        points = self.numbers(decimal)
+        if len(points) < FEWEST_POINTS:
+            raise InputError(f"{self.place} has fewer than three rows with both a depth and a load")
+        return Curve(to_nm * points[:, 0], to_uN * points[:, 1], name)
 
 
-def is_total(label: str) -> bool:
-    return bool(re.match(r"(?i)(grand |sub)?total|sum|mean|average|std|min|max", label))
+def tables_in(place: str, rows: Rows, quantities: Sequence[Quantity]) -> list[Table]:
+    """One for each header that names a depth and a load, or else one for the longest run of numbers."""
+    tables: list[Table] = []
+    above: deque[list[str]] = deque(maxlen=4)  # The lines of text since the last numbers.
+    line_above = 0
+    for line, row in rows:
+        if tables and not above and tables[-1].take(line, row):
+            continue
+        row = [cell.strip() for cell in row]
+        if not has_numbers(row):
+            if any(row) and not (tables and not above and tables[-1].pass_over(line, row)):
+                above.append(row)
+                line_above = line
+            continue
+        alike = bool(tables) and len(row) == len(tables[-1].columns)
+        if above or not (alike or (tables and tables[-1].named)):
+            new = Table(place, columns_above(above, len(row), quantities), row, quantities)
+            only_a_label = alike and not any(column.title for column in new.columns)
+            if new.named:  # Its first row may have been too faulty to count as numbers.
+                new.pass_over(line_above, above[-1])
+            if new.named or not (only_a_label or (tables and tables[-1].named)):
+                tables.append(new)
+            above.clear()
+        if not tables[-1].take(line, row):
+            tables[-1].pass_over(line, row)
+    named = [table for table in tables if table.named]
+    whole = [table for table in named if len(table.lines) >= FEWEST_POINTS]
+    return whole or sorted(tables, key=lambda table: (len(table.lines), table.named))[-1:]
+
+
+def pick(path: Path, names: list[str], curve: int | str | None) -> int:
+    """The place in a list of curves of the one that `curve` names or numbers."""
+    wanted = str(1 if curve is None and len(names) == 1 else curve).casefold()
+    numbers = [str(k + 1) for k in range(len(names))]
+    for known in ([] if isinstance(curve, int) else [name.casefold() for name in names], numbers):
+        if wanted in known:
+            return known.index(wanted)
+    listed = ", ".join(f"{k + 1} {quoted(name[:40])}" for k, name in enumerate(names[:40]))
+    raise InputError(f"{path} has {len(names)} curve(s); give curve= a name or a number, of: {listed}")
 
 
 def read_curve(
@@ -193,33 +182,38 @@ def read_curve(
     depth_unit: str | None = None,
     load_unit: str | None = None,
     decimal: str | None = None,
-    curve: int | None = None,
+    curve: int | str | None = None,
 ) -> Curve:
-    """Reads a text or CSV file into nm and µN. Where it is ambiguous, the error names the argument to give.
+    """Reads a text file or a workbook into nm and µN. Where it is ambiguous, the error says what to give.
 
-    `depth` and `load` are columns, by name or by number from 1. `curve` picks one of several in a file.
+    `depth` and `load` are columns, by name or by number from 1. `curve` picks one of several in a file, by
+    its number among them or by its sheet's name.
 
-    >>> measured = bain.read_curve("indent 07.txt", load="Load on sample", load_unit="mN")
+    >>> measured = bain.read_curve("indents.xlsx", curve="Test 7", load="Load on sample", load_unit="mN")
     """
     path = Path(path)
     if decimal not in (None, ",", "."):
         raise InputError(f'decimal must be "," or ".", not {decimal!r}')
-    blocks = blocks_of(read_rows(path))
-    if not blocks:
-        raise InputError(f"{path} has no rows of numbers")
-    if (curve is None and len(blocks) > 1) or not 1 <= (1 if curve is None else curve) <= len(blocks):
-        starts = ", ".join(str(block.rows[0].line) for block in blocks[:20])
-        raise InputError(
-            f"{path} has {len(blocks)} curve(s), from line {starts}; give curve= a number from 1"
-        )
-    block = blocks[(curve or 1) - 1]
-    columns = [choose(path, block.columns, DEPTH, depth), choose(path, block.columns, LOAD, load)]
-    if columns[0] == columns[1]:
-        raise InputError(f"{path}: the depth and the load are the same column")
-    to_nm = factor_of(path, block.columns[columns[0]], DEPTH, depth_unit)
-    to_uN = factor_of(path, block.columns[columns[1]], LOAD, load_unit)
-    rows = points_in(path, block, columns)
-    if len(rows) < 3:
-        raise InputError(f"{path} has fewer than three rows with both a depth and a load")
-    depths, loads = numbers_in(path, rows, columns, decimal)
-    return Curve(to_nm * depths, to_uN * loads, path.stem)
+    quantities = (replace(DEPTH, chosen=depth, unit=depth_unit), replace(LOAD, chosen=load, unit=load_unit))
+    with sheets_of(path, LARGEST_MIB) as sheets:
+        names = list(sheets)
+        if not names:
+            raise InputError(f"{path} has no sheet of cells")
+        if len(names) > 1:
+            starts = {
+                name: tables_in(name, islice(sheet(), 200), quantities) for name, sheet in sheets.items()
+            }
+            filled = {
+                name: found[0]
+                for name, found in starts.items()
+                if found and len(found[0].lines) >= FEWEST_POINTS
+            }
+            names = [name for name, table in filled.items() if table.named] or list(filled) or names[:1]
+        if len(names) > 1 or (isinstance(curve, str) and curve.casefold() in map(str.casefold, sheets)):
+            names, curve = [names[pick(path, names, curve)]], None
+        place = f"{path}, sheet {quoted(names[0])}" if len(sheets) > 1 else str(path)
+        tables = tables_in(place, sheets[names[0]](), quantities)
+    if not tables:
+        raise InputError(f"{place} has no rows of numbers")
+    table = tables[pick(path, [f"from line {min(table.lines[:1], default=1)}" for table in tables], curve)]
+    return table.curve(f"{path.stem}, {names[0]}" if len(sheets) > 1 else path.stem, decimal)

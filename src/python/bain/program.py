@@ -2,10 +2,12 @@
 
 import contextlib
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +18,35 @@ Keys = Mapping[str, Any]
 Case = Place | Keys
 
 
+def own_program() -> list[Path]:
+    """Where pip has recorded the program, or else where CMake puts it: in a prefix, or in a build folder."""
+    site = Path(__file__).absolute().parents[1]
+    for record in metadata.distributions(name="bain", path=[str(site)]):
+        return [site / file for file in record.files or [] if file.parts[-2:] == ("bin", "bain")]
+    if site.parts[-3:] == ("lib", "python3", "dist-packages"):
+        return [site.parents[2] / "bin" / "bain"]
+    return [site.parent / "bain"] if (site.parent / "CMakeCache.txt").exists() else []
+
+
 def find_program() -> Path:
     """The one in the variable BAIN, or that was built or installed with this package, or on the path."""
-    around = [folder / name for folder in Path(__file__).absolute().parents for name in ("bain", "bin/bain")]
-    for place in [os.environ["BAIN"]] if "BAIN" in os.environ else [*map(str, around), "bain"]:
+    for place in [os.environ["BAIN"]] if "BAIN" in os.environ else [*map(str, own_program()), "bain"]:
         if found := shutil.which(place):
             return Path(found).absolute()
     raise InputError("cannot find the program bain; put it on the path, or name it in the variable BAIN")
+
+
+def with_threads(threads: int | None) -> dict[str, str]:
+    """The environment of a run. Open MPI 4 and 5 would each bind all the threads of a rank to one core."""
+    unbound = ["OMPI_MCA_hwloc_base_binding_policy", "PRTE_MCA_hwloc_default_binding_policy"]
+    defaults = dict.fromkeys(unbound if threads and threads > 1 else [], "none")
+    return defaults | dict(os.environ) | ({"OMP_NUM_THREADS": str(threads)} if threads else {})
+
+
+def error_among(lines: list[str]) -> str | None:
+    """The last of the program's own lines that tells of no warning, start or end."""
+    own = [line for line in lines if re.match(r"bain: (?!warning: |finished |\d+ unknowns, )", line)]
+    return own[-1] if own else None
 
 
 def ready_case(name: str) -> Path:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from bain.curve import Curve
 from bain.errors import InputError
 from bain.frame import Frame, read_frame
-from bain.history import read_history
+from bain.history import martensite_of, read_history
 from bain.surfaces import Array
 from bain.text import Place, read_text
 
@@ -28,7 +28,7 @@ class Result:
 
     def __init__(self, path: Place) -> None:
         """`path` is the folder, or a file in it."""
-        path = Path(path)
+        path = Path(path).absolute()
         self.folder = path.parent if path.is_file() else path
         self.name = self.folder.resolve().name
         self._history_file = path if path.suffix == ".csv" else self.folder / "history.csv"
@@ -93,7 +93,7 @@ class Result:
         if not steps:
             raise InputError(f"{self.folder} has no frames")
         history = self.history
-        score = self.fractions.sum(0) if time_s is None else -np.abs(history["time_s"] - time_s)
+        score = martensite_of(history) if time_s is None else -np.abs(history["time_s"] - time_s)
         if step is not None:
             score = -np.abs(history["step"] - step)
         best = steps[score[np.searchsorted(history["step"], steps)].argmax()]
@@ -123,7 +123,7 @@ class Result:
         time_s: float | None = None,
         at: ArrayLike | None = None,
     ) -> "Axes":
-        """The phase with the largest η, on the plane through `at` whose normal is "x", "y" or "z"."""
+        """The phases, on the plane through `at` whose normal is "x", "y" or "z"."""
         from bain.plot import microstructure
 
         if normal not in ("x", "y", "z"):
@@ -140,5 +140,5 @@ class Result:
 
 
 def open(folder: Place) -> Result:
-    """A run of this release or an earlier one, finished or not."""
+    """A run, finished or not."""
     return Result(folder)

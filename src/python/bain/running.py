@@ -8,7 +8,6 @@ import shlex
 import signal
 import subprocess
 import sys
-import tomllib
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -16,7 +15,16 @@ from pathlib import Path
 from typing import Any
 
 from bain.errors import CaseWarning, InputError, RunError
-from bain.program import Arguments, Case, Keys, arguments_for, find_program, flattened
+from bain.program import (
+    Arguments,
+    Case,
+    Keys,
+    arguments_for,
+    error_among,
+    find_program,
+    flattened,
+    with_threads,
+)
 from bain.results import Result
 from bain.text import Place, as_toml, slug
 
@@ -27,12 +35,8 @@ def report(arguments: Arguments, status: int, lines: list[str]) -> list[str]:
     """Raises the program's error, or returns its warnings."""
     remarks = [line for line in lines if line.startswith("bain: warning: ")]
     if status not in (0, STOPPED):
-        own = [
-            line
-            for line in lines
-            if line.startswith("bain: ") and line not in remarks and " rank(s)" not in line
-        ]
-        message = arguments.message(own[-1]) if own else "".join(lines[-20:]).strip()
+        error = error_among(lines)
+        message = arguments.message(error) if error else "".join(lines[-20:]).strip()
         raise (InputError if status == BAD_INPUT else RunError)(message or f"bain ended with status {status}")
     return [arguments.message(line) for line in remarks]
 
@@ -63,13 +67,9 @@ def check(case: Case, *, set: Keys | None = None) -> Checked:
 
     >>> bain.check("case.toml", set={"mesh.refinements": 4}).memory_gb
     """
-    text, remarks = ask("check", case, set)
-    facts = dict(
-        line[2:].split(": ", 1) for line in text.splitlines() if line.startswith("# ") and ": " in line
-    )
-    return Checked(
-        tomllib.loads(text), int(facts["unknowns"]), float(facts["memory needed"].split()[1]), remarks, text
-    )
+    text, remarks = ask("check", case, set, "--json")
+    facts = json.loads(text)
+    return Checked(facts["case"], facts["unknowns"], facts["memory_bytes"] / 1e9, remarks, facts["text"])
 
 
 def twins(case: Case, *, set: Keys | None = None) -> dict[str, Any]:
@@ -92,9 +92,7 @@ def environment_for(threads: int | None) -> dict[str, str]:
             "OMPI_MCA_rmaps_base_oversubscribe": "1",
             "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
         }
-    if threads and threads > 1:
-        environment["OMPI_MCA_hwloc_base_binding_policy"] = "none"
-    return environment | dict(os.environ) | ({"OMP_NUM_THREADS": str(threads)} if threads else {})
+    return environment | with_threads(threads)
 
 
 def in_one_line(step: str) -> None:

@@ -1,98 +1,141 @@
-"""A table in a text file, as an instrument or a spreadsheet saves it."""
+"""The rows of a text file or a workbook, as an instrument or a spreadsheet saves them."""
 
+import contextlib
 import csv
+import io
+import itertools
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
-
-import numpy as np
+from typing import Any
 
 from bain.errors import InputError
-from bain.surfaces import Array
-from bain.text import quoted, read_text
+from bain.text import as_text, opened, too_large
 
-NUMBER = re.compile(r"[-+]?(\d[\d.,' ]*|[.,]\d+)(?<![' ])([eE][-+]?\d+)?")
-GAP = re.compile(r"(?i)|\*+|-+|–|—|\?|nan|na|n/a|#n/a|null|none")
-PLAIN = str.maketrans({"−": "-", "\u202f": " ", "\u2009": " ", "’": "'", "\u200b": None, "\0": None})
+Rows = Iterable[tuple[int, list[str]]]  # Each with its line.
+Values = Callable[[], Iterable[Iterable[Any]]]  # Of a sheet, by rows.
 
-
-@dataclass(frozen=True)
-class Row:
-    line: int
-    cells: list[str]
-
-    def __getitem__(self, column: int) -> str:
-        return self.cells[column] if column < len(self.cells) else ""
-
-    def numbers(self) -> int:
-        return sum(bool(NUMBER.fullmatch(cell)) for cell in self.cells)
+FIGURE = r"[-+]?(?:\d[\d.,' ]*|[.,]\d+)(?<![' ])(?:[eE][-+]?\d+)?"
+NUMBER = re.compile(FIGURE)
+WORD = re.compile(r"[^\W\d]{2}")
+PLAIN = {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"} | dict.fromkeys(
+    "\u200b\ufeff\0\x1a", ""
+)
+SEPARATORS = ";\t|, "  # A line that has several is parted by the first of them.
 
 
-def separator_of(lines: list[str]) -> str:
-    """By the lines that are mostly digits. A comma parts cells only where nothing else does."""
-    votes: Counter[str] = Counter()
-    for line in lines[:: len(lines) // 2000 + 1]:
-        bare = re.sub(r'"[^"]*"', "0", line).strip()
-        if 2 * len(re.findall(r"[A-DF-Za-df-z]", line)) < len(re.findall(r"\d", line)):
-            spaced = re.search(r"\d +[-+.]?\d", bare) and not re.search(r", |\d\.\d*,|,\d*\.\d|,[-+]", bare)
-            votes[next((mark for mark in ";\t|" if mark in bare), " " if spaced else ",")] += 1
-    return votes.most_common(1)[0][0] if votes else ","
+def has_numbers(cells: Iterable[str]) -> bool:
+    """Two or more."""
+    return sum(bool(NUMBER.fullmatch(cell)) for cell in cells) >= 2
 
 
-def cells_of(line: str, separator: str) -> list[str]:
-    line = line.lstrip("#%") if separator != " " else line.strip().lstrip("#% ")
-    if (
-        separator == " " and re.search(r"[^\W\d]{2}", line) and '"' not in line
-    ):  # Names have spaces of their own.
-        return re.split(r" {2,}" if "  " in line else r" (?![(\[])", line)
-    return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+def plain_signs(text: str) -> str:
+    for odd, plain in PLAIN.items():
+        text = text.replace(odd, plain)
+    return text
 
 
-def read_rows(path: Path) -> list[Row]:
-    """Those that are not empty."""
-    text = read_text(path, mebibytes=64)
-    if text.startswith(("PK\x03\x04", "ÐÏ\x11à")):
-        raise InputError(f"{path} is a workbook or an archive; save its sheet as CSV or text")
-    lines = text.translate(PLAIN).split("\n")
-    separator = separator_of(lines)
+def lines_of(path: Path, file: io.BufferedReader, mebibytes: int) -> Iterator[str]:
+    with as_text(file) as text:
+        for count in itertools.count():
+            if not (piece := text.read(1 << 20) + text.readline(1 << 16)):
+                return
+            if count >= mebibytes:  # A pipe has no size to go by.
+                raise too_large(path, mebibytes)
+            yield from io.StringIO(plain_signs(piece))
+
+
+def sniff(lines: list[str]) -> str:
+    """The separator of the most usual line of numbers. Those above and below a table would mislead."""
+    shapes = Counter(
+        re.sub(
+            r'"[^"]*"|(?<!\S)[-+\d]+,\d\S*(?= +[-+\d])|(?<= )[-+\d]+,[-+\deE]+$|[^;\t|, ]+',
+            "0",
+            line.strip(" \n"),
+        )
+        for line in lines
+        if has_numbers(re.split(r'[;\t|, "\n]', line))
+    )
+    sniffer = csv.Sniffer()
+    sniffer.preferred = list(SEPARATORS)
     try:
-        rows = [Row(number, cells_of(line, separator)) for number, line in enumerate(lines, 1)]
+        return sniffer.sniff(max(shapes, key=shapes.__getitem__, default="0,0"), SEPARATORS).delimiter
+    except csv.Error:
+        return ","
+
+
+def parted_by_spaces(line: str) -> list[str]:
+    """A title has spaces of its own: single ones if the titles stand further apart, and before its unit."""
+    line = line.strip().lstrip("#% ")
+    if '"' in line:
+        return next(csv.reader([line], delimiter=" ", skipinitialspace=True))
+    cells = line.split()
+    if (line[:1] + line[-1:]).isdigit() or not WORD.search(line) or has_numbers(cells):
+        return cells
+    return re.split(r" {2,}" if "  " in line else r" (?![(\[])", line)
+
+
+def text_rows(path: Path, file: io.BufferedReader, mebibytes: int) -> Rows:
+    rest = lines_of(path, file, mebibytes)
+    first = list(itertools.islice(rest, 5000))
+    separator, lines = sniff(first), itertools.chain(first, rest)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    try:
+        if separator == " ":
+            yield from enumerate(map(parted_by_spaces, lines), 1)
+        for cells in reader:
+            yield reader.line_num, cells
     except csv.Error as error:
         raise InputError(f"{path} is not a table: {error}") from error
-    return [row for row in rows if any(row.cells)]
 
 
-def decimal_mark(cells: list[str]) -> str | None:
-    """None if the only mark is a comma that could part thousands."""
-
-    def parts_thousands(mark: str) -> bool:
-        pattern = re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([^\d{mark}]\d*)?")
-        return all(pattern.fullmatch(cell) for cell in cells if mark in cell)
-
-    commas, points = (any(mark in cell for cell in cells) for mark in ",.")
-    if not commas or (points and parts_thousands(",") and not parts_thousands(".")):
-        return "."
-    return "," if not parts_thousands(",") and (not points or parts_thousands(".")) else None
+@contextlib.contextmanager
+def reading_workbook(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # Each format's library has errors of its own.
+        raise InputError(f"cannot read {path} as a workbook: {error}; save it as .xlsx or CSV") from error
 
 
-def numbers_in(path: Path, rows: list[Row], columns: list[int], decimal: str | None) -> Array:
-    """Columns by rows."""
-    cells = [row[column] for row in rows for column in columns]
-    mark = decimal or decimal_mark(cells)
-    if mark is None:
-        row, cell = next((row, row[column]) for row in rows for column in columns if "," in row[column])
-        raise InputError(
-            f"{path}:{row.line}: the comma in {quoted(cell)} may be a decimal one or part thousands; "
-            'give decimal="," or "."'
+def workbook_rows(path: Path, values: Values) -> Rows:
+    with reading_workbook(path):
+        for line, row in enumerate(values(), 1):
+            yield line, ["" if cell is None else plain_signs(str(cell)) for cell in row]
+
+
+def xlsx_sheets(file: io.BufferedReader) -> dict[str, Values]:
+    import openpyxl
+
+    sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
+    for sheet in sheets:
+        sheet.reset_dimensions()  # Instruments write wrong ones.
+    return {sheet.title: partial(sheet.iter_rows, values_only=True) for sheet in sheets}
+
+
+def xls_sheets(file: io.BufferedReader) -> dict[str, Values]:
+    import xlrd
+
+    def values(sheet: Any) -> Iterable[Iterable[Any]]:
+        # An error such as #N/A is stored as a small number.
+        return (
+            [None if cell.ctype == xlrd.XL_CELL_ERROR else cell.value for cell in row]
+            for row in sheet.get_rows()
         )
-    plain = str.maketrans({",": None, ".": None, "'": None, " ": None} | {mark: "."})
-    values = np.empty(len(cells))
-    for k, cell in enumerate(cells):
-        try:
-            values[k] = float(cell.translate(plain))
-        except ValueError:
-            values[k] = np.nan
-        if not np.isfinite(values[k]):
-            raise InputError(f"{path}:{rows[k // len(columns)].line}: {quoted(cell[:40])} is not a number")
-    return values.reshape(-1, len(columns)).T
+
+    book = xlrd.open_workbook(file_contents=file.read(), logfile=io.StringIO())
+    return {sheet.name: partial(values, sheet) for sheet in book.sheets()}
+
+
+@contextlib.contextmanager
+def sheets_of(path: Path, mebibytes: int) -> Iterator[dict[str, Callable[[], Rows]]]:
+    """By name. A text file is one sheet with no name, which can be read once."""
+    with opened(path, mebibytes) as file:
+        reader = {b"PK\x03\x04": xlsx_sheets, b"\xd0\xcf\x11\xe0": xls_sheets}.get(file.peek(4)[:4])
+        if reader is None:
+            yield {"": partial(text_rows, path, file, mebibytes)}
+            return
+        with reading_workbook(path):
+            sheets = reader(file)
+        yield {name: partial(workbook_rows, path, values) for name, values in sheets.items()}

@@ -1,5 +1,7 @@
 """Text as people save it, and values as TOML."""
 
+import codecs
+import io
 import json
 import os
 import re
@@ -12,23 +14,38 @@ from bain.errors import InputError
 Place = str | os.PathLike[str]
 
 
-def read_text(path: Path, mebibytes: int = 1) -> str:
-    """In the encodings that bain reads a case in, with plain spaces and line ends."""
+# Instruments and older editors write µ and the like as single bytes.
+codecs.register_error(
+    "cp1252",
+    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore[attr-defined]
+)
+
+
+def too_large(path: Path, mebibytes: int) -> InputError:
+    return InputError(f"{path} is larger than the limit of {mebibytes} MiB")
+
+
+def opened(path: Path, mebibytes: int) -> io.BufferedReader:
     try:
-        with path.open("rb") as file:
-            size = os.fstat(file.fileno()).st_size  # A pipe has none.
-            data = file.read(size if 0 < size <= mebibytes << 20 else (mebibytes << 20) + 1)
+        if path.stat().st_size <= mebibytes << 20:
+            return path.open("rb")
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from error
-    if len(data) > mebibytes << 20:
-        raise InputError(f"{path} is larger than the limit of {mebibytes} MiB")
-    try:
-        text = data.decode(json.detect_encoding(data))
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    for odd, plain in (("\ufeff", ""), ("\xa0", " "), ("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n")):
-        text = text.replace(odd, plain)
-    return text.removesuffix("\x1a")
+    raise too_large(path, mebibytes)
+
+
+def as_text(file: io.BufferedReader, newline: str | None = None) -> io.TextIOWrapper:
+    """In the encodings that bain reads a case in."""
+    return io.TextIOWrapper(file, json.detect_encoding(file.peek(4)[:4]), "cp1252", newline)
+
+
+def read_text(path: Path, mebibytes: int = 1) -> str:
+    """With plain spaces and line ends."""
+    with as_text(opened(path, mebibytes), newline="") as file:
+        text = file.read((mebibytes << 20) + 1)
+    if len(text) > mebibytes << 20:  # A pipe has no size to go by.
+        raise too_large(path, mebibytes)
+    return re.sub(r"\r\r\n|\r\n?", "\n", text).replace("\ufeff", "").replace("\xa0", " ").removesuffix("\x1a")
 
 
 def quoted(text: str) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from bain.campaign.plan import Run
+from bain.program import error_among
 
 Json = dict[str, Any]
 REQUEST = "request.txt"  # The resolved case, the ranks and the options that the results are for.
@@ -88,10 +89,5 @@ def is_due(run: Run, bain: Path) -> bool:
 
 
 def last_error(log: Path) -> str:
-    lines = [line for line in log.read_text(errors="replace").splitlines()[-40:] if line.strip(" -")]
-    own = [
-        line
-        for line in lines
-        if line.startswith("bain: ") and "warning:" not in line and "unknowns," not in line
-    ]
-    return own[-1].removeprefix("bain: ") if own else f"see {log}"
+    error = error_among(log.read_text(errors="replace").splitlines()[-40:])
+    return error.removeprefix("bain: ") if error else f"see {log}"

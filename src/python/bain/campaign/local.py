@@ -1,12 +1,12 @@
 """Runs cases on this machine, one after another."""
 
-import os
 import signal
 import subprocess
 from pathlib import Path
 
 from bain.campaign import ledger
 from bain.campaign.plan import Run
+from bain.program import with_threads
 
 
 class Local:
@@ -29,9 +29,6 @@ class Local:
     def start(self, run: Run) -> str:
         launcher = [*self.launcher, "-n", str(run.ranks)] if run.ranks > 1 else []
         words = [*launcher, str(self.bain), "run", "--out", str(run.folder), "--restart", *run.arguments]
-        environment = {**os.environ, "OMP_NUM_THREADS": str(run.threads)}
-        if run.threads > 1:
-            environment.setdefault("OMPI_MCA_hwloc_base_binding_policy", "none")
         log = run.folder / "log.txt"
         with log.open("ab") as file:
             # In its own session it does not get the terminal's Ctrl-C, after which mpirun would kill it.
@@ -40,7 +37,7 @@ class Local:
                 stdin=subprocess.DEVNULL,
                 stdout=file,
                 stderr=file,
-                env=environment,
+                env=with_threads(run.threads),
                 start_new_session=True,
             )
             if self.stopped:

@@ -24,7 +24,7 @@ OF_MEASURED = {
     "depth_unit": "such as nm, if the file does not say",
     "load_unit": "such as mN",
     "decimal": "its decimal mark",
-    "curve": "which one, if it has several",
+    "curve": "which one, if it has several: a number from 1, or a sheet's name",
 }
 
 
@@ -53,7 +53,6 @@ def parse() -> argparse.Namespace:
         measured.add_argument(
             f"--measured-{name.replace('_', '-')}",
             dest=name,
-            type=int if name == "curve" else str,
             help=meaning,
         )
     arguments = parser.parse_args()
@@ -85,7 +84,7 @@ def sections(frame: Frame, at: list[float] | None) -> Figure:
     figure.subplots_adjust(left=0.05, right=0.99, bottom=0.22, top=0.86)
     for axes, axis in zip(figure.subplots(1, 3), (1, 0, 2), strict=True):
         microstructure.section(axes, frame, axis, at)
-    figure.suptitle(microstructure.caption(frame, microstructure.present(frame)))
+    figure.suptitle(microstructure.caption(frame))
     return figure
 
 

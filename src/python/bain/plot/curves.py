@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bain.curve import Curve
+from bain.history import martensite_of
 from bain.plot.style import or_new, plain, variant_colour
 from bain.surfaces import Array
 
@@ -45,18 +46,18 @@ def comparison(
     )
 
 
-def fractions(given: Axes | None, history: Mapping[str, Array], name: str) -> Axes:
+def fractions(given: Axes | None, history: dict[str, Array], name: str) -> Axes:
     axes = or_new(given)
     time = history["time_s"]
-    shares = [100 * column for key, column in history.items() if key.startswith("fraction_")]
+    shares = [100 * np.maximum(column, 0) for key, column in history.items() if key.startswith("fraction_")]
     for variant, share in enumerate(shares):
         # Equivalent variants have one curve; the dashes let each show through.
         dashes = ("-", "--", "-.", ":")[variant % 4]
         axes.plot(
             time, share, dashes, color=variant_colour(variant), linewidth=2, label=f"variant {variant + 1}"
         )
-    axes.plot(time, np.sum(shares, 0), color="black", linewidth=1, label="all")
-    if len(time):
+    axes.plot(time, 100 * martensite_of(history), color="black", linewidth=1, label="martensite")
+    if history["depth_nm"].any():
         axes.axvline(
             time[history["depth_nm"].argmax()], color="grey", linewidth=0.8, linestyle=":", label="deepest"
         )

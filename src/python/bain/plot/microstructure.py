@@ -1,18 +1,22 @@
 """Plots of one frame. Each is cut through one point of the reference specimen."""
 
 import itertools
+from collections.abc import Iterable
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
 from bain.frame import Frame
-from bain.plot.style import AUSTENITE, or_new, variant_colour
+from bain.plot.style import AUSTENITE, BLEND, or_new, variant_colour
 from bain.surfaces import Array, between, boundary, clip, level_lines, level_surface
 
 PRESENT = 0.5  # From this η on, the paper counts a variant as present.
+PUREST_BLEND = 0.6  # In a blend no variant has more of the martensite, as in the program's warning.
+MOSTLY = 0.5  # A lesser share of blend is mostly in the twin boundaries.
 ETA = 6  # A corner's values are its deformed position, its reference position, and then η.
 
 
@@ -50,42 +54,62 @@ def grain_lines(frame: Frame, values: Array, *levels: Array) -> list[Array]:
     return [level_lines(values[faces], level[faces]) for level in levels]
 
 
-def where_dominant(surface: Array, variant: int) -> Array:
-    surface = clip(surface, surface[..., ETA + variant] - (1 - surface[..., ETA:].sum(2)))
-    for other in range(surface.shape[2] - ETA):
-        if other != variant:
-            # Where two variants tie, the first wins.
-            surface = clip(
-                surface, surface[..., ETA + variant] - surface[..., ETA + other] + 1e-9 * (other - variant)
-            )
-    return surface
+def lead_of(surface: Array, variant: int) -> Array:
+    """Positive where the variant has too much of the martensite for that to be a blend."""
+    lead: Array = surface[..., ETA + variant] - PUREST_BLEND * surface[..., ETA:].sum(-1)
+    return lead
 
 
-def where_present(surface: Array, variant: int) -> Array:
-    return clip(surface, surface[..., ETA + variant] - PRESENT)
+def patches_of(martensite: Array) -> dict[int | None, Array]:
+    """The parts of a surface in the martensite: each variant's, and under None the blend."""
+    variants = range(martensite.shape[2] - ETA)
+    blend = martensite
+    for variant in variants:
+        blend = clip(blend, -lead_of(blend, variant))
+    parts = [(None, blend), *((v, clip(martensite, lead_of(martensite, v))) for v in variants)]
+    return {phase: part for phase, part in parts if len(part)}
 
 
-def caption(frame: Frame, variants: list[int]) -> str:
-    remark = "" if variants else ": no variant is present here"
+def colour_of(phase: int | None) -> tuple[float, ...]:
+    return to_rgb(BLEND) if phase is None else variant_colour(phase)
+
+
+def blended_share(frame: Frame) -> float:
+    """Of the volume of the cells that are mostly martensite."""
+    cells = frame.cells[frame.eta.sum(1)[frame.cells].mean(1) > PRESENT]
+    blended = frame.eta.max(1) <= PUREST_BLEND * frame.eta.sum(1)
+    volumes = np.abs(np.linalg.det(frame.points[cells[:, 1:]] - frame.points[cells[:, :1]]))
+    return float(np.average(blended[cells].mean(1), weights=volumes)) if len(cells) else 0
+
+
+def caption(frame: Frame) -> str:
+    share = blended_share(frame)
+    remark = "" if present(frame) else ": no variant is present here"
+    if share >= 0.1:
+        remark = f": {share:.0%} is a blend or an interface"
+    if share > MOSTLY:
+        remark = f": {share:.0%} of the martensite is a blend"
     return f"Time {frame.time_s:.4g} s, depth {frame.depth_nm:.4g} nm{remark}"
 
 
-def add_key(axes: Axes, variants: list[int], extra: list[Patch], drop: float) -> None:
-    if handles := extra + [Patch(color=variant_colour(v), label=f"variant {v + 1}") for v in variants]:
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, -drop), "ncol": 4 if extra else 6}
+def add_key(axes: Axes, phases: Iterable[int | None], drop: float, austenite: bool = False) -> None:
+    handles = [Patch(color=AUSTENITE, label="austenite")] * austenite
+    handles += [Patch(color=colour_of(v), label="blend" if v is None else f"variant {v + 1}") for v in phases]
+    if handles:
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, -drop), "ncol": 4 if drop else 7}
         axes.legend(
             handles=handles, columnspacing=1, handlelength=1, fontsize="small", frameon=False, **place
         )
 
 
 def section(given: Axes | None, frame: Frame, axis: int, at: ArrayLike | None) -> Axes:
-    """Coloured by the phase with the largest η."""
+    """Martensite has the colour of a variant only where it is no blend."""
     axes, cut, values = or_new(given), cut_point(frame, at), nodal_values(frame)
     level = height_above(frame, axis, cut)
     surface = level_surface(frame.cells, values, level)
     shown = [k for k in range(3) if k != axis]
-    parts = {v: part for v in range(values.shape[1] - ETA) if len(part := where_dominant(surface, v))}
-    for part, colour in [(surface, AUSTENITE), *((part, variant_colour(v)) for v, part in parts.items())]:
+    parts = patches_of(clip(surface, surface[..., ETA:].sum(2) - PRESENT))
+    for part, colour in [(surface, to_rgb(AUSTENITE)), *((part, colour_of(v)) for v, part in parts.items())]:
         axes.add_collection(PolyCollection(part[..., shown], color=colour, linewidth=0.4, rasterized=True))
     axes.add_collection(
         LineCollection(grain_lines(frame, values, level)[0][..., shown], color="black", linewidth=1)
@@ -93,7 +117,7 @@ def section(given: Axes | None, frame: Frame, axis: int, at: ArrayLike | None) -
     axes.autoscale_view()
     axes.set(aspect="equal", title=f"{'xyz'[axis]} = {cut[axis]:.4g} nm")
     axes.set(xlabel=f"{'xyz'[shown[0]]} (nm)", ylabel=f"{'xyz'[shown[1]]} (nm)")
-    add_key(axes, list(parts), [Patch(color=AUSTENITE, label="austenite")], 0.16)
+    add_key(axes, parts, 0.16, austenite=True)
     return axes
 
 
@@ -112,27 +136,34 @@ def walls_of_grains(frame: Frame, cut: Array, low: Array, high: Array) -> Array:
     return within
 
 
-def cut_domains(frame: Frame, cut: Array) -> list[tuple[Array, int]]:
-    """The closed surface of each variant's domain, less the quarter with x and y beyond the cut."""
-    values = nodal_values(frame)
+def cut_body(frame: Frame, cut: Array, field: Array, values: Array) -> Array:
+    """The closed surface of where a nodal field is positive, less the quarter with x and y beyond the cut."""
 
     def beyond(surface: Array, axis: int, side: int = 1) -> Array:
         return clip(surface, side * (surface[..., 3 + axis] - cut[axis]))
 
-    walls = np.concatenate(
-        [
-            beyond(level_surface(frame.cells, values, height_above(frame, axis, cut)), 1 - axis)
-            for axis in (0, 1)
-        ]
-    )
-    outside = boundary(frame.cells, values, frame.eta.max(1) > PRESENT)
-    domains = []
-    for variant in present(frame):
-        skin = level_surface(frame.cells, values, frame.eta[:, variant] - PRESENT)
-        skin = np.concatenate([skin, where_present(outside, variant)])
-        kept = [beyond(skin, 0, -1), beyond(beyond(skin, 0), 1, -1), where_present(walls, variant)]
-        domains.append((np.concatenate(kept)[..., :3], variant))
-    return domains
+    values = np.column_stack([values, field])
+    walls = [
+        beyond(level_surface(frame.cells, values, height_above(frame, axis, cut)), 1 - axis)
+        for axis in (0, 1)
+    ]
+    outside = boundary(frame.cells, values, field > 0)
+    skin = np.concatenate([level_surface(frame.cells, values, field), clip(outside, outside[..., -1])])
+    kept = [
+        beyond(skin, 0, -1),
+        beyond(beyond(skin, 0), 1, -1),
+        *(clip(wall, wall[..., -1]) for wall in walls),
+    ]
+    body: Array = np.concatenate(kept)[..., :-1]
+    return body
+
+
+def cut_domains(frame: Frame, cut: Array) -> dict[int | None, Array]:
+    """The paper's domains would show an even blend of two variants as crisp ones, so a blend is one body."""
+    values = nodal_values(frame)
+    if blended_share(frame) > MOSTLY:
+        return patches_of(cut_body(frame, cut, frame.eta.sum(1) - PRESENT, values))
+    return {v: cut_body(frame, cut, frame.eta[:, v] - PRESENT, values[:, :ETA]) for v in present(frame)}
 
 
 def view(given: Axes | None, frame: Frame, at: ArrayLike | None) -> Axes:
@@ -142,13 +173,13 @@ def view(given: Axes | None, frame: Frame, at: ArrayLike | None) -> Axes:
     screen = np.column_stack([right, np.cross(toward, right)])
     light = np.array([0.55, 0.25, 0.8])
     axes, cut = or_new(given), cut_point(frame, at)
-    axes.set(aspect="equal", title=caption(frame, present(frame)))
+    axes.set(aspect="equal", title=caption(frame))
     axes.set_axis_off()
 
     low, high = frame.points.min(0), frame.points.max(0)
     if domains := cut_domains(frame, cut):
-        triangles = np.concatenate([surface for surface, _ in domains])
-        colours = np.concatenate([np.tile(variant_colour(v), (len(surface), 1)) for surface, v in domains])
+        triangles = np.concatenate([surface[..., :3] for surface in domains.values()])
+        colours = np.concatenate([np.tile(colour_of(v), (len(surface), 1)) for v, surface in domains.items()])
         normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
         normals *= (np.sign(normals @ toward) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300))[:, None]
         colours *= np.clip(0.62 + 0.42 * normals @ light, 0, 1)[:, None]
@@ -176,5 +207,5 @@ def view(given: Axes | None, frame: Frame, at: ArrayLike | None) -> Axes:
         )
     axes.margins(x=0.16)  # For the lengths.
     axes.autoscale_view()
-    add_key(axes, present(frame), [], 0)
+    add_key(axes, domains, 0)
     return axes

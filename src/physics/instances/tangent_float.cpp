@@ -1,3 +1,0 @@
-#include "physics/tangent_impl.hpp"
-
-template std::unique_ptr<bain::Tangent> bain::make_tangent<float, BAIN_VARIANTS>(const Model&, const Grid&);

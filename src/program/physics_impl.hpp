@@ -1,0 +1,216 @@
+// Physics for one variant count. Only the files in instances/ include it.
+#pragma once
+
+#include <numeric>
+
+#include "kernels/loop/cell_matrices.hpp"
+#include "kernels/loop/census.hpp"
+#include "kernels/loop/node_terms.hpp"
+#include "kernels/terms/list.hpp"
+#include "physics/physics.hpp"
+
+namespace bain {
+
+template <int N>
+class PhysicsOf final : public Physics {
+ public:
+  explicit PhysicsOf(const Model& model) : model_(model) {}
+
+  Reaction residual(const Grid& grid, const Step& step, Vec state, const Array<double>& ghosts,
+                    const NodalState& old, const Evaluation& how, Vec result) const override {
+    const auto timer = grid.profile.time(Phase::residual);
+    add_forces(grid, step, state, ghosts, old, how.schedule, result);
+    const Updating forces(result);
+    if (how.settling) {
+      settle_held<N>(model_.penalty, model_.nodal_stiffness(step.duration), *how.settling, grid.volume,
+                     grid.node_size, grid.fixed, grid.field(Updating(state).view(), {}),
+                     grid.field(forces.view(), {}), result_in(results_, 3));
+    } else {
+      sum_products<eta_slot(N)>(forces.view(), forces.view(), result_in(results_, 3));
+    }
+    if (how.direction != nullptr)
+      sum_products<eta_slot(N)>(forces.view(), Reading(how.direction).view(), result_in(results_, 4));
+    const std::vector<double> sums = over_ranks(grid, 5, MPI_SUM);
+    return {step.depth, sums[0] + sums[2], sums[1], std::sqrt(sums[3]), sums[4]};
+  }
+
+  void residual_jump(const Grid& grid, const Step& last, double depth, const NodalState& state,
+                     const NodalState& old, Vec result) const override {
+    const auto timer = grid.profile.time(Phase::residual);
+    const Writing forces(result);
+    const Array<double>& force_ghosts = zeroed(force_ghosts_, state.ghost.size());
+    const Field<double> target = grid.field(forces.view(), force_ghosts);
+    set_zero(forces.view());
+    Indenter removed = model_.indenter(last.depth);
+    removed.penalty = -removed.penalty;
+    add_contact_forces(grid.surface, removed, state, target, result_in(results_, 0));
+    add_contact_forces(grid.surface, model_.indenter(depth), state, target, result_in(results_, 0));
+    sweep_all("viscous forces", grid,
+              ViscousTerm<N>{{{old, state}, target}, constants(last.duration).phase_field.viscosity});
+    grid.add_to_owners(target);
+    zero_at(grid.supported, forces.view());
+  }
+
+  double inelastic_potential(const Grid& grid, const Step& step, const NodalState& state,
+                             const NodalState& old) const override {
+    const Array<double>& energy = zeroed(energy_, grid.nodes);
+    sweep_all("energy of eta", grid,
+              EtaEnergyTerm<N, AllTerms>{{{state, old}, field_of(energy, grid.owned_nodes, 1)},
+                                         constants(step.duration)});
+    sum_values(energy, grid.nodes, result_in(results_, 0));
+    sum_contact_energy(grid.surface, model_.indenter(step.depth), state, result_in(results_, 1));
+    int count = 2;
+    each_at_nodes(grid, step, state,
+                  [&](const auto& at) { sum_node_energy(at, result_in(results_, count++)); });
+    const std::vector<double> sums = over_ranks(grid, count, MPI_SUM);
+    return std::reduce(sums.begin(), sums.end());
+  }
+
+  void nodal_weights(const Grid& grid, const Step& step, const NodalState& state,
+                     Vec weights) const override {
+    const Writing sums(weights);
+    each_at_nodes(grid, step, state,
+                  [&](const auto& at) { add_node_derivative<2>(at, grid.field(sums.view(), {})); });
+  }
+
+  void advance_own(const Grid& grid, const Step& step, Vec state) const override {
+    listed_.each_at_nodes([&]<class Term>(const Term& term, int place) {
+      if constexpr (has_own_state<Term>) {
+        if (step.own[place] == nullptr) return;
+        advance_own_state<N>(term, step.duration, grid.field(Reading(state).view(), {}),
+                             grid.field(Updating(step.own[place]).view(), {}));
+      }
+    });
+  }
+
+  int lanes() const override { return width<Pack<double>>; }
+
+  void cell_matrices(const Patches& patches, double step, bool full_quadrature, const NodalState& state,
+                     const Array<const int>& held, int first, int count,
+                     const Array<double>& matrices) const override {
+    bain::cell_matrices<N>(patches, cell_model<double, N, AllTerms>(model_, step, full_quadrature), state,
+                           held, first, count, matrices);
+  }
+
+  void add_stress(const Grid& grid, const NodalState& state, const Field<double>& sums) const override {
+    sweep_all("stress", grid, StressTerm<N>{{{state}, sums}, constants(1).elastic});
+  }
+
+  void extrapolate(const Grid& grid, Extrapolation factor, Vec before, Vec last, Vec guess) const override {
+    bain::extrapolate<N>(factor, grid.field(Reading(before).view(), {}), grid.field(Reading(last).view(), {}),
+                         grid.field(Writing(guess).view(), {}));
+  }
+
+  double inner(const Grid& grid, Vec a, Vec b) const override {
+    sum_products<eta_slot(N)>(Reading(a).view(), Reading(b).view(), result_in(results_, 0));
+    return over_ranks(grid, 1, MPI_SUM)[0];
+  }
+
+  Deviation deviation(const Grid& grid, double ratio, Vec before, Vec last, Vec next) const override {
+    for (const bool net : {false, true}) {
+      sum_deviation<N>(net, ratio, grid.volume, grid.field(Reading(before).view(), {}),
+                       grid.field(Reading(last).view(), {}), grid.field(Reading(next).view(), {}),
+                       result_in(results_, net ? 1 : 0));
+    }
+    const std::vector<double> sums = over_ranks(grid, 2, MPI_SUM);
+    return {sums[0], sums[1]};
+  }
+
+  Census census(const Grid& grid, const NodalState& state) const override {
+    const int n = model_.phases.variants();
+    for (int i = 0; i < n; ++i) integrate_eta(i, grid.volume, state, result_in(results_, i));
+    sum_values(grid.volume, grid.owned_nodes, result_in(results_, n));
+    integrate_martensite(n, 1, grid.volume, state, result_in(results_, n + 1));
+    integrate_martensite(n, Census::purest_blend, grid.volume, state, result_in(results_, n + 2));
+    std::vector<double> means = over_ranks(grid, n + 3, MPI_SUM);
+    const double volume = means[n];
+    for (double& mean : means) mean /= volume;
+    for (int i = 0; i < n; ++i) find_largest_eta(i, true, grid.fixed, state, result_in(results_, i));
+    find_largest_violation<N>(state, result_in(results_, n));
+    find_largest_eta(0, false, grid.fixed, state, result_in(results_, n + 1));
+    const std::vector<double> maxima = over_ranks(grid, n + 2, MPI_MAX);
+    std::vector<double> max_eta(n);
+    for (int i = 0; i < n; ++i) max_eta[i] = std::max(maxima[i], maxima[n + 1]);
+    return {.fraction = {means.begin(), means.begin() + n},
+            .max_eta = max_eta,
+            .max_free_eta = {maxima.begin(), maxima.begin() + n},
+            .max_violation = maxima[n],
+            .martensite = means[n + 1],
+            .blended = means[n + 2],
+            .volume = volume};
+  }
+
+  std::unique_ptr<Tangent> tangent(const Grid& grid, bool exact) const override {
+    return exact ? make_tangent<double, N>(model_, grid) : make_tangent<float, N>(model_, grid);
+  }
+
+ private:
+  /// It leaves this rank's parts of the tip's load, the energy and the driven nodes' load in `results_`.
+  void add_forces(const Grid& grid, const Step& step, Vec state, const Array<double>& ghosts,
+                  const NodalState& old, const Schedule& schedule, Vec result) const {
+    const Reading values(state);
+    const Writing forces(result);
+    const Array<double>& force_ghosts = zeroed(force_ghosts_, ghosts.size());
+    const Array<double>& energy = zeroed(energy_, grid.nodes);
+    const NodalState now = grid.field(values.view(), ghosts);
+    const Field<double> target = grid.field(forces.view(), force_ghosts);
+    const ResidualTerm<N, AllTerms> term{
+        {{now, old}, target}, field_of(energy, grid.owned_nodes, 1), constants(step.duration)};
+
+    each_at_nodes(grid, step, now, [&](const auto& at) { add_node_derivative<1>(at, target); });
+    const auto exact = task("residual", mixed, term);
+    auto at_centroid = task("rough residual", &schedule == &grid.all_mixed ? 0 : strained | unstrained, term);
+    at_centroid.term.model.elastic.rule = centroid_rule<double>();
+    schedule.each_sweep([&](const Sweep& sweep) { for_each_cell(sweep, exact, at_centroid); });
+    add_contact_forces(grid.surface, model_.indenter(step.depth), now, target, result_in(results_, 0));
+    sum_values(energy, grid.nodes, result_in(results_, 1));
+    grid.add_to_owners(target);
+    sum_reaction(grid.drive, forces.view(), result_in(results_, 2));
+    zero_at(grid.supported, forces.view());
+  }
+
+  void each_at_nodes(const Grid& grid, const Step& step, const NodalState& state, const auto& visit) const {
+    visit(NodeTerm<N, Penalty>{{}, model_.penalty, true, grid.volume, state, {}});
+    listed_.each_at_nodes([&]<class Term>(const Term& term, int place) {
+      std::optional<Reading> own;
+      if constexpr (has_own_state<Term>) own.emplace(step.own[place]);
+      visit(NodeTerm<N, Term>{term, 1, false, grid.volume, state,
+                              own ? own->view() : Borrowed<const double>()});
+    });
+  }
+
+  CellModel<double, N, AllTerms> constants(double step) const {
+    return cell_model<double, N, AllTerms>(model_, step, model_.full_quadrature);
+  }
+
+  template <class Term>
+  static void sweep_all(const char* label, const Grid& grid, const Term& term) {
+    grid.all_mixed.each_sweep([&](const Sweep& sweep) { for_each_cell(sweep, task(label, any_kind, term)); });
+  }
+
+  /// The first of `results_`.
+  std::vector<double> over_ranks(const Grid& grid, int count, MPI_Op operation) const {
+    std::vector<double> values = to_vector(Borrowed<double>(results_.data(), count));
+    reduce_in_place<double>(grid.comm, values, operation);
+    return values;
+  }
+
+  /// Work arrays are kept, because allocating on a device stops all its work.
+  static const Array<double>& zeroed(Array<double>& array, std::size_t size) {
+    if (array.size() != size) array = uninitialised<double>("residual work", size);
+    set_zero<double>(array);
+    return array;
+  }
+
+  const Model& model_;
+  TermChain<double, N, AllTerms> listed_ = decltype(listed_)::from(model_.terms.data());
+  mutable Array<double> force_ghosts_, energy_;
+  Array<double> results_ = zeros<double>("results", N + 5 + model_.terms.size());
+};
+
+template <int N>
+std::unique_ptr<Physics> physics_for(const Model& model) {
+  return std::make_unique<PhysicsOf<N>>(model);
+}
+
+}  // namespace bain

@@ -1,0 +1,208 @@
+// Tangent for one precision and variant count. Only the files in instances/ include it.
+#pragma once
+
+#include "kernels/loop/nodes.hpp"
+#include "kernels/loop/smoother.hpp"
+#include "kernels/terms/list.hpp"
+#include "physics/tangent.hpp"
+
+namespace bain {
+
+template <class Scalar, int N, class List>
+class TangentOf final : public Tangent {
+  static constexpr bool exact = std::is_same_v<Scalar, double>;
+  static constexpr int n = eta_slot(N);
+
+ public:
+  TangentOf(const Model& model, const Grid& grid)
+      : model_(model),
+        grid_(grid),
+        state_(zeros<Scalar>("state", size(grid.nodes))),
+        room_(zeros<Scalar>("work", static_cast<std::size_t>(grid.nodes) * std::max(3 * n, packed_size(n)))),
+        change_(part_of_room(0, n)),
+        force_(part_of_room(n, 2 * n)),
+        flags_(zeros<int>("node flags", grid.nodes)),
+        schedule_(grid.make_schedule()),
+        work_{{grid.owned_nodes, grid.fixed, part_of_room(0, packed_size(n))},
+              {change_},
+              {force_},
+              {part_of_room(2 * n, 2 * n + 3)},
+              {part_of_room(2 * n + 3, 3 * n)}} {}
+
+  void linearise(const Linearisation& at) override {
+    const auto& [step, state, weights, contact] = at;
+    contact_ = contact;
+    convert<Scalar>(state.owned, split(state_).owned);
+    convert<Scalar>(state.ghost, split(state_).ghost);
+    centroid_ = cell_model<Scalar, N, List>(model_, model_.smoother_step(step), false);
+    if constexpr (!exact) cheapen(model_, centroid_);
+    blocks_viscosity_ = to_packed<Scalar, N>(model_.viscosity / model_.blocks_step(step));
+    smoother_will_do_ = !exact && model_.smoother_step(step) == step;
+    ruled_ = cell_model<Scalar, N, List>(model_, step, model_.full_quadrature);
+    mark_nodes<Scalar, N>(model_.nodal_stiffness(step), grid_.volume, grid_.node_size, state,
+                          grid_.field(Reading(weights).view(), {}), work_.blocks.weights, flags_);
+    grid_.halo.fetch(field_of(flags_, grid_.owned_nodes, 1));
+    if constexpr (!exact) {
+      for (const Sweep& sweep : schedule_.interior) mark_patches(sweep.patches, flags_, state, sweep.kind);
+      Grid::share_among_threads(schedule_);
+    }
+  }
+
+  void apply(Fidelity fidelity, Vec x, Vec y) const override {
+    const auto timer =
+        grid_.profile.time(fidelity == Fidelity::smoother ? Phase::smoother_tangent : Phase::tangent);
+    const Reading direction(x);
+    const Writing result(y);
+    SmoothingPass<Scalar, N>{work_, true, direction.view().data()}.run_all();
+    add_product(fidelity);
+    finish_product(work_, {direction.view()}, {result.view()});
+  }
+
+  void build_blocks() override {
+    const auto timer = grid_.profile.time(Phase::build_blocks);
+    with_block_sums([&] { invert_blocks(work_.blocks); });
+  }
+
+  void smooth(const Chebyshev& polynomial, Vec b, Vec x, bool from_zero) const override {
+    const auto timer = grid_.profile.time(Phase::apply_blocks);
+    const Reading right_side(b);
+    const Updating solution(x);
+    SmoothingPass<Scalar, N> pass{work_, true, from_zero ? nullptr : solution.view().data(),
+                                  right_side.view().data()};
+    for (int k = 0; k < polynomial.degree; ++k) {
+      if (k > 0 || !from_zero) {
+        pass.run_all();
+        pass.begins = false;
+        const auto product_timer = grid_.profile.time(Phase::smoother_tangent);
+        add_product(Fidelity::smoother);
+      }
+      const auto [keep, gain] = polynomial.step(k);
+      pass.keep = static_cast<Scalar>(keep);
+      pass.gain = static_cast<Scalar>(gain);
+    }
+    pass.solution = solution.view().data();
+    pass.run_all();
+  }
+
+  void remainder(Vec /*b*/, Vec /*x*/, Vec result) const override {
+    const auto timer = grid_.profile.time(Phase::smoother_tangent);
+    add_product(Fidelity::smoother);
+    finish_remainder(work_, {Writing(result).view()});
+  }
+
+  void apply_inverse_blocks(Vec x, Vec y) const override {
+    const auto timer = grid_.profile.time(Phase::apply_blocks);
+    bain::apply_inverse_blocks(work_.blocks, {Reading(x).view()}, {Writing(y).view()});
+  }
+
+  void diagonal(Vec y) const override {
+    with_block_sums([&] { block_diagonal(work_.blocks, {Writing(y).view()}); });
+  }
+
+  Array<const int> node_flags() const override { return flags_; }
+  const Schedule& schedule() const override { return schedule_; }
+
+ private:
+  static std::size_t size(int nodes) { return static_cast<std::size_t>(nodes) * n; }
+  Array<Scalar> part_of_room(std::size_t first, std::size_t end) const {
+    return Kokkos::subview(room_, std::pair(first * grid_.nodes, end * grid_.nodes));
+  }
+  Field<Scalar> split(const Array<Scalar>& values) const { return field_of(values, grid_.owned_nodes, n); }
+  const Austenite<Scalar>& austenite() const { return centroid_.elastic.law.austenite; }
+
+  /// The contact needs the ghosts, so it goes with the last sweep that need run.
+  template <class Job>
+  SideJob<Job> with_last(const Sweep& sweep, const Job& job) const {
+    const Sweep& last = (grid_.nodes > grid_.owned_nodes ? schedule_.border : schedule_.interior).back();
+    return {&sweep == &last ? contact_.node_count() : 0, job};
+  }
+
+  template <class Use>
+  void with_block_sums(const Use& use) const {
+    const Nodal<const Scalar, n> state{state_};
+    const Nodal<Scalar, packed_size(n)> sums{work_.blocks.sums};
+    set_zero<Scalar>(work_.blocks.sums);
+    auto whole = task("blocks", mixed, BlockTerm<Scalar, N, List>{{{{state}, sums}}, centroid_});
+    whole.term.model.phase_field.viscosity = blocks_viscosity_;
+    schedule_.each_sweep([&](const Sweep& sweep) {
+      const auto contact = with_last(sweep, ContactBlocks<Scalar, packed_size(n)>{contact_, sums});
+      if constexpr (exact) {
+        for_each_cell(sweep, contact, whole);
+      } else {
+        for_each_cell(sweep, contact, whole,
+                      task("strained blocks", strained,
+                           AusteniteBlockTerm<Scalar, N, strained>{{{{state}, sums}}, austenite()}),
+                      task("unstrained blocks", unstrained,
+                           AusteniteBlockTerm<Scalar, N, unstrained>{{{{state}, sums}}, austenite()}));
+      }
+    });
+    grid_.add_to_owners(field_of(work_.blocks.sums, grid_.owned_nodes, packed_size(n)));
+    use();
+    set_zero<Scalar>(split(force_).ghost);
+  }
+
+  /// Adds the cell and contact terms of tangent × `change_` to `force_`.
+  void add_product(Fidelity fidelity) const {
+    const Field<Scalar> x = split(change_);
+    grid_.overlap<Scalar>(schedule_, x.owned, x.ghost,
+                          [&](const Sweep& sweep) { add_cells(fidelity, sweep); });
+    grid_.add_to_owners(split(force_));
+    set_zero<Scalar>(split(force_).ghost);
+  }
+
+  void add_cells(Fidelity fidelity, const Sweep& sweep) const {
+    const Nodal<const Scalar, n> state{state_};
+    const Nodal<const Scalar, n> direction{change_};
+    const CellModel<Scalar, N, List>& cell =
+        fidelity == Fidelity::smoother || (fidelity == Fidelity::rough && smoother_will_do_) ? centroid_
+                                                                                             : ruled_;
+    const auto whole = [&](int kinds, const Rule<Scalar>& rule) {
+      return task("tangent", kinds,
+                  TangentTerm<Scalar, N, List>{{{state, direction}, work_.force},
+                                               {cell.elastic.law, rule},
+                                               local_stiffness(cell.phase_field),
+                                               cell.phase_field.gradient,
+                                               cell.phase_field.unresolved,
+                                               cell.listed});
+    };
+    const auto contact = with_last(sweep, ContactTangent<Scalar, n>{contact_, direction, work_.force});
+    const auto in_full = whole(mixed, cell.elastic.rule);
+    if constexpr (exact) {
+      for_each_cell(sweep, contact, in_full);
+    } else if (fidelity == Fidelity::newton) {
+      for_each_cell(sweep, contact, in_full, whole(strained | unstrained, centroid_.elastic.rule));
+    } else {
+      const int linear = fidelity == Fidelity::held ? 0 : unstrained;
+      for_each_cell(
+          sweep, contact, in_full,
+          task("strained tangent", (strained | unstrained) ^ linear,
+               StrainedTangentTerm<Scalar, N>{{{state, direction}, work_.force}, cell.elastic.law.austenite}),
+          task("unstrained tangent", linear,
+               UnstrainedTangentTerm<Scalar, N>{{{direction}, work_.force}, austenite()}));
+    }
+  }
+
+  const Model& model_;
+  const Grid& grid_;
+  Array<Scalar> state_;
+  Array<Scalar> room_;  // The smoother's arrays, or the sums of the blocks while those are formed.
+  Array<Scalar> change_, force_;
+  Array<int> flags_;
+  Schedule schedule_;
+  Contact contact_{};
+  Workspace<Scalar, N> work_;
+  CellModel<Scalar, N, List> centroid_{}, ruled_{};
+  Packed<Scalar, N> blocks_viscosity_{};
+  bool smoother_will_do_ = false;  // As the rough tangent.
+};
+
+template <class Scalar, int N>
+std::unique_ptr<Tangent> make_tangent(const Model& model, const Grid& grid) {
+  // Extensions that are not used still take registers. A host's exact tangent is too rare to compile twice.
+  if constexpr (on_device || std::is_same_v<Scalar, float>) {
+    if (!model.extended) return std::make_unique<TangentOf<Scalar, N, PaperOnly>>(model, grid);
+  }
+  return std::make_unique<TangentOf<Scalar, N, AllTerms>>(model, grid);
+}
+
+}  // namespace bain

@@ -1,0 +1,116 @@
+#include "solver/policy.hpp"
+
+#include "solver/thresholds.hpp"
+
+namespace bain {
+namespace {
+
+using Options = std::initializer_list<const char*>;
+
+bool has_any(Options names) { return std::ranges::any_of(names, has_option); }
+
+/// The border is applied around each solve, in ways that these would bypass.
+void refuse_other_iterations() {
+  for (const char* name :
+       {"-snes_type", "-snes_linesearch_type", "-snes_mf_operator", "-snes_mf", "-snes_lag_jacobian"}) {
+    if (has_option(name))
+      throw InputError(std::string(name) +
+                       " cannot be used with a given load or a frame that yields; remove it");
+  }
+}
+
+/// Anything but its degree changes the plain V-cycle that the fused smoother assumes.
+bool changes_the_cycle(const std::string& name) {
+  if (name.starts_with("-mg_levels_") && name.ends_with("_ksp_max_it")) return option(name, 1) < 1;
+  return name.starts_with("-pc_mg_") || name.starts_with("-mg_levels_") || name.starts_with("-mg_fine_");
+}
+
+bool has_smoother_option(int level, const std::string& name) {
+  return has_option("-mg_levels_" + name) || has_option("-mg_levels_" + std::to_string(level) + "_" + name);
+}
+
+}  // namespace
+
+CoarsePlan::CoarsePlan(const Case& c, double coarse_nodes, double fine_nodes, int ranks) {
+  using namespace thresholds;
+  using Method = Case::Solver::Coarse;
+  const double factoring = std::clamp<double>(std::floor(coarse_nodes / coarse_nodes_a_rank), 1, ranks);
+  // A factor's time grows as the square of its nodes, and falls as the root of its ranks.
+  const double factor = coarse_nodes * coarse_nodes / std::sqrt(factoring) / factor_against_step;
+  const bool large = coarse_nodes > largest_direct_nodes && factor > fine_nodes / ranks;
+  algebraic = c.solver.coarse == Method::algebraic || (c.solver.coarse == Method::automatic && large);
+  direct_ranks = c.solver.coarse_ranks > 0 ? c.solver.coarse_ranks
+                 : algebraic               ? 1
+                                           : static_cast<int>(factoring);
+  plain_factor = direct_ranks == 1 && (algebraic || coarse_nodes <= largest_plain_nodes);
+
+  life_ = coarse_nodes * cheap_coarse_ratio * std::max(1, ranks / 16) < fine_nodes ? 0 : 1;
+  // A device's own work is quick, and the matrix is the host's.
+  if (device_slot() && device().teams) life_ = coarse_nodes > costly_coarse_nodes ? longest_factor_life : 1;
+  steps_ = life_;
+}
+
+bool CoarsePlan::renew(bool new_step, int last_its) {
+  steps_ += new_step ? 1 : 0;
+  if (steps_ < life_ && last_its <= thresholds::slow_solve * (algebraic ? 2 : 1)) return false;
+  steps_ = 0;
+  return true;
+}
+
+SolverPolicy::SolverPolicy(const Case& c, const Problem& problem)
+    : coarse(c, static_cast<double>(problem.hierarchy().grids.front()->global_nodes),
+             static_cast<double>(problem.grid().global_nodes), size_of(problem.grid().comm)) {
+  const Model& model = problem.model();
+  const Hierarchy& hierarchy = problem.hierarchy();
+  if (problem.control().unknowns() > 0) refuse_other_iterations();
+  direct = hierarchy.refinements() == 0 && !coarse.algebraic;
+  assembled = c.solver.tangent == Case::Solver::Tangent::assembled;
+  exact = c.solver.tangent == Case::Solver::Tangent::exact ||
+          std::max(model.penalty, model.touching.penalty) > thresholds::stiffest_single;
+
+  newton_rtol = option("-snes_rtol", c.solver.newton_rtol);
+  newton_atol = option("-snes_atol", thresholds::least_residual);
+  linear_rtol = option("-ksp_rtol", c.solver.linear_rtol);
+  loose = newton_rtol >= thresholds::loose_rtol;
+  most_newton_its = option("-snes_max_it", thresholds::most_newton_its);
+  halving_its = option("-snes_max_it", thresholds::adaptive_newton_its);
+  // A linear solve that runs out of iterations still gives a usable direction.
+  most_linear_failures = option("-snes_max_linear_solve_fail", c.time.adaptive ? 2 : 10);
+  adapts_linear_rtol = !direct && !has_any({"-ksp_rtol", "-snes_ksp_ew", "-snes_mf_operator"});
+  own_line_search = !has_option("-snes_linesearch_type");
+  // The paper's rule sizes a step by the iterations of the last. In a step that is not convex the short cuts
+  // can stall near the target, where round-off would decide their number.
+  const bool counts_must_repeat =
+      c.time.adaptive && c.time.tolerance == 0 && c.time.max_step_s > model.convex_step;
+  quick_residual = adapts_linear_rtol && !exact && own_line_search && !has_option("-snes_type") &&
+                   newton_rtol >= thresholds::tightest_quick && !counts_must_repeat &&
+                   std::isfinite(model.terms_stiffness);
+
+  most_linear_its =
+      option("-ksp_max_it", loose ? thresholds::most_loose_linear_its : thresholds::most_linear_its);
+  const bool large = hierarchy.tree.topology().key_count() > thresholds::large_nodes;
+  other_restart =
+      option("-ksp_gmres_restart", large ? 2 * thresholds::large_restart : thresholds::small_restart);
+  convex_restart = option("-ksp_gmres_restart",
+                          large && (loose || !coarse.algebraic) ? thresholds::large_restart : other_restart);
+  fused_smoother = std::ranges::none_of(option_names(), changes_the_cycle);
+  smoothing_degree = option("-mg_levels_ksp_max_it",
+                            loose ? thresholds::loose_smoothing_degree : thresholds::smoothing_degree);
+  for (int level = 0; level <= hierarchy.refinements() + (coarse.algebraic ? 1 : 0); ++level) {
+    fixed_eigenvalues.push_back(level > 0 && !has_smoother_option(level, "pc_type") &&
+                                !has_smoother_option(level, "ksp_chebyshev_esteig"));
+  }
+}
+
+SolverPolicy::Aims SolverPolicy::aims(double first, double largest) const {
+  // While the specimen rests, the first residual falls to the level of round-off.
+  const double round_off = std::max(newton_atol, thresholds::least_share * largest);
+  // When the tip stops, the first residual is only the viscous force, and a share of that is a far finer aim.
+  const double eased =
+      std::clamp(thresholds::resting_share * largest, first, thresholds::most_easing * first);
+  const double target = std::max(newton_rtol * (loose ? eased : first), round_off);
+  return {target, std::max(std::min(newton_rtol, thresholds::loose_rtol) * first, round_off),
+          std::max(thresholds::rough_share * first, loose ? 0 : target), thresholds::settled_share * first};
+}
+
+}  // namespace bain

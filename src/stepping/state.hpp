@@ -1,0 +1,110 @@
+// All that a run carries from step to step on one mesh, declared once. Checkpoints, frames and the move to a
+// new mesh loop over it.
+#pragma once
+
+#include <fmt/core.h>
+
+#include "physics/problem.hpp"
+#include "stepping/records.hpp"
+
+namespace bain {
+
+/// Its values are the leading `columns` of each node in a vector of the grid.
+struct NodalField {
+  std::string name;  ///< In a checkpoint. With none it is not saved.
+  const char* unit;
+  int columns;
+  NewMesh rule;
+  std::vector<Quantity> shown;  ///< In a frame.
+  OwnedVec values;
+};
+
+struct GlobalUnknown {
+  const char* name;  ///< In a checkpoint and in a frame.
+  NewMesh rule;
+  double value;
+};
+
+class State {
+ public:
+  /// All is zero.
+  explicit State(const Problem& problem) : problem_(problem) {
+    const NodeLayout& layout = problem.grid().layout;
+    const auto declare = [&](const char* name, const char* unit, int columns, NewMesh rule) -> NodalField& {
+      return fields.emplace_back(NodalField{name, unit, columns, rule, {}, problem.grid().make_vector()});
+    };
+    for (const char* name : {"state", "previous_state", ""})
+      declare(name, "nm for the first three columns, then 1", layout.used(), NewMesh::interpolate);
+    fields[0].shown.push_back({"displacement_nm", "nm", 0, eta_slot(0)});
+    for (int i = 0; i < layout.variants; ++i)
+      fields[0].shown.push_back({fmt::format("eta_{}", i + 1), "1", eta_slot(i), 1});
+
+    for (const TermInput& input : problem.model().terms) {
+      const TermFacts& facts = known_terms()[own_.size()].facts;
+      own_.push_back(nullptr);
+      if (!input.on || facts.state == nullptr) continue;
+      NodalField& field = declare(facts.state, "1", layout.variants + 1, facts.new_mesh);
+      for (int i = 0; i < field.columns; ++i)
+        field.shown.push_back({fmt::format("{}_{}", field.name, i), "1", i, 1});
+      own_.back() = field.values;
+    }
+    for (const NodalField& field : fields) check(VecZeroEntries(field.values));
+  }
+
+  Vec last() const { return fields[0].values; }  ///< The unknowns of the last two accepted steps,
+  Vec before() const { return fields[1].values; }
+  Vec trial() const { return fields[2].values; }  ///< and of the step under way.
+  double depth() const { return globals[0].value; }
+
+  std::vector<Quantity> shown() const {
+    std::vector<Quantity> all;
+    for (const NodalField& field : fields) all.insert(all.end(), field.shown.begin(), field.shown.end());
+    return all;
+  }
+
+  /// Of a step from here.
+  Step step(double duration) const { return {duration, depth(), own_}; }
+
+  /// Sets what follows from the last unknowns at that `setting` of the programme: all of it, or what starts
+  /// anew on a new mesh.
+  void derive(double setting, bool all) {
+    std::vector<Vec> starting = own_;
+    for (const NodalField& field : fields) {
+      if (!all && field.rule != NewMesh::start_anew)
+        std::ranges::replace(starting, Vec{field.values}, nullptr);
+    }
+    problem_.physics().advance_own(problem_.grid(), {0, 0, starting}, last());
+    if (all || globals[0].rule == NewMesh::start_anew)
+      globals[0].value = problem_.depth_at(last(), setting, depth());
+  }
+
+  /// From a mesh that differs by one level at most, however it is cut.
+  void take(const State& other, double setting) {
+    const OwnedMat move = problem_.hierarchy().move_from(other.problem_.hierarchy());
+    for (std::size_t k = 0; k < fields.size(); ++k)
+      check(MatMult(move, other.fields[k].values, fields[k].values));
+    globals = other.globals;
+    derive(setting, false);
+  }
+
+  /// The trial becomes the last.
+  void accept(const Reaction& found, double duration) {
+    std::swap(fields[1].values, fields[0].values);
+    std::swap(fields[0].values, fields[2].values);
+    globals[0].value = found.depth;
+    problem_.physics().advance_own(problem_.grid(), step(duration), last());
+  }
+
+  std::vector<NodalField> fields;
+  std::vector<GlobalUnknown> globals{{"depth_nm", NewMesh::start_anew, 0}};
+
+ private:
+  const Problem& problem_;
+  std::vector<Vec> own_;
+};
+
+/// Plants η in a state that is zero. Every value follows from a node's position or key, and so not from the
+/// ranks.
+void set_initial_state(const Case& c, const Hierarchy& hierarchy, Vec state);
+
+}  // namespace bain
