@@ -14,7 +14,8 @@ Fields = dict[str, str]
 @dataclass
 class Part:
     measure: Callable[[], Json]
-    describe: Callable[[Json], Fields] = dict  # The page's fields, from what was measured.
+    describe: Callable[[Json], Fields]  # The page's fields, from the numbers that were measured.
+    by_default: bool = True
 
 
 Parts = Mapping[str, Part]
@@ -24,7 +25,7 @@ def chosen(parser: argparse.ArgumentParser, parts: Parts) -> list[str]:
     parser.add_argument(
         "names", nargs="*", metavar="NAME", help=f"any of {', '.join(parts)}; or 'page' for none"
     )
-    names = parser.parse_args().names or list(parts)
+    names = parser.parse_args().names or [name for name, part in parts.items() if part.by_default]
     if unknown := set(names) - {*parts, "page"}:
         parser.error(f"there is no part {min(unknown)}")
     return [name for name in names if name in parts]
@@ -36,8 +37,9 @@ def kept(page: str, name: str) -> Json:
     return found
 
 
-def remake(page: str, parts: Parts, names: list[str]) -> None:
-    """Measures the named parts, and fills docs/PAGE.md with them and the kept ones."""
+def remake(template: str, parts: Parts, names: list[str]) -> None:
+    """Measures the named parts, and fills the page of a template with them and the kept ones."""
+    page = template.rpartition("/")[2]
     store = ROOT / "perf" / "results" / page
     for folder in (WORK, store):
         folder.mkdir(parents=True, exist_ok=True)
@@ -51,5 +53,5 @@ def remake(page: str, parts: Parts, names: list[str]) -> None:
     fields = {
         key: value for name, part in parts.items() for key, value in part.describe(kept(page, name)).items()
     }
-    template = Template((ROOT / "perf" / f"{page}.template").read_text())
-    (ROOT / "docs" / f"{page}.md").write_text(template.substitute(fields))
+    text = Template((ROOT / "perf" / f"{template}.template").read_text())
+    (ROOT / "docs" / f"{page}.md").write_text(text.substitute(fields))

@@ -4,21 +4,17 @@ import argparse
 import json
 import os
 
-import findings
 import page
-import resolution
-import theory
-from barrier import barrier
-from convergence import CHECKS, convergence, default_steps
-from studies import studies
+from validation import barrier, convergence, findings, resolution, studies, theory
+from validation.convergence import CHECKS
 
 PARTS = {
-    "theory": page.Part(convergence),
-    "steps": page.Part(default_steps),
+    "theory": page.Part(convergence.measure, convergence.describe),
+    "steps": page.Part(convergence.measure_steps, convergence.describe_steps),
     **findings.PARTS,
     **resolution.PARTS,
-    "studies": page.Part(studies),
-    "barrier": page.Part(barrier),
+    "studies": page.Part(studies.measure, studies.describe),
+    "barrier": page.Part(barrier.measure, barrier.describe),
 }
 
 
@@ -36,7 +32,7 @@ def main() -> None:
         print(json.dumps([check(size) for size in sizes[:2]]))
     else:
         os.environ.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")  # As docs/cluster.md advises.
-        page.remake("validation", PARTS, names)
+        page.remake("validation/validation", PARTS, names)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import itertools
 import math
 
 import numpy as np
-from integrals import Array
+from running import Array
 
 
 def stiffness(c11: float, c12: float, c44: float, axes: Array) -> Array:

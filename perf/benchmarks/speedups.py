@@ -1,22 +1,18 @@
-"""Whole runs against the release, and against the same solver with an assembled tangent."""
+"""Whole runs against the paper's steps, against an assembled tangent, and with each extension."""
 
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from page import Fields, Part
+from proof.histories import disagreement
 from running import (
-    BAIN,
     MEDIUM,
     ROOT,
     WORK,
     Json,
     by_turns,
     column,
-    disagreement,
-    martensite,
-    per_newton,
-    release,
     run,
     table,
 )
@@ -33,7 +29,6 @@ CYCLES = {
     "Ten times the speed": ["indenter.speed_nm_s=10"],
     "An adaptive mesh": ADAPTIVE,
 }
-FIXED = {"As it stands": [], "Along [111]": TURNED}
 SHORT_STEPS = ["time.adaptive=false", "time.step_s=0.1", "mesh.adapt=false"]
 BICRYSTAL = ROOT / "config" / "boundary.toml"
 # A case with an extension off, and with it on.
@@ -60,7 +55,7 @@ def describe_peer(found: Json) -> Fields:
     lines = [
         [
             name,
-            f"{facts['wall_s']:.1f}",
+            f"{facts['wall_s'] / free['wall_s']:.1f}×",
             f"{facts['peak_memory_bytes'] / 1e6:,.0f}",
             str(facts["newton_its"]),
             str(facts["linear_its"]),
@@ -68,21 +63,13 @@ def describe_peer(found: Json) -> Fields:
         for name, facts in (("Matrix-free", free), ("Assembled", assembled))
     ]
     return {
-        "peer": table(["Tangent", "Seconds", "Peak MB", "Newton", "GMRES"], lines),
-        "peer_gain": f"{assembled['wall_s'] / free['wall_s']:.0f}",
+        "peer": table(["Tangent", "Time", "Peak MB", "Newton", "GMRES"], lines),
+        "phases": phase_table(free),
+        "peer_without_assembly": f"{(assembled['wall_s'] - assembly) / free['wall_s']:.0f}",
         "peer_memory": f"{assembled['peak_memory_bytes'] / free['peak_memory_bytes']:.1f}",
         "peer_assembly": f"{assembly / assembled['wall_s']:.0%}",
         "peer_difference": f"{found['difference']:.0e}",
     }
-
-
-def same_steps(sets: list[str]) -> Json:
-    found = by_turns(
-        2 if sets else 3,
-        new=partial(run, "new", MEDIUM, sets),
-        old=partial(run, "old", MEDIUM, sets, program=release()),
-    )
-    return found | {"difference": disagreement(*(WORK / name / "history.csv" for name in found))}
 
 
 def phase_table(run: Json) -> str:
@@ -93,32 +80,12 @@ def phase_table(run: Json) -> str:
     )
 
 
-def describe_fixed(found: Json) -> Fields:
-    ratios = {name: pair["old"]["wall_s"] / pair["new"]["wall_s"] for name, pair in found.items()}
-    lines = [
-        [
-            name,
-            f"{pair['new']['wall_s']:.1f}",
-            f"{ratios[name]:.2f}×",
-            f"{pair['new']['newton_its']} against {pair['old']['newton_its']}",
-            f"{per_newton(pair['new']):.2f} against {per_newton(pair['old']):.2f}",
-            f"{pair['difference']:.0e}",
-        ]
-        for name, pair in found.items()
-    ]
-    return {
-        "fixed": table(["", "Seconds", "Faster", "Newton", "GMRES for each", "Difference"], lines),
-        "phases": phase_table(found["As it stands"]["new"]),
-        "fixed_gain": f"{ratios['As it stands']:.2f}",
-    }
-
-
 def misses(found: Path, converged: Path) -> list[float]:
     """In the load and in the martensite, as shares of their largest values."""
     times, fine_times = (column(folder, "time_s") for folder in (found, converged))
     return [
         float(np.abs(np.interp(times, fine_times, of(converged)) - of(found)).max() / of(converged).max())
-        for of in (partial(column, name="load_uN"), martensite)
+        for of in (partial(column, name=name) for name in ("load_uN", "martensite"))
     ]
 
 
@@ -136,12 +103,10 @@ def converged(index: int, sets: list[str]) -> Path:
 
 
 def cycle(index: int, sets: list[str]) -> Json:
-    """The release has no adaptive mesh, so there this build takes the release's steps and tolerance."""
-    old = (sets, release()) if sets != ADAPTIVE else ([*sets, "time.scheme=euler"], BAIN)
     found = by_turns(
-        1 if sets else 2,
-        new=partial(run, "new", DEFAULTS, sets),
-        old=partial(run, "old", DEFAULTS, old[0], program=old[1]),
+        1,
+        default=partial(run, "default", DEFAULTS, sets),
+        paper=partial(run, "paper", DEFAULTS, [*sets, "time.scheme=euler"]),
     )
     return found | {"misses": {name: misses(WORK / name, converged(index, sets)) for name in found}}
 
@@ -157,10 +122,13 @@ def describe_defaults(found: Json) -> Fields:
     lines = [
         [
             name,
-            f"{pair['new']['wall_s']:.1f}",
-            f"{pair['old']['wall_s'] / pair['new']['wall_s']:.1f}×",
-            f"{pair['new']['steps']} against {pair['old']['steps']}",
-            *(f"{new:.2%} against {old:.2%}" for new, old in zip(*pair["misses"].values(), strict=True)),
+            f"{pair['default']['wall_s']:.1f}",
+            f"{pair['paper']['wall_s'] / pair['default']['wall_s']:.1f}×",
+            f"{pair['default']['steps']} against {pair['paper']['steps']}",
+            *(
+                f"{ours:.2%} against {other:.2%}"
+                for ours, other in zip(*pair["misses"].values(), strict=True)
+            ),
         ]
         for name, pair in found["cycles"].items()
     ]
@@ -169,7 +137,7 @@ def describe_defaults(found: Json) -> Fields:
             ["", "Seconds", "Faster", "Steps", "Error in the load", "In the martensite"], lines
         ),
         "defaults_gain": lines[0][2],
-        "rest_steps": str(found["rest"]["steps"] - found["cycles"]["As it stands"]["new"]["steps"]),
+        "rest_steps": str(found["rest"]["steps"] - found["cycles"]["As it stands"]["default"]["steps"]),
     }
 
 
@@ -207,6 +175,5 @@ def describe_extensions(found: Json) -> Fields:
 PARTS = {
     "extensions": Part(measure_extensions, describe_extensions),
     "peer": Part(measure_peer, describe_peer),
-    "fixed": Part(lambda: {name: same_steps(sets) for name, sets in FIXED.items()}, describe_fixed),
     "defaults": Part(measure_defaults, describe_defaults),
 }

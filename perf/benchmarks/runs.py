@@ -2,9 +2,13 @@
 
 import os
 import subprocess
+import sys
+import time
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+from proof.histories import disagreement
 from running import (
     ANSWER,
     LOADING,
@@ -16,7 +20,6 @@ from running import (
     bench,
     by_turns,
     command,
-    disagreement,
     output_of,
     reference_iteration_seconds,
     rows,
@@ -66,6 +69,11 @@ def kernels() -> Json:
     return bench(MEDIUM, [FINE])
 
 
+def elsewhere() -> Json:
+    """The same, to be run on a second processor."""
+    return kernels()
+
+
 def sizes() -> Json:
     """The first two steps of the paper's case, from 45,000 to 19 million unknowns."""
     meshes = [("[5,5,3]", 2), ("[5,5,3]", 3), ("[5,5,3]", 4), ("[20,20,12]", 3)]
@@ -91,6 +99,20 @@ def packages() -> Json:
     programs = {name: Path(os.environ.get(f"BAIN_{name.upper()}", PORTABLE)) for name in ("wheel", "deb")}
     runs = {name: partial(run, name, MEDIUM, program=program) for name, program in programs.items()}
     return by_turns(2, native=partial(run, "native", MEDIUM), **runs)
+
+
+def curves() -> Json:
+    """A process that reads a million rows of an instrument's export, from its start to its end."""
+    path, depth = WORK / "curve.txt", np.linspace(0, 500, 1_000_000)
+    header = "Depth (nm)\tLoad (uN)\tTime (s)"
+    np.savetxt(
+        path, np.column_stack([depth, depth**1.5, depth / 10]), "%.6f", "\t", header=header, comments=""
+    )
+    script = """import sys; sys.path[0] = sys.argv[1]; import bain; bain.read_curve(sys.argv[2])
+print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])"""
+    start = time.perf_counter()
+    peak = output_of([sys.executable, "-B", "-c", script, ROOT / "src" / "python", path])
+    return {"seconds": time.perf_counter() - start, "peak_memory_bytes": 1024 * int(peak)}
 
 
 def deepest() -> Json:

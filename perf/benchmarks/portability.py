@@ -1,4 +1,4 @@
-"""Adds builds to the rows in perf/platforms, and makes docs/portability.md of all rows."""
+"""Adds proofs to the rows in perf/results/platforms, and makes docs/portability.md of all rows."""
 
 import argparse
 import json
@@ -8,11 +8,11 @@ from pathlib import Path
 from string import Template
 
 from matplotlib.figure import Figure
-from running import ANSWER, CORES, MEDIUM, ROOT, WORK, Json, bench, disagreement, output_of, run, table
+from running import ROOT, Json, table
 
-PLATFORMS = ROOT / "perf" / "platforms"
+PLATFORMS = ROOT / "perf" / "results" / "platforms"
 KERNELS = ("residual", "tangent", "smoother_operator", "blocks", "smoother_sweep")
-TURNS = 5
+MEMORIES = ("peak_memory_bytes", "peak_device_bytes")
 
 
 def name_of(row: Json) -> str:
@@ -27,26 +27,21 @@ def keep(row: Json) -> None:
     path.write_text(json.dumps(row, indent=1) + "\n")
 
 
-def checked_run(program: Path, threads: int) -> Json:
-    facts = run("portability", MEDIUM, program=program, threads=threads)
-    difference = disagreement(WORK / "portability" / "history.csv", ANSWER)
-    if not difference <= 1e-3:
-        raise SystemExit(f"{program} differs from the reference by {difference:.1e}, so it gets no row.")
-    return {"wall_s": facts["wall_s"], "difference": difference}
-
-
-def measure(program: Path) -> None:
-    """A build with threads runs on one and on all by turns, since a shared machine's speed drifts."""
-    counts = sorted({1, CORES}) if "OpenMP" in output_of([program, "--version"]) else [1]
-    turns = [{n: checked_run(program, n) for n in counts} for _ in range(TURNS if len(counts) > 1 else 1)]
-    for threads in counts:
-        medium = {
-            "wall_s": statistics.median(turn[threads]["wall_s"] for turn in turns),
-            "difference": max(turn[threads]["difference"] for turn in turns),
-        }
-        if threads > 1:
-            medium["speedups"] = [turn[1]["wall_s"] / turn[threads]["wall_s"] for turn in turns]
-        keep(bench(MEDIUM, program=program, threads=threads) | {"medium": medium})
+def row_of(proof: Json) -> Json:
+    """The kernels' times, with what else the proof has shown."""
+    checks = proof["checks"]
+    if failed := [check["name"] for check in checks if check["status"] == "failed"]:
+        raise ValueError(f"it failed in: {', '.join(failed)}")
+    facts = {check["name"]: check["facts"] for check in checks if check["status"] == "passed"}
+    benches = [check["facts"]["bench"] for check in checks if "bench" in check["facts"]]
+    if not benches:
+        raise ValueError("it has no times of the kernels, which the stage roofs gives")
+    row: Json = benches[0] | {"commit": proof["commit"], "passed": len(facts), "checks": len(checks)}
+    if "medium" in facts:
+        row["medium"] = facts["medium"] | facts.get("threads", {})
+    if "reference run" in facts:
+        row["loading"] = facts["reference run"]
+    return row
 
 
 def spread(ratios: list[float]) -> str:
@@ -88,11 +83,26 @@ def plot(names: list[str], values: list[list[float]]) -> Figure:
     return figure
 
 
+def loading_line(row: Json) -> list[str]:
+    found = row["loading"]
+    summary = found["summary"]
+    return [
+        name_of(row),
+        f"{row['passed']} of {row['checks']}",
+        f"{found['depth_nm']:.3g} nm",
+        f"{summary['wall_s']:.0f}",
+        f"{found['kernel_share']:.0%}",
+        *(f"{summary[key] / 1e9:.2f}" if key in summary else "" for key in MEMORIES),
+        f"{found['load_difference']:.2%}",
+    ]
+
+
 def write_page() -> None:
     rows = sorted((json.loads(path.read_text()) for path in PLATFORMS.glob("*.json")), key=name_of)
     values = [shares(row, rows) for row in rows]
     values.append([statistics.harmonic_mean(column) for column in zip(*values, strict=True)])
     names = [*map(name_of, rows), "Pennycook's metric"]
+    sizes = [*(f"{row['unknowns']:,}" for row in rows), ""]
     runs = [
         [
             name_of(row),
@@ -104,12 +114,19 @@ def write_page() -> None:
         for row in rows
         if "medium" in row
     ]
-    text = Template((ROOT / "perf" / "portability.template").read_text()).substitute(
+    text = Template((ROOT / "perf" / "benchmarks" / "portability.template").read_text()).substitute(
         shares=table(
-            ["Platform", *(f"`{name}`" for name in KERNELS)],
-            [[name, *(f"{share:.0%}" for share in row)] for name, row in zip(names, values, strict=True)],
+            ["Platform", "Unknowns", *(f"`{name}`" for name in KERNELS)],
+            [
+                [name, size, *(f"{share:.0%}" for share in row)]
+                for name, size, row in zip(names, sizes, values, strict=True)
+            ],
         ),
         runs=table(["Platform", "Kokkos", "PETSc", "Seconds", "Against one thread", "Difference"], runs),
+        loadings=table(
+            ["Platform", "Checks passed", "Depth", "Seconds", "In kernels", "Host GB", "Device GB", "Load"],
+            [loading_line(row) for row in rows if "loading" in row],
+        ),
     )
     (ROOT / "docs" / "portability.md").write_text(text)
     plot(names, values).savefig(ROOT / "docs" / "portability.png", dpi=110)
@@ -117,20 +134,20 @@ def write_page() -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(prog="perf/portability", description=__doc__)
     parser.add_argument(
-        "sources", nargs="*", type=Path, help="a bain to measure, or a .json file from bain bench --json"
+        "sources", nargs="*", type=Path, help="a proof.json, or the output of bain bench --json"
     )
     for source in parser.parse_args().sources:
-        if source.suffix != ".json":
-            measure(source.absolute())
-            continue
         try:
-            row = json.loads(source.read_bytes())
+            given = json.loads(source.read_bytes())
+            row = row_of(given) if "kernels" not in given else given
             shares(row, [row])
             keep(row)
-        except (OSError, ValueError, KeyError, TypeError) as error:
-            parser.error(f"{source} is not the output of bain bench --json: {error!r}")
+        except (OSError, ValueError) as error:
+            parser.error(f"{source} gets no row: {error}")
+        except (KeyError, TypeError):
+            parser.error(f"{source} is neither from prove nor from bain bench --json")
     write_page()
 
 

@@ -5,12 +5,13 @@ import math
 from functools import cache
 from pathlib import Path
 
-import hertz
 import numpy as np
-from integrals import Array, Series
-from running import ROOT, WORK, column, command, output_of, run
+from running import ROOT, WORK, Array, column, command, output_of, run
 
-CASES = ROOT / "perf" / "theory"
+from validation import hertz
+from validation.integrals import Series
+
+CASES = ROOT / "perf" / "validation" / "cases"
 EVERY_FRAME = ["output.fields_every_steps=1", "output.precision=double"]
 AUSTENITE = hertz.stiffness(142, 126, 96, np.array([[1, 0, 0], [0, 1, -1], [0, 1, 1]]))
 

@@ -5,11 +5,12 @@ from statistics import fmean
 
 import numpy as np
 import page
-import paper
-from findings import frame_at, history, spacing
 from page import Fields, Part
-from paper import DEEPEST_S
 from running import ROOT, Json, core_hours, table
+
+from validation import paper
+from validation.findings import frame_at, history, spacing
+from validation.paper import DEEPEST_S
 
 CAMPAIGN = ROOT / "config" / "campaigns" / "twin-spacing.toml"
 WIDTH_NM = 350

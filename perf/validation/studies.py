@@ -5,10 +5,11 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
-from integrals import Series
 from matplotlib.figure import Figure
 from page import Fields
-from running import BAIN, ROOT, WORK, column, table
+from running import BAIN, ROOT, WORK, Json, column, table
+
+from validation.integrals import Series
 
 CAMPAIGN = ROOT / "config" / "campaigns" / "paper-studies.toml"
 PLANE_NM = 150 / 4  # Where the paper gives the violation, at this specimen's scale.
@@ -30,17 +31,25 @@ def violation(folder: Path, frame: int, height: float) -> float:
     return float(series.field(frame, "violation")[distance < distance.min() + 1e-3].max())
 
 
-def line(label: str, folder: Path) -> list[str]:
+def outcome(folder: Path) -> Json:
     facts = json.loads((folder / "summary.json").read_text())
-    finished = facts["status"] == "finished"
-    martensite = sum(column(folder, f"fraction_{i + 1}")[-1] for i in range(6))
+    return {
+        **{name: column(folder, name)[-1] for name in ("depth_nm", "load_uN")},
+        "martensite": sum(column(folder, f"fraction_{i + 1}")[-1] for i in range(6)),
+        "violation": violation(folder, -1, PLANE_NM) if facts["status"] == "finished" else None,
+        **{key: facts[key] for key in ("steps", "newton_its", "linear_its")},
+    }
+
+
+def line(label: str, run: Json) -> list[str]:
+    finished = run["violation"] is not None
     return [
         label,
-        f"{column(folder, 'depth_nm')[-1]:.3g}" + ("" if finished else f", {facts['status']}"),
-        f"{column(folder, 'load_uN')[-1]:.2f}",
-        f"{martensite:.2%}",
-        f"{violation(folder, -1, PLANE_NM):.2g}" if finished else "",
-        *(str(facts[key]) for key in ("steps", "newton_its", "linear_its")),
+        f"{run['depth_nm']:.3g}" + ("" if finished else ", failed"),
+        f"{run['load_uN']:.2f}",
+        f"{run['martensite']:.2%}",
+        f"{run['violation']:.2g}" if finished else "",
+        *(str(run[key]) for key in ("steps", "newton_its", "linear_its")),
     ]
 
 
@@ -55,32 +64,36 @@ def plot(runs: Path) -> Figure:
     return figure
 
 
-def findings(runs: Path) -> Fields:
-    load = {folder.name: column(folder, "load_uN")[-1] for folder in runs.iterdir()}
-    bounds = [load[name] for name in STUDIES["ε (GPa)"]]
-    scalar, block = (column(runs / name, "linear_its")[-1] for name in ("scalar_Jacobi", "block_Jacobi"))
-    return {
-        "violation_200": f"{violation(runs / 'bounds_200', -1, PLANE_NM):.2g}",
-        "violation_1000": f"{violation(runs / 'base', -1, PLANE_NM):.2g}",
-        "bounds_spread": f"{max(bounds) / min(bounds) - 1:.1%}",
-        "contact_10": f"{1 - load['contact_10'] / load['base']:.0%}",
-        "pade_1": f"{load['pade_1'] / load['pade_3'] - 1:+.2%}",
-        "pade_2": f"{load['base'] / load['pade_3'] - 1:+.2%}",
-        "jacobi": f"{scalar / block:.0f}",
-    }
-
-
-def studies() -> Fields:
+def measure() -> Json:
     """A run that fails is a finding, and gets its line."""
     words = [BAIN.with_name("bain-campaign"), "run", CAMPAIGN, "--out", WORK / "studies"]
     if subprocess.run(list(map(str, words)), check=False).returncode > 1:
         raise SystemExit("The campaign did not end.")
     runs = WORK / "studies" / "runs"
     plot(runs).savefig(ROOT / "docs" / "validation" / "studies.png", dpi=110)
+    scalar, block = (column(runs / name, "linear_its")[-1] for name in ("scalar_Jacobi", "block_Jacobi"))
+    found = {folder.name: outcome(folder) for folder in runs.iterdir()}
+    pade = [found[name]["load_uN"] / found["pade_3"]["load_uN"] - 1 for name in ("pade_1", "base")]
+    return {"runs": found, "jacobi": scalar / block, "pade": pade}
+
+
+def describe(found: Json) -> Fields:
+    runs = found["runs"]
+    load = {name: run["load_uN"] for name, run in runs.items()}
+    bounds = [load[name] for name in STUDIES["ε (GPa)"]]
     others = [
-        line(f"{study}: {label}", runs / name)
+        line(f"{study}: {label}", runs[name])
         for study, labels in STUDIES.items()
         for name, label in labels.items()
         if name != "base"
     ]
-    return {"studies": table(HEADER, [line("The paper's values", runs / "base"), *others])} | findings(runs)
+    return {
+        "studies": table(HEADER, [line("The paper's values", runs["base"]), *others]),
+        "violation_200": f"{runs['bounds_200']['violation']:.2g}",
+        "violation_1000": f"{runs['base']['violation']:.2g}",
+        "bounds_spread": f"{max(bounds) / min(bounds) - 1:.1%}",
+        "contact_10": f"{1 - load['contact_10'] / load['base']:.0%}",
+        "pade_1": f"{found['pade'][0]:+.2%}",
+        "pade_2": f"{found['pade'][1]:+.2%}",
+        "jacobi": f"{found['jacobi']:.0f}",
+    }

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 import page
-from figures import microseconds
 from running import Json, each_newton, per_newton, table
+
+from benchmarks.figures import microseconds
 
 # Assumed, for a current cluster.
 LATENCY_S = 2e-6
@@ -107,7 +108,6 @@ def describe(pairs: Json) -> page.Fields:
     lines = [
         [
             name,
-            f"{runs['1']['wall_s']:.1f}",
             f"{runs['2']['balance']:.2f}",
             str(runs["2"]["repartitions"]),
             f"{runs['1']['wall_s'] / runs['2']['wall_s']:.2f}×",
@@ -117,7 +117,7 @@ def describe(pairs: Json) -> page.Fields:
     ]
     alone = pairs["Martensite in the middle"]["1"]
     return {
-        "pairs": table(["", "Seconds on one rank", "Balance", "New cuts", "Measured", "The model"], lines),
+        "pairs": table(["", "Balance", "New cuts", "Measured", "The model"], lines),
         **cluster(alone),
         "microseconds": f"{microseconds(alone):.2f}",
         "latency": f"{1e6 * LATENCY_S:g}",

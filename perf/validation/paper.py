@@ -6,13 +6,13 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
-from events import PRESENT, first_time, survey, teeth_nm
 from running import BAIN, CORES, LOADING, ROOT, WORK, Json, output_of, run
 
 import bain
+from validation.events import PRESENT, first_time, survey, teeth_nm
 
 CASE = ROOT / "config" / "paper.toml"
-TRIAL = ROOT / "perf" / "trial.toml"
+TRIAL = ROOT / "perf" / "validation" / "cases" / "trial.toml"
 PAGE = ROOT / "docs" / "validation" / "paper"
 RANKS = min(CORES, 16)
 COST = ("ranks", "steps", "newton_its", "linear_its", "wall_s", "peak_memory_bytes", "processor")

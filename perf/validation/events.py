@@ -1,9 +1,8 @@
 """What happens in a run of the paper's experiment, read from its history and its frames."""
 
 import numpy as np
-from integrals import Array
 from numpy.typing import NDArray
-from running import Json
+from running import Array, Json
 
 import bain
 from bain.surfaces import level_lines, level_surface

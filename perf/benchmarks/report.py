@@ -2,12 +2,10 @@
 
 import argparse
 
-import adaptive
-import benchmarks
-import figures
 import page
-import speedups
 from running import ROOT, Json, per_newton, table
+
+from benchmarks import adaptive, figures, runs, speedups
 
 
 def kernel_table(report: Json) -> str:
@@ -73,6 +71,13 @@ def kernels(found: Json) -> dict[str, str]:
     }
 
 
+def elsewhere(found: Json) -> dict[str, str]:
+    return {
+        **against_baij("elsewhere", found),
+        "second_machine": f"{found['processor']} ({found['instruction_set']})",
+    }
+
+
 def memory(found: Json) -> dict[str, str]:
     run = found["run"]
     return {
@@ -97,6 +102,10 @@ def packages(found: Json) -> dict[str, str]:
     return {name: f"{found[name]['wall_s'] / found['native']['wall_s']:.2f}" for name in ("wheel", "deb")}
 
 
+def curves(found: Json) -> dict[str, str]:
+    return {"curve": f"{found['seconds']:.1f} s and {found['peak_memory_bytes'] / 1e6:.0f} MB"}
+
+
 def deepest(found: Json) -> dict[str, str]:
     return against_baij("deepest", found["bench"])
 
@@ -105,13 +114,14 @@ def main() -> None:
     parts = {
         **speedups.PARTS,
         **{
-            describe.__name__: page.Part(getattr(benchmarks, describe.__name__), describe)
-            for describe in (reference, kernels, memory, sizes, alloys, packages, deepest)
+            describe.__name__: page.Part(getattr(runs, describe.__name__), describe)
+            for describe in (reference, kernels, elsewhere, memory, sizes, alloys, packages, curves, deepest)
         },
-        "adaptive": page.Part(adaptive.adaptive),
+        "adaptive": page.Part(adaptive.measure, adaptive.describe),
     }
+    parts["elsewhere"].by_default = False  # It is for a second processor.
     parser = argparse.ArgumentParser(prog="perf/run", description=__doc__)
-    page.remake("performance", parts, page.chosen(parser, parts))
+    page.remake("benchmarks/performance", parts, page.chosen(parser, parts))
 
 
 if __name__ == "__main__":

@@ -5,9 +5,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-from numpy.typing import NDArray
-
-Array = NDArray[np.float64]
+from running import Array
 
 
 class Series:

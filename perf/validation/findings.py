@@ -2,14 +2,14 @@
 
 import numpy as np
 import page
-import paper
-from events import has_twins
-from integrals import Array
+from benchmarks.speedups import phase_table
 from matplotlib.figure import Figure
 from page import Fields, Part
-from paper import DEEPEST_S
-from running import Json, table
-from speedups import phase_table
+from running import Array, Json, table
+
+from validation import paper
+from validation.events import has_twins
+from validation.paper import DEEPEST_S
 
 # Of variants 1 and 3, by `bain twins`. Variants 2 and 4 have its mirror image.
 TWIN_NORMAL = (0.2282, 0, 0.9736)

@@ -2,11 +2,12 @@
 
 import math
 
-import theory
 from matplotlib.figure import Figure
 from page import Fields
-from running import ROOT, table
-from theory import Errors
+from running import ROOT, Json, table
+
+from validation import theory
+from validation.theory import Errors
 
 # Each check, what its sizes are, and those sizes.
 CHECKS = {
@@ -46,18 +47,23 @@ def plot(found: dict[str, list[Errors]]) -> Figure:
     return figure
 
 
-def convergence() -> Fields:
-    found = {name: [check(size) for size in sizes] for name, (check, _, sizes) in CHECKS.items()}
+def measure() -> Json:
+    errors = {name: [check(size) for size in sizes] for name, (check, _, sizes) in CHECKS.items()}
+    return errors | {"bias": [theory.bias(refinements) for refinements in range(4)]}
+
+
+def describe(found: Json) -> Fields:
     plot(found).savefig(ROOT / "docs" / "validation" / "theory.png", dpi=100)
     return {
-        **{name: error_table(name, errors) for name, errors in found.items()},
+        **{name: error_table(name, found[name]) for name in CHECKS},
         "contact_limit": f"{limit(*(row['load'] for row in found['contact'][-3:])):+.1%}",
-        "bias": ", ".join(f"{theory.bias(refinements):.1%}" for refinements in range(4)),
+        "bias": ", ".join(f"{share:.1%}" for share in found["bias"]),
     }
 
 
-def default_steps() -> Fields:
-    return {
-        **{f"adaptive_{kind}": f"{error:.2%}" for kind, error in theory.adaptive(0.001, True).items()},
-        "adaptive_onset": f"{theory.adaptive(0.001, False)['martensite']:.2%}",
-    }
+def measure_steps() -> Json:
+    return theory.adaptive(0.001, True) | {"onset": theory.adaptive(0.001, False)["martensite"]}
+
+
+def describe_steps(found: Json) -> Fields:
+    return {f"adaptive_{kind}": f"{error:.2%}" for kind, error in found.items()}

@@ -1,0 +1,1 @@
+"""How fast bain is: its kernels, whole runs, many ranks and other platforms."""

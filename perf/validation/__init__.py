@@ -1,0 +1,1 @@
+"""How right bain is, against theory and against the paper."""
