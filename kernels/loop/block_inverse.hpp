@@ -1,12 +1,11 @@
-// Inverts and applies one small symmetric block, through Kokkos Kernels.
+// Inverts and applies small symmetric blocks.
 #pragma once
 
-#include <KokkosBatched_Gemm_Decl.hpp>
-#include <KokkosBatched_Gemm_Serial_Impl.hpp>
 #include <KokkosBatched_LU_Decl.hpp>
 #include <KokkosBatched_LU_Serial_Impl.hpp>
 #include <KokkosBatched_Trsm_Decl.hpp>
 #include <KokkosBatched_Trsm_Serial_Impl.hpp>
+#include <KokkosBatched_Vector.hpp>
 
 #include "kernels/loop/backend.hpp"
 
@@ -68,59 +67,93 @@ KOKKOS_FORCEINLINE_FUNCTION void solve_with_pivoting(Scalar (&block)[n * n], Sca
   }
 }
 
-/// As above, by Kokkos Kernels' LU. That does not pivot, which is stable if every pivot is positive. If not,
-/// this returns false and leaves `other` alone.
+/// Of a symmetric block, by its lower half. The smoother is bound by reading these.
 template <class Scalar, int n>
-KOKKOS_INLINE_FUNCTION bool solve_if_definite(Scalar (&block)[n * n], Scalar (&other)[n * n]) {
-  namespace batched = KokkosBatched;
-  const auto factors = dense<n, n>(&block[0]);
-  batched::SerialLU<batched::Algo::LU::Unblocked>::invoke(factors);
-  bool definite = true;
-  BAIN_UNROLL
-  for (int i = 0; i < n; ++i) definite = definite && block[i * n + i] > 0;
-  if (!definite) return false;
-  using batched::Diag, batched::Side, batched::Trans, batched::Uplo;
-  using Unblocked = batched::Algo::Trsm::Unblocked;
-  const auto result = dense<n, n>(&other[0]);
-  batched::SerialTrsm<Side::Left, Uplo::Lower, Trans::NoTranspose, Diag::Unit, Unblocked>::invoke(
-      Scalar(1), factors, result);
-  batched::SerialTrsm<Side::Left, Uplo::Upper, Trans::NoTranspose, Diag::NonUnit, Unblocked>::invoke(
-      Scalar(1), factors, result);
-  return true;
-}
+using BlockInverse = Vector<Scalar, packed_size(n)>;
 
-/// The inverse of the symmetric matrix `entry(i, j)`, which a large step can make indefinite. A device always
-/// pivots: that way the block stays in registers, and a warp takes one branch.
+/// The inverse of the symmetric matrix `entry(i, j)`, which a large step can make indefinite. A device takes
+/// this way for every block: the block stays in registers, and a warp takes one branch.
 template <class Scalar, int n, class Entry>
-KOKKOS_FORCEINLINE_FUNCTION Vector<Scalar, n * n> inverse_of(const Entry& entry) {
+KOKKOS_FORCEINLINE_FUNCTION BlockInverse<Scalar, n> inverse_of(const Entry& entry) {
   Scalar block[n * n];
-  Vector<Scalar, n * n> inverse;
-  const auto load = [&] {
+  Scalar whole[n * n];
+  BAIN_UNROLL
+  for (int i = 0; i < n; ++i) {
     BAIN_UNROLL
-    for (int i = 0; i < n; ++i) {
-      BAIN_UNROLL
-      for (int j = 0; j < n; ++j) {
-        block[i * n + j] = entry(i, j);
-        inverse[i * n + j] = i == j ? 1 : 0;
-      }
+    for (int j = 0; j < n; ++j) {
+      block[i * n + j] = entry(i, j);
+      whole[i * n + j] = i == j ? 1 : 0;
     }
-  };
-  if constexpr (!on_device) {
-    load();
-    if (solve_if_definite<Scalar, n>(block, inverse.entry)) return inverse;
   }
-  load();
-  solve_with_pivoting<Scalar, n>(block, inverse.entry);
+  solve_with_pivoting<Scalar, n>(block, whole);
+  BlockInverse<Scalar, n> inverse;
+  BAIN_UNROLL
+  for (int i = 0; i < n; ++i) {
+    BAIN_UNROLL
+    for (int j = 0; j < n; ++j) {
+      if (j <= i) inverse[packed(i, j)] = (whole[i * n + j] + whole[j * n + i]) / 2;
+    }
+  }
   return inverse;
 }
 
-/// y = inverse · x, as xᵀ inverse: the inverse is symmetric, and that way its rows are read in order.
+/// Sets the `inverses` of the blocks `entry(node, i, j)` of so many `nodes` on a host, one in each lane of a
+/// pack, by Kokkos Kernels' LU. That does not pivot, which is stable if every pivot is positive. The other
+/// blocks are done again.
+template <class Scalar, int n, class Entry>
+BAIN_KERNEL void invert_in_packs(const int* nodes, int count, const Entry& entry,
+                                 BlockInverse<Scalar, n>* inverses) {
+  namespace batched = KokkosBatched;
+  using batched::Diag, batched::Side, batched::Trans, batched::Uplo;
+  using Blocked = batched::Algo::Trsm::Blocked;
+  constexpr int lanes = 64 / sizeof(Scalar);
+  using Lanes = batched::Vector<batched::SIMD<Scalar>, lanes>;
+  Lanes block[n * n];
+  Lanes whole[n * n];
+  for (; count > 0; count -= lanes, nodes += lanes) {
+    for (int lane = 0; lane < lanes; ++lane) {
+      const int node = nodes[lane < count ? lane : 0];
+      BAIN_UNROLL
+      for (int i = 0; i < n; ++i) {
+        BAIN_UNROLL
+        for (int j = 0; j <= i; ++j) block[i * n + j][lane] = entry(node, i, j);
+      }
+    }
+    for (int k = 0; k < n * n; ++k) {
+      if (k % n > k / n) block[k] = block[k % n * n + k / n];
+      whole[k] = Scalar(k % n == k / n ? 1 : 0);
+    }
+    const auto factors = dense<n, n>(&block[0]);
+    const auto result = dense<n, n>(&whole[0]);
+    batched::SerialLU<batched::Algo::LU::Blocked>::invoke(factors);
+    batched::SerialTrsm<Side::Left, Uplo::Lower, Trans::NoTranspose, Diag::Unit, Blocked>::invoke(
+        Scalar(1), factors, result);
+    batched::SerialTrsm<Side::Left, Uplo::Upper, Trans::NoTranspose, Diag::NonUnit, Blocked>::invoke(
+        Scalar(1), factors, result);
+    Lanes halves[packed_size(n)];
+    for (int i = 0; i < n; ++i) {
+      for (int j = 0; j <= i; ++j) halves[packed(i, j)] = (whole[i * n + j] + whole[j * n + i]) * Scalar(0.5);
+    }
+    for (int lane = 0; lane < lanes && lane < count; ++lane) {
+      const int node = nodes[lane];
+      bool definite = true;
+      for (int i = 0; i < n; ++i) definite = definite && block[i * n + i][lane] > 0;
+      for (int k = 0; k < packed_size(n); ++k) inverses[node][k] = halves[k][lane];
+      if (!definite) inverses[node] = inverse_of<Scalar, n>([&](int i, int j) { return entry(node, i, j); });
+    }
+  }
+}
+
+/// y = inverse · x
 template <int n, class Scalar>
 KOKKOS_FORCEINLINE_FUNCTION void apply_block(const Scalar* inverse, const Scalar* x, Scalar* y) {
-  namespace batched = KokkosBatched;
-  using Plain = batched::Trans::NoTranspose;
-  batched::SerialGemm<Plain, Plain, batched::Algo::Gemm::Unblocked>::invoke(
-      Scalar(1), dense<1, n>(x), dense<n, n>(inverse), Scalar(0), dense<1, n>(y));
+  BAIN_UNROLL
+  for (int i = 0; i < n; ++i) {
+    Scalar sum = 0;
+    BAIN_UNROLL
+    for (int j = 0; j < n; ++j) sum += inverse[packed(i, j)] * x[j];
+    y[i] = sum;
+  }
 }
 
 }  // namespace bain

@@ -21,8 +21,8 @@ struct Blocks {
         weights(zeros<Weights>("penalty weights", owned)),
         sums(std::move(room_for_sums)),
         is_split(zeros<bool>("split nodes", owned)),
-        small_inverses(uninitialised<Vector<Scalar, 9>>("small inverses", owned)),
-        whole_inverses(uninitialised<Vector<Scalar, n * n>>("whole inverses", owned)) {}
+        small_inverses(uninitialised<BlockInverse<Scalar, 3>>("small inverses", owned)),
+        whole_inverses(uninitialised<BlockInverse<Scalar, n>>("whole inverses", owned)) {}
 
   /// An entry of a node's block. A fixed slot has the identity's row and column.
   KOKKOS_FORCEINLINE_FUNCTION Scalar entry(int node, int i, int j) const {
@@ -34,15 +34,10 @@ struct Blocks {
 
   KOKKOS_FORCEINLINE_FUNCTION bool is_fixed(int node, int i) const { return (fixed(node) >> i & 1) != 0; }
 
-  BAIN_KERNEL KOKKOS_FUNCTION void invert(int node) const {
-    const auto block = [&](int i, int j) { return entry(node, i, j); };
+  /// Sets that flag, and returns it.
+  KOKKOS_FORCEINLINE_FUNCTION bool judge_split(int node) const {
     const Scalar cell_part = sums(static_cast<std::size_t>(node) * packed_size(n) + packed(3, 3));
-    is_split(node) = cell_part == 0 && weights(node)[1] > 0;
-    if (is_split(node)) {
-      small_inverses(node) = inverse_of<Scalar, 3>(block);
-    } else {
-      whole_inverses(node) = inverse_of<Scalar, n>(block);
-    }
+    return is_split(node) = cell_part == 0 && weights(node)[1] > 0;
   }
 
   /// y = block⁻¹ x.
@@ -57,14 +52,41 @@ struct Blocks {
   Array<Weights> weights;  ///< The penalty's stiffness against each phase.
   Array<Scalar> sums;      ///< The packed blocks of the cell and contact terms, while they are formed.
   Array<bool> is_split;
-  Array<Vector<Scalar, 9>> small_inverses;
-  Array<Vector<Scalar, n * n>> whole_inverses;
+  Array<BlockInverse<Scalar, 3>> small_inverses;
+  Array<BlockInverse<Scalar, n>> whole_inverses;
+};
+
+template <class Scalar, int N>
+struct BlockInversion {
+  static constexpr int run = on_device ? 1 : 1024;  // Nodes for each call.
+  Blocks<Scalar, N> blocks;
+
+  KOKKOS_FUNCTION void operator()(int part) const {
+    if constexpr (on_device) {
+      const auto entry = [&](int i, int j) { return blocks.entry(part, i, j); };
+      if (blocks.judge_split(part)) {
+        blocks.small_inverses(part) = inverse_of<Scalar, 3>(entry);
+      } else {
+        blocks.whole_inverses(part) = inverse_of<Scalar, 3 + N>(entry);
+      }
+    } else {
+      int nodes[2][run];  // The whole, and the split.
+      int counts[2] = {};
+      for (int node = part * run; node < (part + 1) * run && node < blocks.owned_nodes; ++node) {
+        const int split = blocks.judge_split(node) ? 1 : 0;
+        nodes[split][counts[split]++] = node;
+      }
+      const auto entry = [&](int node, int i, int j) { return blocks.entry(node, i, j); };
+      invert_in_packs<Scalar, 3 + N>(nodes[0], counts[0], entry, blocks.whole_inverses.data());
+      invert_in_packs<Scalar, 3>(nodes[1], counts[1], entry, blocks.small_inverses.data());
+    }
+  }
 };
 
 template <class Scalar, int N>
 void invert_blocks(const Blocks<Scalar, N>& blocks) {
-  for_each(
-      "invert blocks", blocks.owned_nodes, KOKKOS_LAMBDA(int node) { blocks.invert(node); });
+  constexpr int run = BlockInversion<Scalar, N>::run;
+  for_each("invert blocks", (blocks.owned_nodes + run - 1) / run, BlockInversion<Scalar, N>{blocks});
 }
 
 template <class Scalar, int N>

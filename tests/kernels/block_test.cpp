@@ -8,8 +8,17 @@ namespace {
 
 using Block = Eigen::Matrix<double, 9, 9>;
 
-Block block_inverse(const Block& block) {
-  return Eigen::Matrix<double, 9, 9, Eigen::RowMajor>(inverse_of<double, 9>(block).entry);
+Block unpacked(const BlockInverse<double, 9>& inverse) {
+  return Block::NullaryExpr([&](int i, int j) { return inverse[packed(i, j)]; });
+}
+
+/// A device's way, and a host's.
+std::array<Block, 2> block_inverses(const Block& block) {
+  const int node = 0;
+  BlockInverse<double, 9> in_a_pack{};
+  invert_in_packs<double, 9>(
+      &node, 1, [&](int, int i, int j) { return block(i, j); }, &in_a_pack);
+  return {unpacked(inverse_of<double, 9>(block)), unpacked(in_a_pack)};
 }
 
 Block random_block(Random& random) {
@@ -19,7 +28,8 @@ Block random_block(Random& random) {
 
 void expect_as_good_as_pivoting(const Block& block) {
   const auto miss = [&](const Block& inverse) { return (block * inverse - Block::Identity()).norm(); };
-  EXPECT_LT(miss(block_inverse(block)), 20 * miss(block.partialPivLu().inverse()));
+  for (const Block& inverse : block_inverses(block))
+    EXPECT_LT(miss(inverse), 20 * miss(block.partialPivLu().inverse()));
 }
 
 TEST(Block, ADefiniteBlockIsSolved) {
@@ -28,8 +38,9 @@ TEST(Block, ADefiniteBlockIsSolved) {
   const Eigen::Vector<double, 9> x = random_block(random).col(0);
   const Eigen::Vector<double, 9> b = block * x;
   Eigen::Vector<double, 9> found;
-  apply_block<9>(block_inverse(block).data(), b.data(), found.data());
+  apply_block<9>(inverse_of<double, 9>(block).entry, b.data(), found.data());
   EXPECT_TRUE(found.isApprox(x, 1e-14));
+  expect_as_good_as_pivoting(block);
 }
 
 TEST(Block, AnIndefiniteBlockIsSolved) {
@@ -47,8 +58,9 @@ TEST(Block, AZeroOrTinyPivotDoesNoHarm) {
 }
 
 TEST(Block, ASingularBlockGivesFiniteNumbers) {
-  EXPECT_TRUE(block_inverse(Block::Zero()).allFinite());
-  EXPECT_TRUE(block_inverse(Block::Ones()).allFinite());
+  for (const double entry : {0, 1}) {
+    for (const Block& inverse : block_inverses(Block::Constant(entry))) EXPECT_TRUE(inverse.allFinite());
+  }
 }
 
 }  // namespace
