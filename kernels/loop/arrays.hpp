@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "kernels/loop/launch.hpp"
+#include "kernels/loop/pages.hpp"
 
 namespace bain {
 
@@ -18,12 +19,14 @@ template <class T>
 Array<T> uninitialised(const std::string& label, std::size_t size) {
   const std::size_t margin = (device().margin + sizeof(T) - 1) / sizeof(T);
   const Array<T> whole(Kokkos::view_alloc(label, Kokkos::WithoutInitializing), size + 2 * margin);
+  if (!device().own_memory) prefer_huge_pages(whole.data(), size * sizeof(T));
   return Kokkos::subview(whole, std::pair(margin, margin + size));
 }
 
 /// Between the host and the device, either way. The host must leave its side alone until it next waits.
 template <class To, class From>
 void queue_copy(const To& to, const From& from) {
+  const LoopTimer timer;
   if (to.size() > 0) Kokkos::deep_copy(device().queue, to, from);
 }
 
@@ -34,8 +37,8 @@ void copy_across(const To& to, const From& from) {
   if (to.size() > 0) wait_for_device();
 }
 
-template <class T>
-Array<T> to_array(const std::string& label, const std::vector<T>& values) {
+template <class T, class Allocator>
+Array<T> to_array(const std::string& label, const std::vector<T, Allocator>& values) {
   Array<T> array = uninitialised<T>(label, values.size());
   copy_across(array, OnHost<const T>(values.data(), values.size()));
   return array;

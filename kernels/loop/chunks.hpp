@@ -17,6 +17,7 @@ struct Chunks {
     int index;
   };
 
+  std::vector<std::uint8_t> kinds;  ///< Of the patches, when they were shared out.
   std::vector<std::vector<int>> patches;
   /// As `Patches::nodes`, with ~index in place of a copied node. Empty for a single chunk.
   std::vector<int> targets;

@@ -32,8 +32,13 @@ struct Device {
   Array<unsigned long long>
       atomics{};  ///< If it has an entry, the cell loops count their global atomics there.
   std::vector<VectorCopy> spare_vectors{};  ///< Those not in use, the one longest so first.
-  std::optional<double> kernel_seconds{};  ///< If it has a value, a host's launches add their processor time.
-  std::int64_t waits = 0;                  ///< Of the host for the queue, so far.
+  std::int64_t waits = 0;                   ///< Of the host for the queue, so far.
+
+  // The calling thread's processor time so far: in kernels or in waiting for them, in loops on the host's
+  // threads, and in those of PETSc's operations that have Kokkos types.
+  double kernel_seconds = 0, host_loop_seconds = 0, petsc_seconds = 0;
+  int timers = 0;         ///< That are running. Only the outermost counts,
+  double timed_from = 0;  ///< from this time on.
 };
 
 /// It has a value while Kokkos is up.
@@ -44,7 +49,39 @@ inline std::optional<Device>& device_slot() {
 
 inline Device& device() { return *device_slot(); }  // NOLINT(bugprone-unchecked-optional-access)
 
+/// Of the calling thread, which takes part in every loop of a host.
+inline double processor_seconds() {
+  timespec now{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
+/// Adds the processor time of its life to one of the device's sums.
+class LoopTimer {
+ public:
+  using Sum = double Device::*;
+
+  explicit LoopTimer(Sum sum = &Device::kernel_seconds) : sum_(sum) { start(); }
+  ~LoopTimer() { stop(sum_); }
+  LoopTimer(const LoopTimer&) = delete;
+  LoopTimer& operator=(const LoopTimer&) = delete;
+
+  static void start() {
+    if (device().timers++ == 0) device().timed_from = processor_seconds();
+  }
+  static void stop(Sum sum) {
+    if (--device().timers == 0) device().*sum += processor_seconds() - device().timed_from;
+  }
+
+ private:
+  Sum sum_;
+};
+
+/// The label of a loop on the host's threads starts so.
+inline constexpr const char* host_loop_mark = "host: ";
+
 inline void wait_for_device() {
+  const LoopTimer timer;
   ++device().waits;
   device().queue.fence();
 }
@@ -52,13 +89,6 @@ inline void wait_for_device() {
 template <class Index>
 auto range_of(Index count) {
   return Kokkos::RangePolicy<Space, Kokkos::IndexType<Index>>(device().queue, 0, count);
-}
-
-/// Of the calling thread, which takes part in every loop of a host.
-inline double processor_seconds() {
-  timespec now{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
 }
 
 /// As a kernel's argument, of up to 4 kB, a body needs no copy to constant memory, for which each launch
@@ -69,10 +99,8 @@ void launch(const char* label, const Policy& policy, const Body& body) {
     namespace hints = Kokkos::Experimental;
     Kokkos::parallel_for(label, hints::require(policy, hints::WorkItemProperty::HintLightWeight), body);
   } else {
-    std::optional<double>& seconds = device().kernel_seconds;
-    if (seconds) *seconds -= processor_seconds();
+    const LoopTimer timer;
     Kokkos::parallel_for(label, policy, body);
-    if (seconds) *seconds += processor_seconds();
   }
 }
 
@@ -88,11 +116,13 @@ inline Result result_in(const Array<double>& results, int index) { return Result
 
 template <class Body>
 void sum_each(const char* label, int count, const Body& body, const Result& sum) {
+  const LoopTimer timer;
   Kokkos::parallel_reduce(label, range_of(count), body, sum);
 }
 
 template <class Body>
 void largest_of_each(const char* label, int count, const Body& body, const Result& most) {
+  const LoopTimer timer;
   Kokkos::parallel_reduce(label, range_of(count), body, Kokkos::Max<double, Space>(most));
 }
 

@@ -1,15 +1,21 @@
 // Loops over nodes that serve the solver: supports, halos, the first guess and the error of a step.
 #pragma once
 
+#include <cmath>
+
 #include "kernels/cell/tetrahedron.hpp"
 #include "kernels/loop/arrays.hpp"
 #include "kernels/point/phase_field.hpp"
 
 namespace bain {
 
-inline void zero_at(const Array<const std::size_t>& places, const Borrowed<double>& y) {
+inline void set_at(const Array<const std::size_t>& places, double value, const Borrowed<double>& y) {
   for_each(
-      "zero at supports", static_cast<int>(places.size()), KOKKOS_LAMBDA(int k) { y(places(k)) = 0; });
+      "set at places", static_cast<int>(places.size()), KOKKOS_LAMBDA(int k) { y(places(k)) = value; });
+}
+
+inline void zero_at(const Array<const std::size_t>& places, const Borrowed<double>& y) {
+  set_at(places, 0, y);
 }
 
 /// The places in a vector that a prescribed displacement moves, and how far for each unit of depth.
@@ -56,6 +62,14 @@ void copy_to_parts(const Array<const int>& nodes, const Array<const int>& first,
             parts(part * stride + slot) = values(node * stride + slot);
         }
       });
+}
+
+inline Array<float> cube_roots(const Array<const double>& values) {
+  Array<float> roots = uninitialised<float>("node sizes", values.size());
+  for_each(
+      "cube roots", static_cast<int>(values.size()),
+      KOKKOS_LAMBDA(int k) { roots(k) = static_cast<float>(std::cbrt(values(k))); });
+  return roots;
 }
 
 inline void sum_values(const Array<const double>& values, int count, const Result& result) {

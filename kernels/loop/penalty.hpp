@@ -106,8 +106,8 @@ void mark_nodes(NodalStiffness others, const Array<const double>& volume, const 
       });
 }
 
-/// Sets the flag `pure_austenite` at each node where every η is below `highest` or fixed at zero, and no
-/// other. Under a soft penalty η varies much within a cell, so it must not be far below either.
+/// Sets the flag `pure_austenite` at each node where every η is below `highest` or fixed at
+/// zero, and no other. Under a soft penalty η varies much within a cell, so it must not be far below either.
 inline void mark_austenite(int variants, double highest, const Array<const SlotMask>& fixed,
                            const Field<const double>& state, const Array<int>& flags) {
   for_each(
@@ -130,14 +130,15 @@ inline void mark_patches(const Patches& patches, const Array<const int>& flags,
       "mark patches", patches.count(), KOKKOS_LAMBDA(int patch) {
         const PatchLayout& layout = patches.layout(0);
         const int* node = &patches.nodes(static_cast<std::size_t>(patch) * layout.nodes);
-        int common = pure_austenite;
-        for (int n = 0; n < layout.nodes; ++n) common &= flags(node[n]);
+        kind(patch) = mixed;
+        for (int n = 0; n < layout.nodes; ++n) {
+          if ((flags(node[n]) & pure_austenite) == 0) return;
+        }
         Matrix<double> rise;
         for (int k = 0; k < 9; ++k)
           rise[k] = (state.at(node[1 + k % 3])[k / 3] - state.at(node[0])[k / 3]) / layout.divisions;
         const Matrix<double> gradient = product(rise, patches.frames(patch).gradients);
-        const Kind austenite = dot(gradient, gradient) < small_strain * small_strain ? unstrained : strained;
-        kind(patch) = common == 0 ? mixed : austenite;
+        kind(patch) = dot(gradient, gradient) < small_strain * small_strain ? unstrained : strained;
       });
 }
 

@@ -23,7 +23,8 @@ inline constexpr double active_heat = 1;
 /// Makes those of a patch's nodes active whose bits are set.
 KOKKOS_FORCEINLINE_FUNCTION void set_heat(const int* node, std::uint64_t chosen, const Array<double>& heat) {
   for (int n = 0; chosen >> n != 0; ++n) {
-    if ((chosen >> n & 1U) != 0) Kokkos::atomic_exchange(&heat(node[n]), double{active_heat});
+    if ((chosen >> n & 1U) != 0 && heat(node[n]) != active_heat)
+      Kokkos::atomic_exchange(&heat(node[n]), double{active_heat});
   }
 }
 
@@ -69,9 +70,23 @@ struct Nucleation {
   }
 };
 
+struct NodeSigns {
+  int phase;
+  float readiness;
+};
+
+inline Array<NodeSigns> read_nodes(const Nucleation& law, const Field<const double>& state, int nodes) {
+  auto signs = uninitialised<NodeSigns>("signs of nodes", nodes);
+  for_each(
+      "read nodes", nodes, KOKKOS_LAMBDA(int node) {
+        signs(node) = {law.phase_at(state.at(node)), law.readiness_at(state.at(node))};
+      });
+  return signs;
+}
+
 /// Heats the martensite's side of each interface: blends, and pure variants that share a cell with another
 /// phase.
-inline void heat_interfaces(const Patches& patches, const Nucleation& law, const Field<const double>& state,
+inline void heat_interfaces(const Patches& patches, const Array<const NodeSigns>& nodes,
                             const Array<double>& heat) {
   for_each(
       "heat interfaces", patches.count(), KOKKOS_LAMBDA(int patch) {
@@ -80,13 +95,18 @@ inline void heat_interfaces(const Patches& patches, const Nucleation& law, const
         int phase[PatchLayout::max_nodes];
         bool pure = true;
         for (int n = 0; n < layout.nodes; ++n) {
-          phase[n] = law.phase_at(state.at(node[n]));
-          pure = pure && phase[n] != law.blend && phase[n] == phase[0];
+          phase[n] = nodes(node[n]).phase;
+          pure = pure && phase[n] != Nucleation::blend && phase[n] == phase[0];
         }
         std::uint64_t hot = 0;
-        for (int cell = 0; !pure && cell < layout.cells; ++cell) {
+        bool all_hot = true;
+        for (int n = 0; n < layout.nodes; ++n) {
+          hot |= phase[n] == Nucleation::blend ? std::uint64_t{1} << n : 0;
+          all_hot = all_hot && phase[n] == Nucleation::blend;
+        }
+        for (int cell = 0; !pure && !all_hot && cell < layout.cells; ++cell) {
           const std::uint8_t* vertex = layout.vertices[cell];
-          bool differ = phase[vertex[0]] == law.blend;
+          bool differ = phase[vertex[0]] == Nucleation::blend;
           for (int a = 1; a < 4; ++a) differ = differ || phase[vertex[a]] != phase[vertex[0]];
           for (int a = 0; a < 4; ++a)
             hot |= differ && phase[vertex[a]] != 0 ? std::uint64_t{1} << vertex[a] : 0;
@@ -129,9 +149,9 @@ inline void heat_contact(const Surface& surface, const Indenter& now, const Inde
 }
 
 /// Sets all but the distance, which it leaves at `far`.
-inline void read_signs(const Patches& patches, const Austenite<double>& austenite, const Nucleation& law,
-                       const Field<const double>& state, const Array<const double>& heat, int far,
-                       const Array<Signs>& signs) {
+inline void read_signs(const Patches& patches, const Austenite<double>& austenite,
+                       const Array<const NodeSigns>& nodes, const Field<const double>& state,
+                       const Array<const double>& heat, int far, const Array<Signs>& signs) {
   for_each(
       "read signs", patches.count(), KOKKOS_LAMBDA(int patch) {
         const PatchLayout& layout = patches.layout(0);
@@ -146,7 +166,7 @@ inline void read_signs(const Patches& patches, const Austenite<double>& austenit
           for (int i = 0; i < 3; ++i) u[n][i] = own[i];
           if (patches.axes.size() > 0)
             turn_vector(patches.axes(patch), [&](int i) -> double& { return u[n][i]; });
-          const float readiness = law.readiness_at(own);
+          const float readiness = nodes(node[n]).readiness;
           found.readiness = readiness > found.readiness ? readiness : found.readiness;
         }
         Shape<double> shapes[PatchLayout::max_shapes];
@@ -170,7 +190,7 @@ inline void read_signs(const Patches& patches, const Austenite<double>& austenit
 }
 
 /// Gives this `distance` to the patches that first have a warm node, and warms the nodes one cell further in
-/// `next`.
+/// `next`, which starts as a copy of `heat`, unless that is empty.
 inline void spread_heat(const Patches& patches, const Array<const double>& heat, int distance,
                         const Array<double>& next, const Array<Signs>& signs) {
   for_each(
@@ -181,13 +201,14 @@ inline void spread_heat(const Patches& patches, const Array<const double>& heat,
         for (int n = 0; n < layout.nodes; ++n) warm |= heat(node[n]) > 0 ? std::uint64_t{1} << n : 0;
         if (warm == 0) return;
         if (distance < signs(patch).distance) signs(patch).distance = distance;
+        if (next.size() == 0 || warm + 1 == std::uint64_t{1} << layout.nodes) return;
         std::uint64_t reached = 0;
         for (int cell = 0; cell < layout.cells; ++cell) {
           std::uint64_t own = 0;
           for (const int n : layout.vertices[cell]) own |= std::uint64_t{1} << n;
           reached |= (own & warm) != 0 ? own : 0;
         }
-        set_heat(node, reached, next);
+        set_heat(node, reached & ~warm, next);
       });
 }
 

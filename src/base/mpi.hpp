@@ -24,9 +24,16 @@ inline int size_of(MPI_Comm comm) {
 
 template <class T>
 MPI_Datatype mpi_type() {
-  if constexpr (std::is_floating_point_v<T>) return sizeof(T) == 8 ? MPI_DOUBLE : MPI_FLOAT;
-  static_assert(sizeof(T) == 8 || std::is_same_v<T, int> || std::is_same_v<T, float>);
-  return sizeof(T) == 4 ? MPI_INT : std::is_signed_v<T> ? MPI_INT64_T : MPI_UINT64_T;
+  if constexpr (std::is_same_v<T, double>) {
+    return MPI_DOUBLE;
+  } else if constexpr (std::is_same_v<T, float>) {
+    return MPI_FLOAT;
+  } else if constexpr (std::is_same_v<T, int>) {
+    return MPI_INT;
+  } else {
+    static_assert(std::is_integral_v<T> && sizeof(T) == 8);
+    return std::is_signed_v<T> ? MPI_INT64_T : MPI_UINT64_T;
+  }
 }
 
 template <class T>

@@ -128,20 +128,21 @@ void assemble(Mat matrix) {
   check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
 }
 
-OwnedMat make_shell(Vec input, Vec output, void* context, PetscErrorCode (*multiply)(Mat, Vec, Vec)) {
-  PetscInt rows = 0;
-  PetscInt columns = 0;
-  PetscInt block = 0;
-  VecType type = nullptr;
-  check(VecGetLocalSize(output, &rows));
-  check(VecGetLocalSize(input, &columns));
-  check(VecGetBlockSize(input, &block));
-  check(VecGetType(input, &type));
+ShellShape shape_between(Vec input, Vec output) {
+  ShellShape shape{comm_of(input), 0, 0, 0, nullptr};
+  check(VecGetLocalSize(input, &shape.columns));
+  check(VecGetLocalSize(output, &shape.rows));
+  check(VecGetBlockSize(input, &shape.block));
+  check(VecGetType(input, &shape.type));
+  return shape;
+}
+
+OwnedMat make_shell(const ShellShape& shape, void* context, PetscErrorCode (*multiply)(Mat, Vec, Vec)) {
   OwnedMat shell;
-  check(MatCreateShell(comm_of(input), rows, columns, PETSC_DETERMINE, PETSC_DETERMINE, context,
+  check(MatCreateShell(shape.comm, shape.rows, shape.columns, PETSC_DETERMINE, PETSC_DETERMINE, context,
                        shell.fresh()));
-  check(MatSetBlockSize(shell, block));
-  check(MatShellSetVecType(shell, type));
+  check(MatSetBlockSize(shell, shape.block));
+  check(MatShellSetVecType(shell, shape.type));
   check(set_shell_operation(shell, MATOP_MULT, multiply));
   return shell;
 }

@@ -18,6 +18,13 @@ void check(PetscErrorCode code);
 /// some.
 void capture_petsc_errors(bool users_options);
 
+/// From now on PETSc's vectors get huge pages, which the first loop that writes them faults in. One that is
+/// never written, as several of GMRES's are, takes no memory.
+void allocate_lazily();
+
+/// From now on the operations that have Kokkos types add to the device's `petsc_seconds`, in any build.
+void time_parallel_operations();
+
 /// Keeps the Error in flight for the `check` around the PETSc call that called us.
 PetscErrorCode hand_back_error();
 
@@ -87,8 +94,17 @@ double inner(Vec a, Vec b);
 /// Tells PETSc that the entries of a matrix have changed.
 void assemble(Mat matrix);
 
+/// What a matrix takes and gives on this rank.
+struct ShellShape {
+  MPI_Comm comm;
+  PetscInt columns, rows, block;
+  VecType type;
+};
+
+ShellShape shape_between(Vec input, Vec output);
+
 /// A square or rectangular matrix that only has an action. `context` must outlive it.
-OwnedMat make_shell(Vec input, Vec output, void* context, PetscErrorCode (*multiply)(Mat, Vec, Vec));
+OwnedMat make_shell(const ShellShape& shape, void* context, PetscErrorCode (*multiply)(Mat, Vec, Vec));
 
 template <class Context>
 Context& shell_context(Mat shell) {

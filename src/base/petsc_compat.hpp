@@ -51,6 +51,24 @@ inline VectorVersion version_of(Vec vector) {
   return {id, state};
 }
 
+using EventHook = PetscErrorCode (*)(PetscLogEvent, int, PetscObject, PetscObject, PetscObject, PetscObject);
+
+/// Has PETSc call these as each of its events begins and ends, besides what -log_view does.
+template <EventHook begin, EventHook end>
+PetscErrorCode hook_events() {
+#if PETSC_VERSION_GE(3, 20, 0)
+  return PetscLogLegacyCallbacksBegin(begin, end, nullptr, nullptr);
+#elif defined(PETSC_USE_LOG)
+  static const EventHook log_begin = PetscLogPLB;
+  static const EventHook log_end = PetscLogPLE;
+  return PetscLogSet(
+      [](auto... words) { return log_begin != nullptr && log_begin(words...) != 0 ? 1 : begin(words...); },
+      [](auto... words) { return log_end != nullptr && log_end(words...) != 0 ? 1 : end(words...); });
+#else
+  return petsc_success;
+#endif
+}
+
 template <class Function>
 PetscErrorCode set_shell_operation(Mat shell, MatOperation operation, Function* function) {
 #if PETSC_VERSION_LT(3, 24, 0)
@@ -59,6 +77,19 @@ PetscErrorCode set_shell_operation(Mat shell, MatOperation operation, Function* 
   return MatShellSetOperation(shell, operation,
                               reinterpret_cast<PetscErrorCodeFn*>(reinterpret_cast<void (*)()>(function)));
 #endif
+}
+
+/// For MatSetValuesCOO. An older PETSc forgets the block size of a rank's own columns there.
+inline PetscErrorCode preallocate_entries(Mat matrix, PetscCount count, PetscInt* rows, PetscInt* columns) {
+  PetscCall(MatSetPreallocationCOO(matrix, count, rows, columns));
+  Mat own = nullptr;
+  PetscInt block = 1;
+  PetscBool shared = PETSC_FALSE;
+  PetscCall(PetscObjectBaseTypeCompare(reinterpret_cast<PetscObject>(matrix), MATMPIAIJ, &shared));
+  if (shared == PETSC_FALSE) return petsc_success;
+  PetscCall(MatGetBlockSize(matrix, &block));
+  PetscCall(MatMPIAIJGetSeqAIJ(matrix, &own, nullptr, nullptr));
+  return MatSetBlockSize(own, block);
 }
 
 inline PetscErrorCode set_line_search(SNESLineSearch search, PetscErrorCode (*apply)(SNESLineSearch, void*),

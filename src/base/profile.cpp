@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "base/mpi.hpp"
+#include "base/runtime.hpp"
 #include "base/system_compat.hpp"
 #include "kernels/loop/launch.hpp"
 
@@ -31,14 +32,32 @@ constexpr std::array<Names, phase_count> phase_names{{{"other", "BainOther"},
 
 Cost cost_so_far() {
   const auto [messages, bytes, reductions] = traffic_so_far();
-  return {MPI_Wtime(), messages, bytes, reductions};
+  const double parallel = device().kernel_seconds + device().host_loop_seconds + device().petsc_seconds;
+  return {MPI_Wtime(),
+          messages,
+          bytes,
+          reductions,
+          processor_seconds() - parallel,
+          parallel * thread_count(),
+          device().host_loop_seconds * thread_count()};
 }
 
 }  // namespace
 
+Cost& Cost::add(const Cost& other, double factor) {
+  for (const auto part : {&Cost::seconds, &Cost::messages, &Cost::bytes, &Cost::reductions,
+                          &Cost::serial_seconds, &Cost::parallel_seconds, &Cost::host_seconds})
+    this->*part += factor * other.*part;
+  return *this;
+}
+
 const char* phase_name(int phase) { return phase_names.at(phase).summary; }
 
-Profile::Profile() : since_(cost_so_far()), waits_(on_device && has_option("-log_view")) {
+Profile::Profile()
+    : since_(cost_so_far()),
+      kernel_seconds_(device().kernel_seconds),
+      waits_(on_device && has_option("-log_view")) {
+  costs_.at(static_cast<int>(Phase::setup)).serial_seconds = since_.serial_seconds;  // The program's start.
   for (int phase = 0; phase < phase_count; ++phase) {
     check(PetscLogEventRegister(phase_names.at(phase).event, MAT_CLASSID, &events_.at(phase)));
   }
@@ -47,8 +66,7 @@ Profile::Profile() : since_(cost_so_far()), waits_(on_device && has_option("-log
 void Profile::switch_to(Phase phase) {
   if (waits_) wait_for_device();
   const Cost now = cost_so_far();
-  for (const auto part : {&Cost::seconds, &Cost::messages, &Cost::bytes, &Cost::reductions})
-    costs_.at(static_cast<int>(current_)).*part += now.*part - since_.*part;
+  costs_.at(static_cast<int>(current_)).add(now).add(since_, -1);
   since_ = now;
   current_ = phase;
 }
@@ -59,9 +77,8 @@ std::array<Cost, phase_count> Profile::costs() {
 }
 
 void Profile::end_iteration(double cost) {
-  std::optional<double>& seconds = device().kernel_seconds;
-  if (seconds) iterations_.push_back(on_device ? cost : *seconds);
-  if (seconds) seconds = 0;
+  const double before = std::exchange(kernel_seconds_, device().kernel_seconds);
+  iterations_.push_back(on_device ? cost : kernel_seconds_ - before);
 }
 
 double Profile::balance(MPI_Comm comm) const {

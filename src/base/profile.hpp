@@ -33,6 +33,11 @@ const char* phase_name(int phase);
 /// What one rank has spent.
 struct Cost {
   double seconds, messages, bytes, reductions;
+  double serial_seconds;    ///< Of the processor, outside all parallel loops and operations,
+  double parallel_seconds;  ///< and in them, for all threads together.
+  double host_seconds;      ///< The part of that which threads take over, and a device does not.
+
+  Cost& add(const Cost& other, double factor = 1);
 };
 
 /// Costs are charged to the innermost phase, so the phases add up to the wall time. A device's work is
@@ -72,6 +77,7 @@ class Profile {
   std::array<PetscLogEvent, phase_count> events_{};
   Phase current_ = Phase::other;
   Cost since_;
+  double kernel_seconds_;  // As the last iteration ended.
   bool waits_;
   double peak_heap_ = 0;
   std::vector<double> iterations_;

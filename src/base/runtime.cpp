@@ -94,6 +94,7 @@ SolverRuntime::KokkosRuntime::KokkosRuntime() {
   // On a host it warns only of threads that are not bound, which is the launcher's choice.
   start_kokkos(gpu, one_thread ? 1 : 0, on_device && share.rank == 0);
   if (on_device) meter_device_memory();
+  if (!on_device && petsc_has_kokkos) prefer_huge_pages_for_views();
 }
 
 SolverRuntime::KokkosRuntime::~KokkosRuntime() { Kokkos::finalize(); }
@@ -123,7 +124,8 @@ SolverRuntime::SolverRuntime(std::vector<std::string> petsc_options) : arguments
   const auto is_users = [&](const std::string& name) { return std::ranges::count(own, name) == 0; };
   if (captures_errors_) capture_petsc_errors(std::ranges::any_of(option_names(), is_users));
   device_slot().emplace(Device{petscs_queue()});
-  if (size_of(MPI_COMM_WORLD) > 1) device().kernel_seconds = 0;
+  allocate_lazily();
+  time_parallel_operations();
 }
 
 SolverRuntime::~SolverRuntime() {
@@ -138,8 +140,7 @@ std::vector<std::string> SolverRuntime::detours() {
   if (!petsc_has_kokkos) {
     return {
         "this PETSc has no Kokkos, so its vectors and halos stay on the host: each product and smoothing "
-        "copies 16 to 24 bytes an unknown to and from the device, and GMRES and the transfers run on the "
-        "host."};
+        "copies 16 to 24 bytes an unknown to and from the device, and GMRES runs on the host."};
   }
   PetscBool aware = PETSC_FALSE;
   check(PetscOptionsGetBool(nullptr, nullptr, "-use_gpu_aware_mpi", &aware, nullptr));

@@ -60,10 +60,10 @@ class Benchmark {
     time("tangent", Work{newton, operator_bytes(), single()},
          [&] { tangent.apply(Fidelity::held, residual_, result_); });
     time_smoother_operator("smoother_operator");
-    const double block_bytes = real * unknowns_ * (1 + (slots + 1) / 2 + mixed_share * slots);
+    const double block_bytes = real * unknowns_ * (1 + (1 + mixed_share) * (slots + 1) / 2);
     time("blocks", Work{weighted(flops_.blocks), block_bytes, single()}, [&] { tangent.build_blocks(); });
     const Chebyshev polynomial = smoothing_polynomial();
-    const double sweep_bytes = real * unknowns_ * (8 + mixed_share * slots);
+    const double sweep_bytes = real * unknowns_ * (8 + mixed_share * (slots + 1) / 2);
     time(
         "smoother_sweep", Work{weighted(flops_.smoother_tangent), sweep_bytes, single()},
         [&] { tangent.smooth(polynomial, residual_, result_, false); }, polynomial.degree);
@@ -91,7 +91,7 @@ class Benchmark {
     constexpr double neighbours = 16;
     const Tree& tree = problem_.hierarchy().tree;
     if (tree.coarsest_level() < tree.finest_level()) return;
-    if (1.3 * 8 * neighbours * grid_.slots * unknowns_ > spare_bytes) return;
+    if (2.6 * 8 * neighbours * grid_.slots * unknowns_ > spare_bytes) return;
     // PETSc counts a rank's entries in its own integers.
     const double entries = neighbours * grid_.slots * grid_.slots * grid_.nodes;
     if (on_any_rank(grid_.comm, entries > static_cast<double>(std::numeric_limits<PetscInt>::max()))) return;
@@ -199,7 +199,7 @@ void plant_martensite(Simulation& simulation, double radius) {
   const HostValues state(simulation.state().last());
   double* node = state.data();
   for (std::size_t k = 0; const Point& position : hierarchy.positions()) {
-    const bool barred = (hierarchy.mesh.fixed[k++] & between_grains) != 0;
+    const bool barred = (hierarchy.mesh().nodes.fixed[k++] & between_grains) != 0;
     const double martensite = barred ? 0 : std::clamp(4 * (1 - (position - apex).norm() / radius), 0.0, 1.0);
     std::fill_n(std::fill_n(node, eta_slot(0), 0.0), variants, martensite / variants);
     node += problem.grid().slots;

@@ -20,7 +20,7 @@ double host_bytes(const Case& c, double coarse_nodes, double coarse_cells, doubl
   const int slots = node_layout(c).slots();
   const double for_each_node =
       slots *
-      (300 + 3.0 * slots + (c.solver.tangent == Case::Solver::Tangent::assembled ? 170.0 * slots : 0)) *
+      (300 + 3.0 * slots + (c.solver.tangent == Case::Solver::Tangent::assembled ? 340.0 * slots : 0)) *
       (c.mesh.adapt ? 1.4 : 1);  // Vectors, and the nodal blocks.
   const double coarse = slots * coarse_nodes;
   const double direct = 3000 * coarse + 200 * std::pow(coarse, 4.0 / 3);
@@ -30,7 +30,7 @@ double host_bytes(const Case& c, double coarse_nodes, double coarse_cells, doubl
                                                               : direct * (c.mesh.refinements == 0 ? 1 : 0.8));
 }
 
-// The same for what Kokkos holds on a device: the vectors, a transfer's matrix for each slot, and the blocks
+// The same for what Kokkos holds on a device: the vectors, the transfers, and the blocks
 // of every node. The driver's own share is an allowance, and has not been measured.
 double device_bytes(const Case& c, double nodes, int ranks) {
   constexpr double driver = 600e6;

@@ -6,42 +6,61 @@
 #include "mesh/grid.hpp"
 
 namespace bain {
+namespace {
+
+/// Calls `body(chunk)` on a thread for each.
+template <class Body>
+void each_chunk(const char* label, int chunks, const Body& body) {
+  in_parts(label, std::int64_t{chunks} * part_length, [&](int first, int) { body(first / part_length); });
+}
+
+void find_seams(std::span<const int> patch_nodes, std::size_t in_patch, int nodes, Chunks& chunks) {
+  const auto count = static_cast<int>(chunks.patches.size());
+  const auto each_node = [&](int chunk, const auto& visit) {
+    for (const int patch : chunks.patches[chunk]) {
+      for (std::size_t k = patch * in_patch; k < (patch + 1) * in_patch; ++k) visit(k, patch_nodes[k]);
+    }
+  };
+  List<int> owner = filled(nodes, count);
+  each_chunk("claim nodes", count, [&](int chunk) {
+    each_node(chunk, [&](std::size_t, int node) { improve(owner[node], chunk, std::less()); });
+  });
+  chunks.targets.resize(patch_nodes.size());
+  std::vector<std::vector<std::pair<int, std::size_t>>> lost(count);  // A node, and its place in the targets.
+  each_chunk("find seams", count, [&](int chunk) {
+    each_node(chunk, [&](std::size_t k, int node) {
+      chunks.targets[k] = node;
+      if (owner[node] != chunk) lost[chunk].emplace_back(node, k);
+    });
+    std::ranges::sort(lost[chunk]);
+  });
+  for (const auto& places : lost) {
+    const auto before = std::ssize(chunks.copies);
+    for (int last = -1; const auto& [node, k] : places) {
+      if (std::exchange(last, node) != node)
+        chunks.copies.push_back({node, static_cast<int>(chunks.copies.size())});
+      chunks.targets[k] = ~chunks.copies.back().index;
+    }
+    std::ranges::inplace_merge(chunks.copies, chunks.copies.begin() + before, {}, &Chunks::Copy::node);
+  }
+}
+
+}  // namespace
 
 void make_chunks(int first, int end, std::span<const std::uint8_t> kinds, std::span<const int> patch_nodes,
-                 int threads, Chunks& chunks) {
+                 int nodes, int threads, Chunks& chunks) {
+  const std::span<const std::uint8_t> own = kinds.subspan(first, end - first);
+  if (std::ssize(chunks.patches) == threads && (threads == 1 || std::ranges::equal(own, chunks.kinds)))
+    return;
+  chunks.kinds.assign(own.begin(), own.end());
   chunks.patches.assign(threads, {});
   chunks.copies.clear();
   std::array<std::int64_t, any_kind + 1> count{};
   std::array<std::int64_t, any_kind + 1> seen{};
-  for (int patch = first; patch < end; ++patch) ++count.at(kinds[patch]);
+  for (const std::uint8_t kind : own) ++count.at(kind);
   for (int patch = first; patch < end; ++patch)
     chunks.patches[seen.at(kinds[patch])++ * threads / count.at(kinds[patch])].push_back(patch);
-  if (threads == 1 || first == end) return;
-
-  struct Claim {
-    int chunk = -1;  // The last to meet the node.
-    int target = 0;
-  };
-  std::vector<Claim> claims(*std::ranges::max_element(patch_nodes) + 1);
-  const std::size_t nodes = patch_nodes.size() / kinds.size();
-  chunks.targets.resize(patch_nodes.size());
-  for (int chunk = 0; chunk < threads; ++chunk) {
-    for (const int patch : chunks.patches[chunk]) {
-      for (std::size_t k = patch * nodes; k < (patch + 1) * nodes; ++k) {
-        const int node = patch_nodes[k];
-        Claim& claim = claims[node];
-        if (claim.chunk < 0) {
-          claim = {chunk, node};
-        } else if (claim.chunk != chunk) {
-          const int index = static_cast<int>(chunks.copies.size());
-          chunks.copies.push_back({node, index});
-          claim = {chunk, ~index};
-        }
-        chunks.targets[k] = claim.target;
-      }
-    }
-  }
-  std::ranges::stable_sort(chunks.copies, {}, &Chunks::Copy::node);
+  if (threads > 1 && first < end) find_seams(patch_nodes, patch_nodes.size() / kinds.size(), nodes, chunks);
 }
 
 }  // namespace bain

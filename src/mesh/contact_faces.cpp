@@ -5,9 +5,9 @@
 
 namespace bain {
 
-std::vector<ContactFace> contact_faces(const Topology& topology, std::span<const Patch> leaves) {
-  std::vector<ContactFace> faces;
-  for (const Patch& leaf : leaves) {
+List<ContactFace> contact_faces(const Topology& topology, std::span<const Patch> leaves) {
+  return collect<ContactFace>("contact faces", std::ssize(leaves), [&](int k, auto& faces) {
+    const Patch& leaf = leaves[k];
     for (int opposite = 0; opposite < 4; ++opposite) {
       if (!topology.is_contact(leaf.cell, opposite)) continue;
       const Tetrahedron corners = leaf.corners(topology.finest_level());
@@ -24,8 +24,7 @@ std::vector<ContactFace> contact_faces(const Topology& topology, std::span<const
         if (count == 3) faces.push_back(face);
       }
     }
-  }
-  return faces;
+  });
 }
 
 // A face of a coarse cell is refined into a lattice of triangles. One that points as the whole does has the

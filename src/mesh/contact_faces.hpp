@@ -1,6 +1,7 @@
 // The triangles that a tip can touch, on each level of a V-cycle.
 #pragma once
 
+#include "base/threads.hpp"
 #include "mesh/tree.hpp"
 
 namespace bain {
@@ -18,7 +19,7 @@ struct FaceInParent {
 };
 
 /// Those of the cells of these leaves.
-std::vector<ContactFace> contact_faces(const Topology& topology, std::span<const Patch> leaves);
+List<ContactFace> contact_faces(const Topology& topology, std::span<const Patch> leaves);
 
 /// The faces that hold the `fine` ones after so many coarsenings, and where each of those lies in them.
 std::vector<ContactFace> parent_faces(const Tree& tree, const std::vector<ContactFace>& fine, int times,

@@ -1,15 +1,11 @@
-// How lists are shared among the ranks: which has a node of a mesh, and which is to have an item.
+// Tells any rank what a node of one mesh is, by its key.
+//
+// A node is private to a rank that has all of the coarse cells around it. That follows from the key and from
+// where each rank's patches begin, so only the other nodes are entered here, and spread over the ranks.
 #pragma once
 
-#include <algorithm>
-#include <cstdint>
-#include <functional>
-#include <span>
-#include <vector>
-
-#include "base/mpi.hpp"
-#include "mesh/key_table.hpp"
 #include "mesh/post.hpp"
+#include "mesh/tree.hpp"
 
 namespace bain {
 
@@ -25,93 +21,45 @@ struct NodeEntry {
   bool hangs() const { return parents[0] != none; }
 };
 
-/// Tells any rank what a node is, by its key. Each rank keeps some of the entries. All calls are collective.
+/// Where a patch begins on the curve.
+using CurvePlace = std::array<std::int64_t, 2>;
+
+inline CurvePlace place_of(const Topology& topology, const Patch& patch) {
+  return {topology.place_on_curve(patch.cell),
+          patch.path << 3 * (topology.finest_level() - patch.ancestors())};
+}
+
 class Directory {
  public:
-  /// Takes the finest level that any rank has at each of this rank's nodes. Gives the middles of its edges on
-  /// which a node may hang.
-  using FindMiddles = std::function<std::vector<NodeEntry>(std::vector<std::uint8_t>)>;
+  /// Of this rank's patches. Collective.
+  Directory(MPI_Comm comm, const Topology& topology, std::span<const Patch> patches);
 
-  /// `keys` are the nodes of this rank's patches, each once, and `levels` the finest of those patches at
-  /// each. A node belongs to the first rank that has it, and each rank numbers its own in the order of its
-  /// `keys`.
-  Directory(MPI_Comm comm, std::span<const NodeKey> keys, std::span<const std::uint8_t> levels,
-            const FindMiddles& find_middles)
-      : comm_(comm) {
-    enum class Claim : std::uint8_t { lost, free, hanging };
-    const Post post = Post::by_key(comm, keys);
-    const std::vector<NodeKey> claims = post.send(keys);
-    std::vector<std::uint8_t> claimed = post.send(levels);
-    std::vector<std::uint8_t> finest(claims.size());
-    std::vector<int> claimed_places(claims.size());
-    // Until the owners have numbered their nodes, an entry's index is that of its first claim.
-    places_ = KeyTable(claims.size());
-    entries_.reserve(claims.size());
-    for (std::int64_t claim = 0; claim < std::ssize(claims); ++claim) {
-      const auto [place, fresh] = places_.insert(claims[claim]);
-      if (fresh) entries_.push_back({claims[claim], claim});
-      finest[place] = std::max(finest[place], claimed[claim]);
-      claimed_places[claim] = place;
-    }
-    for (std::size_t claim = 0; claim < claims.size(); ++claim)
-      claimed[claim] = finest[claimed_places[claim]];
+  /// The rank whose patches hold that one, which may be of a finer mesh.
+  int rank_with(const Patch& patch) const { return rank_at(place_of(*topology_, patch)); }
 
-    const std::vector<NodeEntry> middles = find_middles(post.answer(claimed));
-    std::vector<NodeKey> middle_keys;
-    middle_keys.reserve(middles.size());
-    for (const NodeEntry& middle : middles) middle_keys.push_back(middle.key);
-    for (const NodeEntry& middle : Post::by_key(comm, middle_keys).send<NodeEntry>(middles)) {
-      if (const int place = places_.find(middle.key); place != KeyTable::absent)
-        entries_[place].parents = middle.parents;
-    }
+  /// To this rank.
+  bool is_private(NodeKey key) const { return firsts_.size() == 2 || holds_all_around(rank_, key); }
 
-    std::vector<Claim> verdicts(claims.size(), Claim::lost);
-    for (const NodeEntry& entry : entries_)
-      verdicts[entry.index] = entry.hangs() ? Claim::hanging : Claim::free;
-    verdicts = post.answer(verdicts);
-    free_ = range_in_turn(comm, std::ranges::count(verdicts, Claim::free));
-    hanging_ = range_in_turn(comm, std::ranges::count(verdicts, Claim::hanging), free_.of_all);
-    std::array next{NodeEntry::none, free_.first, hanging_.first};
-    std::vector<std::int64_t> indices;
-    indices.reserve(verdicts.size());
-    for (const Claim verdict : verdicts) indices.push_back(next.at(static_cast<int>(verdict))++);
-    indices = post.send<std::int64_t>(indices);
-    for (NodeEntry& entry : entries_) entry.index = indices[entry.index];
-  }
+  /// The nodes that this rank owns, and that are not private. Collective.
+  void enter(std::span<const NodeEntry> entries);
 
-  std::vector<NodeEntry> find(std::span<const NodeKey> keys) const {
-    const Post post = Post::by_key(comm_, keys);
-    std::vector<NodeEntry> answers;
-    const std::vector<NodeKey> questions = post.send(keys);
-    answers.reserve(questions.size());
-    for (const NodeKey key : questions) {
-      const int place = places_.find(key);
-      answers.push_back(place != KeyTable::absent ? entries_[place] : NodeEntry{});
-    }
-    return post.answer(answers);
-  }
+  /// `own` tells of this rank's private keys. Collective.
+  std::vector<NodeEntry> find(std::span<const NodeKey> keys,
+                              const std::function<NodeEntry(NodeKey)>& own) const;
 
-  /// This rank's indices.
-  const Range& free() const { return free_; }
-  const Range& hanging() const { return hanging_; }
   MPI_Comm comm() const { return comm_; }
 
  private:
+  int rank_at(const CurvePlace& place) const;
+  bool holds_all_around(int rank, NodeKey key) const;
+
   MPI_Comm comm_;
-  KeyTable places_;  // Of the entries.
+  int rank_;
+  const Topology* topology_;
+  std::vector<CurvePlace> firsts_;  // Of each rank, and the curve's end.
   std::vector<NodeEntry> entries_;
-  Range free_{}, hanging_{};
+  std::vector<NodeKey> keys_;  // Theirs.
+  KeyTable table_;
 };
-
-/// `count` of the ranks, evenly spread: each is among those that would have its stretch if all took part.
-/// Crews with another `turn` are other ranks, as far as there are any.
-struct Crew {
-  int count;
-  int turn = 0;
-};
-
-/// The rank of each of this rank's items. An item is not split, and no rank of the crew is left without one
-/// while another has two. Collective.
-std::vector<int> ranks_by_cost(MPI_Comm comm, std::span<const std::int64_t> costs, Crew crew);
 
 }  // namespace bain

@@ -8,97 +8,108 @@
 namespace bain {
 namespace {
 
-PatchGroup group_of(const LevelMesh& mesh, int depth) {
-  PatchGroup group{};
-  std::vector<int> nodes;
-  std::vector<Frame<double>> frames;
-  std::vector<Matrix<double>> axes;
-  for (const bool border : {false, true}) {
-    if (border) group.interior = static_cast<int>(frames.size());
-    const int* next = mesh.patch_nodes.data();
-    for (int patch = 0; patch < std::ssize(mesh.patches); ++patch) {
-      const std::span own(next, patch_topology(mesh.patches[patch].depth).layout.nodes);
-      next += own.size();
-      if (mesh.patches[patch].depth != depth || (std::ranges::max(own) >= mesh.nodes.owned) != border)
-        continue;
-      nodes.insert(nodes.end(), own.begin(), own.end());
-      frames.push_back(mesh.frames[patch]);
-      if (!mesh.axes.empty()) axes.push_back(mesh.axes[patch]);
-      group.sources.push_back(patch);
-    }
-  }
+/// `place` is twice each patch's depth, and one more on the border.
+PatchGroup group_of(const LevelMesh& mesh, const List<std::uint8_t>& place, int depth) {
+  const auto those_at = [&](int wanted) {
+    return those_with("group patches", std::ssize(place), [&](int patch) { return place[patch] == wanted; });
+  };
+  List<int> sources = those_at(2 * depth);
+  const auto interior = static_cast<int>(sources.size());
+  std::ranges::copy(those_at(2 * depth + 1), std::back_inserter(sources));
   const PatchLayout& layout = patch_topology(depth).layout;
-  group.patches = {
+  List<int> nodes(sources.size() * layout.nodes);
+  on_threads("group nodes", std::ssize(sources),
+             [&](int k) { std::ranges::copy(mesh.nodes_of(sources[k]), &nodes[1UL * k * layout.nodes]); });
+  const auto picked = [&]<class T>(const char* label, const List<T>& all) {
+    return to_array(label, tabulate<T>(label, all.empty() ? 0 : std::ssize(sources),
+                                       [&](int k) { return all[sources[k]]; }));
+  };
+  const Patches patches{
       to_array("patch layout", std::vector{layout, patch_topology(std::max(depth - 1, 0)).layout}),
-      to_array("patch nodes", nodes), to_array("frames", frames), layout.cells, to_array("axes", axes)};
-  return group;
+      to_array("patch nodes", nodes), picked("frames", mesh.frames), layout.cells, picked("axes", mesh.axes)};
+  return {patches, interior, std::move(sources)};
 }
 
 std::vector<PatchGroup> groups_of(const LevelMesh& mesh) {
+  const auto place = tabulate<std::uint8_t>("borders", std::ssize(mesh.patches), [&](int patch) {
+    return 2 * mesh.patches[patch].depth +
+           (std::ranges::max(mesh.nodes_of(patch)) >= mesh.nodes.owned ? 1 : 0);
+  });
   std::vector<PatchGroup> groups;
   for (int depth = 0; depth <= PatchLayout::max_depth; ++depth) {
-    if (std::ranges::count(mesh.patches, depth, &Patch::depth) > 0) groups.push_back(group_of(mesh, depth));
+    if (std::ranges::any_of(place, [&](int own) { return own / 2 == depth; }))
+      groups.push_back(group_of(mesh, place, depth));
   }
-  if (groups.empty()) groups.push_back(group_of(mesh, 0));
+  if (groups.empty()) groups.push_back(group_of(mesh, place, 0));
   return groups;
 }
 
-/// A quarter of this rank's cells around each node.
-std::vector<double> own_volumes(const LevelMesh& mesh) {
-  std::vector<double> volumes(mesh.nodes.count());
-  const int* node = mesh.patch_nodes.data();
-  for (std::size_t patch = 0; patch < mesh.patches.size(); ++patch) {
-    const PatchLayout& layout = patch_topology(mesh.patches[patch].depth).layout;
-    for (int n = 0; n < layout.nodes; ++n)
-      volumes[*node++] +=
-          (layout.first_corner[n + 1] - layout.first_corner[n]) * mesh.frames[patch].cell_volume / 4;
-  }
+/// A quarter of this rank's cells around each node. A part of the patches adds to the owned nodes that it is
+/// the first to have, and leaves the others for later, so the sums have one order with any threads.
+List<double> own_volumes(const LevelMesh& mesh) {
+  struct Share {
+    int node;
+    double volume;
+  };
+  List<double> volumes = filled(mesh.nodes.count(), 0.0);
+  const List<Share> later =
+      collect<Share>("node volumes", std::ssize(mesh.patches), [&](int patch, auto& left) {
+        const PatchLayout& layout = patch_topology(mesh.patches[patch].depth).layout;
+        const int first = mesh.first_owned[patch - patch % part_length];
+        for (int n = 0; n < layout.nodes; ++n) {
+          const Share share{mesh.nodes_of(patch)[n], (layout.first_corner[n + 1] - layout.first_corner[n]) *
+                                                         mesh.frames[patch].cell_volume / 4};
+          if (share.node >= first && share.node < mesh.nodes.owned) {
+            volumes[share.node] += share.volume;
+          } else {
+            left.push_back(share);
+          }
+        }
+      });
+  for (const auto [node, volume] : later) volumes[node] += volume;
   return volumes;
 }
 
 Surface make_surface(const LevelMesh& mesh) {
-  std::vector<Face> faces;
-  std::vector<std::array<int, 2>> links;
-  for (const std::array<int, 3>& nodes : mesh.face_nodes) {
-    const std::array corners{mesh.nodes.position[nodes[0]], mesh.nodes.position[nodes[1]],
-                             mesh.nodes.position[nodes[2]]};
-    Face& face = faces.emplace_back();
+  const List<Face> faces = tabulate<Face>("faces", std::ssize(mesh.faces), [&](int k) {
+    const std::array<int, 3>& nodes = mesh.face_nodes[k];
+    const auto corner = [&](int a) -> const Point& { return mesh.nodes.position[nodes.at(a)]; };
+    Face face{};
     for (int a = 0; a < 3; ++a) {
       face.node[a] = nodes.at(a);
-      links.push_back({nodes.at(a), static_cast<int>(links.size())});
-      face.reference[a] = {{corners.at(a)[0], corners.at(a)[1], corners.at(a)[2]}};
+      face.reference[a] = {{corner(a)[0], corner(a)[1], corner(a)[2]}};
     }
-    face.area = (corners[1] - corners[0]).cross(corners[2] - corners[0]).norm() / 2;
-  }
-  const auto [nodes, start, corners] = Grouped(std::move(links));
-  return {to_array("faces", faces), to_array("surface nodes", nodes), to_array("corner starts", start),
-          to_array("corners", corners)};
+    face.area = (corner(1) - corner(0)).cross(corner(2) - corner(0)).norm() / 2;
+    return face;
+  });
+  Grouped corners(mesh.nodes.count(),
+                  tabulate<std::array<int, 2>>("corners", 3 * std::ssize(faces), [&](int k) {
+                    return std::array{faces[k / 3].node[k % 3], k};
+                  }));
+  const List<int> nodes = corners.drop_empty();
+  return {to_array("faces", faces), to_array("surface nodes", nodes),
+          to_array("corner starts", corners.first), to_array("corners", corners.items)};
 }
 
-std::vector<SlotMask> fixed_slots(const LevelMesh& mesh, NodeLayout layout) {
-  std::vector<SlotMask> masks;
-  for (const std::uint8_t fixed : mesh.fixed)
-    masks.push_back(
-        (fixed & 7U) |
-        ((fixed & between_grains) != 0 ? NodeLayout::slots_of(layout.every_variant()) : layout.idle()));
-  return masks;
+SlotMask fixed_slots(std::uint8_t fixed, NodeLayout layout) {
+  return (fixed & 7U) |
+         ((fixed & between_grains) != 0 ? NodeLayout::slots_of(layout.every_variant()) : layout.idle());
 }
 
-std::vector<std::size_t> supported_places(const LevelMesh& mesh, NodeLayout layout) {
-  const std::vector<SlotMask> masks = fixed_slots(mesh, layout);
-  std::vector<std::size_t> places;
-  for (std::size_t k = 0; k < static_cast<std::size_t>(mesh.nodes.owned) * layout.slots(); ++k) {
-    if ((masks[k / layout.slots()] >> k % layout.slots() & 1U) != 0) places.push_back(k);
-  }
-  return places;
+List<std::size_t> supported_places(const Nodes& nodes, NodeLayout layout) {
+  return collect<std::size_t>("supported places", nodes.owned, [&](int node, auto& places) {
+    for (unsigned slots = fixed_slots(nodes.fixed[node], layout); slots != 0; slots &= slots - 1)
+      places.push_back(1UL * node * layout.slots() + std::countr_zero(slots));
+  });
 }
 
 Drive make_drive(const LevelMesh& mesh, const Point& direction, std::size_t slots) {
   std::vector<std::size_t> places;
   std::vector<double> rates;
-  for (int node = 0; node < mesh.nodes.owned; ++node) {
+  const auto is_driven = [&](int node) { return (mesh.nodes.fixed[node] & driven) != 0; };
+  for (const int node : those_with("driven nodes", mesh.nodes.owned, is_driven)) {
     for (int axis = 0; axis < 3; ++axis) {
-      if ((mesh.fixed[node] & driven) == 0 || direction[axis] == 0) continue;
+      if (direction[axis] == 0) continue;
       places.push_back(node * slots + axis);
       rates.push_back(direction[axis]);
     }
@@ -115,20 +126,21 @@ Grid::Grid(const LevelMesh& mesh, const Point& direction, NodeLayout carried, Pr
       slots(carried.slots()),
       owned_nodes(mesh.nodes.owned),
       nodes(mesh.nodes.count()),
-      global_nodes(mesh.directory.free().of_all),
-      halo(mesh.directory, mesh.nodes),
+      global_nodes(mesh.nodes.free_indices.of_all),
+      halo(comm, mesh.nodes),
       groups(groups_of(mesh)),
       all_mixed(make_schedule()),
       surface(make_surface(mesh)),
-      fixed(to_array("supports", fixed_slots(mesh, carried))),
-      supported(to_array("supported places", supported_places(mesh, carried))),
+      fixed(to_array("supports", tabulate<SlotMask>("supports", nodes,
+                                                    [&](int node) {
+                                                      return fixed_slots(mesh.nodes.fixed[node], carried);
+                                                    }))),
+      supported(to_array("supported places", supported_places(mesh.nodes, carried))),
       drive(make_drive(mesh, direction, slots)) {
   const Array<double> volumes = to_array("node volumes", own_volumes(mesh));
   halo.add_to_owners(field_of(volumes, owned_nodes, 1));
   volume = volumes;
-  std::vector<float> sizes;
-  for (const double v : to_vector(volumes)) sizes.push_back(static_cast<float>(std::cbrt(v)));
-  node_size = to_array("node sizes", sizes);
+  node_size = cube_roots(volume);
 }
 
 double Grid::own_cells() const {
@@ -149,12 +161,13 @@ Schedule Grid::make_schedule() const {
   return schedule;
 }
 
-void Grid::share_among_threads(Schedule& schedule) {
+void Grid::share_among_threads(Schedule& schedule) const {
   if (device().teams) return;
   for (auto* sweeps : {&schedule.interior, &schedule.border}) {
     for (Sweep& sweep : *sweeps) {
       make_chunks(sweep.first_patch, sweep.end_patch, {sweep.kind.data(), sweep.kind.size()},
-                  {sweep.patches.nodes.data(), sweep.patches.nodes.size()}, thread_count(), sweep.chunks);
+                  {sweep.patches.nodes.data(), sweep.patches.nodes.size()}, nodes, thread_count(),
+                  sweep.chunks);
     }
   }
 }
@@ -179,7 +192,8 @@ Array<double> Grid::make_ghosts() const {
 }
 
 Field<const double> Grid::fetch(const Borrowed<const double>& owned, const Array<double>& ghost) const {
-  overlap<double>(all_mixed, owned, ghost, [](const Sweep&) {});
+  const auto timer = profile.time(Phase::halo);
+  halo.fetch<double>(owned, ghost, slots);
   return field(owned, ghost);
 }
 

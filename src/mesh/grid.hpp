@@ -13,7 +13,7 @@
 
 namespace bain {
 
-/// The patches of a grid by kind, in the order in which they run. Each list has a sweep for each of the
+/// The patches of a grid by kind. Each list has a sweep for each of the
 /// grid's groups of patches, and the two sweeps of a group have the same `kind`.
 struct Schedule {
   std::vector<Sweep> interior;  ///< Patches whose nodes are all owned.
@@ -29,8 +29,8 @@ struct Schedule {
 /// A rank's patches of one depth.
 struct PatchGroup {
   Patches patches;
-  int interior;              ///< These come first.
-  std::vector<int> sources;  ///< Where each is in the LevelMesh.
+  int interior;       ///< These come first.
+  List<int> sources;  ///< Where each is in the LevelMesh.
 };
 
 struct Grid {
@@ -42,7 +42,7 @@ struct Grid {
   Schedule make_schedule() const;
 
   /// Evens out the threads' loads, after the kinds of the patches have changed.
-  static void share_among_threads(Schedule& schedule);
+  void share_among_threads(Schedule& schedule) const;
 
   /// PETSc's Kokkos types work wherever the kernels do; its plain ones are leaner on one host thread.
   static bool uses_kokkos_types();
@@ -58,21 +58,25 @@ struct Grid {
   /// Brings the ghosts of `owned` up to date, and returns both.
   Field<const double> fetch(const Borrowed<const double>& owned, const Array<double>& ghost) const;
 
-  /// Runs `cells(sweep)` over all cells. The interior ones go first, while the ghosts of `input` are on their
-  /// way.
+  template <class T>
+  void fetch(const Field<T>& field) const {
+    const auto timer = profile.time(Phase::halo);
+    halo.fetch(field);
+  }
+
+  /// Runs `cells(sweep)` over all cells, and adds their `sums` to the owners'. The border goes first, and the
+  /// interior while its sums are on their way. To overlap the fetch instead made two ranks wait for each
+  /// other's border, a tenth of their time: MPI moves a large message only while both are in it.
   template <class T, class Cells>
-  void overlap(const Schedule& schedule, const Borrowed<const T>& input, const Borrowed<T>& ghost,
-               const Cells& cells) const {
+  void overlap(const Schedule& schedule, const Field<T>& sums, const Cells& cells) const {
+    for (const Sweep& sweep : schedule.border) cells(sweep);
     {
       const auto timer = profile.time(Phase::halo);
-      halo.begin_fetch<T>(input, ghost, slots);
+      halo.begin_adding(sums);
     }
     for (const Sweep& sweep : schedule.interior) cells(sweep);
-    {
-      const auto timer = profile.time(Phase::halo);
-      halo.end_fetch<T>(input, ghost, slots);
-    }
-    for (const Sweep& sweep : schedule.border) cells(sweep);
+    const auto timer = profile.time(Phase::halo);
+    halo.end_adding(sums);
   }
 
   template <class T>
@@ -118,8 +122,8 @@ OwnedVec vector_of_blocks(MPI_Comm comm, PetscInt blocks, PetscInt size, PetscIn
 
 /// Cuts patches [first, end), which ascend in spatial order, into one chunk a thread. Each gets an equal run
 /// of each kind, which is an equal load whatever the kinds cost in a kernel, and wherever the martensite
-/// lies.
+/// lies. The patches' nodes are numbered below `nodes`.
 void make_chunks(int first, int end, std::span<const std::uint8_t> kinds, std::span<const int> patch_nodes,
-                 int threads, Chunks& chunks);
+                 int nodes, int threads, Chunks& chunks);
 
 }  // namespace bain

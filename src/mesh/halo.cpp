@@ -6,16 +6,16 @@ namespace bain {
 namespace {
 
 Hanging hanging_of(const Nodes& nodes) {
-  std::vector<Vector<int, 2>> parents;
-  std::vector<std::array<int, 2>> links;
-  for (int node = nodes.free; const auto [a, b] : nodes.parents) {
-    parents.push_back({{a, b}});
-    links.insert(links.end(), {{a, node}, {b, node}});
-    ++node;
-  }
-  const auto [bearers, first, children] = Grouped(std::move(links));
+  const auto count = std::ssize(nodes.parents);
+  const auto parents = tabulate<Vector<int, 2>>("parents", count, [&](int k) {
+    return Vector<int, 2>{{nodes.parents[k][0], nodes.parents[k][1]}};
+  });
+  Grouped children(nodes.free, tabulate<std::array<int, 2>>("children", 2 * count, [&](int k) {
+                     return std::array{parents[k / 2][k % 2], nodes.free + k / 2};
+                   }));
+  const List<int> bearers = children.drop_empty();
   return {nodes.free, to_array("parents", parents), to_array("bearers", bearers),
-          to_array("first children", first), to_array("children", children)};
+          to_array("first children", children.first), to_array("children", children.items)};
 }
 
 }  // namespace
@@ -34,18 +34,22 @@ MPI_Datatype NodeTypes::operator()(MPI_Datatype value, int count) {
   return found->second;
 }
 
-Halo::Halo(const Directory& directory, const Nodes& nodes)
-    : alone_(size_of(directory.comm()) == 1),
-      owned_nodes_(nodes.owned),
-      first_place_(static_cast<PetscInt>(directory.free().first)),
-      ghost_places_(nodes.index.begin() + nodes.owned, nodes.index.begin() + nodes.free),
-      hanging_(hanging_of(nodes)) {
+Halo::Halo(MPI_Comm comm, const Nodes& nodes)
+    : Halo(comm, nodes.free_indices, std::span(nodes.index).first(nodes.free).subspan(nodes.owned)) {
+  hanging_ = hanging_of(nodes);
+}
+
+Halo::Halo(MPI_Comm comm, const Range& owned, std::span<const std::int64_t> ghosts)
+    : alone_(!on_any_rank(comm, !ghosts.empty())),
+      owned_nodes_(static_cast<int>(owned.count)),
+      first_place_(static_cast<PetscInt>(owned.first)),
+      ghost_places_(ghosts.begin(), ghosts.end()) {
   if (alone_) return;
   OwnedLayout layout;
-  check(PetscLayoutCreateFromSizes(directory.comm(), nodes.owned, PETSC_DETERMINE, 1, layout.fresh()));
-  check(PetscSFCreate(directory.comm(), forest_.fresh()));
-  check(PetscSFSetGraphLayout(forest_, layout, nodes.free - nodes.owned, nullptr, PETSC_COPY_VALUES,
-                              ghost_places_.data()));
+  check(PetscLayoutCreateFromSizes(comm, owned_nodes_, PETSC_DETERMINE, 1, layout.fresh()));
+  check(PetscSFCreate(comm, forest_.fresh()));
+  check(PetscSFSetGraphLayout(forest_, layout, static_cast<PetscInt>(ghosts.size()), nullptr,
+                              PETSC_COPY_VALUES, ghost_places_.data()));
   check(PetscSFSetFromOptions(forest_));
 
   const PetscInt* degree = nullptr;

@@ -26,61 +26,68 @@ class NodeTypes : Pinned {
 
 class Halo {
  public:
-  Halo(const Directory& directory, const Nodes& nodes);
+  Halo(MPI_Comm comm, const Nodes& nodes);
 
-  /// Starts to copy the owners' values to their ghosts. Neither may be changed until `end_fetch`.
-  template <class T>
-  void begin_fetch(const Borrowed<const T>& owned, const Borrowed<T>& ghost, int stride) const {
-    if (alone_) return;
-    MPI_Datatype type = types_(mpi_type<T>(), stride);
-    if (!petsc_needs_copies()) {
-      check(PetscSFBcastWithMemTypeBegin(forest_, type, memory(), owned.data(), memory(), ghost.data(),
-                                         MPI_REPLACE));
-      return;
-    }
-    const Borrowed<T> parts = device_parts<T>(stride);
-    copy_to_parts<T>(shared_, first_part_, owned, stride, parts);
-    copy_across(like(host_parts_, parts), parts);
-    check(PetscSFBcastBegin(delivery_, type, host_parts_.data(),
-                            like(host_ghosts_, sent(ghost, stride)).data(), MPI_REPLACE));
-  }
+  /// With these indices of ghosts, and no hanging node.
+  Halo(MPI_Comm comm, const Range& owned, std::span<const std::int64_t> ghosts);
 
+  /// Copies the owners' values to their ghosts, and fills the hanging nodes.
   template <class T>
-  void end_fetch(const Borrowed<const T>& owned, const Borrowed<T>& ghost, int stride) const {
+  void fetch(const Borrowed<const T>& owned, const Borrowed<T>& ghost, int stride) const {
     MPI_Datatype type = types_(mpi_type<T>(), stride);
     if (!alone_ && !petsc_needs_copies()) {
+      check(PetscSFBcastWithMemTypeBegin(forest_, type, memory(), owned.data(), memory(), ghost.data(),
+                                         MPI_REPLACE));
       check(PetscSFBcastEnd(forest_, type, owned.data(), ghost.data(), MPI_REPLACE));
     } else if (!alone_) {
-      check(PetscSFBcastEnd(delivery_, type, host_parts_.data(), host_ghosts_.data(), MPI_REPLACE));
-      copy_across(sent(ghost, stride), like(host_ghosts_, sent(ghost, stride)));
+      const Borrowed<T> parts = device_parts<T>(stride);
+      const OnHost<T> arriving = like(host_ghosts_, sent(ghost, stride));
+      copy_to_parts<T>(shared_, first_part_, owned, stride, parts);
+      copy_across(like(host_parts_, parts), parts);
+      check(PetscSFBcastBegin(delivery_, type, host_parts_.data(), arriving.data(), MPI_REPLACE));
+      check(PetscSFBcastEnd(delivery_, type, host_parts_.data(), arriving.data(), MPI_REPLACE));
+      copy_across(sent(ghost, stride), arriving);
     }
     fill_hanging<T>(hanging_, {owned, ghost, owned_nodes_, stride}, ghost);
   }
 
   template <class T>
   void fetch(const Field<T>& field) const {
-    begin_fetch<T>(field.owned, field.ghost, field.stride);
-    end_fetch<T>(field.owned, field.ghost, field.stride);
+    fetch<T>(field.owned, field.ghost, field.stride);
   }
 
-  /// Adds the values of the hanging nodes and the ghosts to their owners'.
+  /// Starts to add the values of the hanging nodes and the ghosts to their owners'. Until `end_adding`, only
+  /// the owned values may change, and only by adding.
   template <class T>
-  void add_to_owners(const Field<T>& field) const {
+  void begin_adding(const Field<T>& field) const {
     hand_to_parents(hanging_, field);
     if (alone_) return;
-    // PETSc cannot sum floats, so the parts are only delivered. Adding them here also fixes their order.
-    const Borrowed<T> parts = device_parts<T>(field.stride);
-    const bool copies = petsc_needs_copies();
     const Borrowed<T> ghosts = sent(field.ghost, field.stride);
-    const T* from = copies ? like(host_ghosts_, ghosts).data() : ghosts.data();
-    T* to = copies ? like(host_parts_, parts).data() : parts.data();
-    MPI_Datatype type = types_(mpi_type<T>(), field.stride);
-    if (copies) copy_across(like(host_ghosts_, ghosts), ghosts);
-    check(PetscSFReduceWithMemTypeBegin(delivery_, type, memory(), from, memory(), to, MPI_REPLACE));
-    check(PetscSFReduceEnd(delivery_, type, from, to, MPI_REPLACE));
-    if (copies) copy_across(parts, like(host_parts_, parts));
+    if (petsc_needs_copies()) copy_across(like(host_ghosts_, ghosts), ghosts);
+    // PETSc cannot sum floats, so the parts are only delivered. Adding them here also fixes their order.
+    const auto [from, to] = ends_of_delivery(field);
+    check(PetscSFReduceWithMemTypeBegin(delivery_, types_(mpi_type<T>(), field.stride), memory(), from,
+                                        memory(), to, MPI_REPLACE));
+  }
+
+  template <class T>
+  void end_adding(const Field<T>& field) const {
+    if (alone_) return;
+    const auto [from, to] = ends_of_delivery(field);
+    check(PetscSFReduceEnd(delivery_, types_(mpi_type<T>(), field.stride), from, to, MPI_REPLACE));
+    const Borrowed<T> parts = device_parts<T>(field.stride);
+    if (petsc_needs_copies()) copy_across(parts, like(host_parts_, parts));
     add_parts(shared_, first_part_, parts, field);
   }
+
+  template <class T>
+  void add_to_owners(const Field<T>& field) const {
+    begin_adding(field);
+    end_adding(field);
+  }
+
+  /// Whether other ranks add to this one's nodes.
+  bool has_parts() const { return parts_ > 0; }
 
   /// The place of each free node, ghosts too, in PETSc's numbering: rank by rank, in local order.
   PetscInt place(int node) const {
@@ -113,11 +120,19 @@ class Halo {
     return OnHost<T>(reinterpret_cast<T*>(buffer.data()), values.size());
   }
 
+  template <class T>
+  std::pair<const T*, T*> ends_of_delivery(const Field<T>& field) const {
+    const Borrowed<T> ghosts = sent(field.ghost, field.stride);
+    const Borrowed<T> parts = device_parts<T>(field.stride);
+    if (!petsc_needs_copies()) return {ghosts.data(), parts.data()};
+    return {like(host_ghosts_, ghosts).data(), like(host_parts_, parts).data()};
+  }
+
   bool alone_;
   int owned_nodes_;
   PetscInt first_place_ = 0;
   std::vector<PetscInt> ghost_places_;
-  Hanging hanging_;
+  Hanging hanging_{};
   mutable NodeTypes types_;
   OwnedSF forest_;
   PetscSF delivery_ = nullptr;   // Owned by the forest. It has a root for each ghost.

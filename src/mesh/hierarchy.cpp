@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "mesh/directory.hpp"
-#include "mesh/post.hpp"
+#include "mesh/partition.hpp"
 
 namespace bain {
 namespace {
@@ -14,14 +13,11 @@ namespace {
 constexpr double worthwhile_cost = 30'000;
 constexpr double share_of_finest = 0.05;
 
-OwnedMat between_meshes(const LevelMesh& from, const LevelMesh& to, int slots) {
-  return interpolation(from.directory, to.nodes.owned_keys(), to.between, slots);
-}
-
 /// The patches of a coarser level that this rank is to have.
 std::vector<Patch> own_patches(const Tree& tree, int times) {
   MPI_Comm comm = tree.comm();
   std::vector<Patch> patches = with_families_joined(coarsened(tree, times));
+  if (size_of(comm) == 1) return patches;
   // Under a mesh that adapts, the coarsest level keeps one cut, and with it its aggregates.
   if (times == tree.finest_level() && tree.coarsest_level() < times) {
     for (Patch& patch : patches) patch.cell_cost = cheapest_cell;
@@ -34,59 +30,24 @@ std::vector<Patch> own_patches(const Tree& tree, int times) {
   return with_families_joined(Post(comm, ranks_by_cost(comm, costs, crew)).send<Patch>(patches));
 }
 
-/// Takes each face to the rank whose patches hold its leaf.
-std::vector<ContactFace> to_holders(const Tree& tree, std::span<const Patch> patches,
-                                    std::span<const ContactFace> faces) {
-  using Place = std::array<std::int64_t, 2>;
-  const Topology& topology = tree.topology();
-  const auto place_of = [&](const Patch& patch) {
-    return Place{topology.place_on_curve(patch.cell),
-                 patch.path << 3 * (topology.finest_level() - patch.ancestors())};
-  };
-  const Place nowhere{std::ssize(topology.curve()), 0};
-  const Place own_first = patches.empty() ? nowhere : place_of(patches.front());
-  std::vector<Place> firsts(size_of(tree.comm()));
-  MPI_Allgather(&own_first, 2, MPI_INT64_T, firsts.data(), 2, MPI_INT64_T, tree.comm());
-  for (std::size_t rank = firsts.size() - 1; rank > 0; --rank)
-    firsts[rank - 1] = std::min(firsts[rank - 1], firsts[rank]);
-  std::vector<int> to;
-  for (const ContactFace& face : faces)
-    to.push_back(
-        static_cast<int>(std::ranges::upper_bound(firsts, place_of(face.leaf)) - firsts.begin() - 1));
-  return Post(tree.comm(), std::move(to)).send(faces);
-}
-
 }  // namespace
 
-Hierarchy::Hierarchy(Tree leaves, NodeLayout layout, Profile& profile)
-    : tree(std::move(leaves)),
-      mesh(make_level_mesh(tree.comm(), tree.topology(), tree.leaves(),
-                           contact_faces(tree.topology(), tree.leaves()))) {
-  const Point& drive = tree.topology().mesh().drive;
-  grids.push_back(std::make_unique<Grid>(mesh, drive, layout, profile));
-  std::unique_ptr<LevelMesh> last;
+Hierarchy::Hierarchy(Tree leaves, NodeLayout layout, Profile& profile, const Hierarchy* before)
+    : tree(std::move(leaves)) {
+  const Topology& topology = tree.topology();
+  const auto add_level = [&](std::vector<Patch> patches, std::span<const ContactFace> faces) {
+    const bool known = before != nullptr && meshes.size() < before->meshes.size();
+    meshes.emplace_front(tree.comm(), topology, std::move(patches), faces,
+                         known ? &before->meshes.rbegin()[std::ssize(meshes)] : nullptr);
+    grids.insert(grids.begin(), std::make_unique<Grid>(meshes[0], topology.mesh().drive, layout, profile));
+  };
+  add_level(tree.leaves(), contact_faces(topology, tree.leaves()));
   for (int times = 1; times <= tree.finest_level(); ++times) {
-    const LevelMesh& fine = last ? *last : mesh;
-    const std::vector<Patch> patches = own_patches(tree, times);
     std::vector<FaceInParent> places;
-    const std::vector<ContactFace> parents = parent_faces(tree, fine.faces, times, places);
-    auto coarse = std::make_unique<LevelMesh>(
-        make_level_mesh(tree.comm(), tree.topology(), patches, to_holders(tree, patches, parents)));
-    grids.push_back(std::make_unique<Grid>(*coarse, drive, layout, profile));
-    transfers.push_back({between_meshes(*coarse, fine, layout.slots()),
-                         between_meshes(fine, *coarse, layout.slots()),
-                         {tree.comm(), places, parents.size(), coarse->faces.size()}});
-    last = std::move(coarse);
+    const std::vector<ContactFace> parents = parent_faces(tree, meshes[0].faces, times, places);
+    add_level(own_patches(tree, times), parents);
+    transfers.emplace_front(meshes[0], *grids[0], meshes[1], *grids[1], places, parents.size());
   }
-  const Nodes& coarsest = (last ? *last : mesh).nodes;
-  coarsest_positions.assign(coarsest.position.begin(), coarsest.position.begin() + coarsest.owned);
-  coarsest_keys.assign(coarsest.key.begin(), coarsest.key.begin() + coarsest.owned);
-  std::ranges::reverse(grids);
-  std::ranges::reverse(transfers);
-}
-
-OwnedMat Hierarchy::move_from(const Hierarchy& other) const {
-  return between_meshes(other.mesh, mesh, finest().slots);
 }
 
 }  // namespace bain

@@ -1,14 +1,14 @@
-// Cuts a list that the ranks hold in turn into stretches of equal cost.
+#include "mesh/partition.hpp"
 
 #include <algorithm>
 #include <numeric>
 
 #include "base/mpi.hpp"
-#include "mesh/directory.hpp"
 
 namespace bain {
 
 std::vector<int> ranks_by_cost(MPI_Comm comm, std::span<const std::int64_t> costs, Crew crew) {
+  if (size_of(comm) == 1) return std::vector<int>(costs.size());
   const Range items = range_in_turn(comm, std::ssize(costs));
   const Range cost = range_in_turn(comm, std::reduce(costs.begin(), costs.end(), std::int64_t{0}));
   const std::int64_t parts = std::min<std::int64_t>(crew.count, items.of_all);

@@ -45,11 +45,16 @@ Topology::Topology(CoarseMesh mesh, int finest_level)
   };
   for (const Entity& key : keys)
     first_key_.push_back(first_key_.back() + binomial((1 << finest_level) - 1, key[0] - 1));
+  for (int dimension = 1; dimension < 5; ++dimension) first_entity_.at(dimension) = find({dimension + 1});
 
+  around_.assign(keys.size(), {static_cast<int>(curve_.size()), 0});
   for (int cell = 0; cell < std::ssize(mesh_.cells); ++cell) {
     std::array<int, 16>& entities = entities_.emplace_back();
-    for (unsigned corners = 1; corners < 16; ++corners)
-      entities.at(corners) = find(key_of(mesh_.cells[cell], corners));
+    for (unsigned corners = 1; corners < 16; ++corners) {
+      auto& [first, last] = around_[entities.at(corners) = find(key_of(mesh_.cells[cell], corners))];
+      first = std::min(first, places_[cell]);
+      last = std::max(last, places_[cell]);
+    }
     std::array<int, 4>& order = by_vertex_id_.emplace_back(std::array{0, 1, 2, 3});
     std::ranges::sort(order, {}, [&](int a) { return mesh_.cells[cell].at(a); });
   }
@@ -100,6 +105,14 @@ Topology::Place Topology::locate(int cell, const Weights& weights) const {
 NodeKey Topology::key(int cell, const Weights& weights) const {
   const Place place = locate(cell, weights);
   return first_key_[place.entity] + place.within;
+}
+
+// The entities of one dimension have equally many nodes.
+const std::array<int, 2>& Topology::places_around(NodeKey key) const {
+  int dimension = 0;
+  while (key >= first_key_[first_entity_[dimension + 1]]) ++dimension;
+  const int first = first_entity_[dimension];
+  return around_[first + (key - first_key_[first]) / (first_key_[first + 1] - first_key_[first])];
 }
 
 Point Topology::position(int cell, const Weights& weights) const {

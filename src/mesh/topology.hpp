@@ -43,6 +43,9 @@ class Topology {
   const std::vector<int>& curve() const { return curve_; }
   int place_on_curve(int cell) const { return places_[cell]; }
 
+  /// The first and the last place on the curve of the cells that have a node.
+  const std::array<int, 2>& places_around(NodeKey key) const;
+
  private:
   struct Place {
     int entity;
@@ -58,6 +61,8 @@ class Topology {
   std::vector<std::array<int, 16>> entities_;     // Those spanned by the corners whose bits are set.
   std::vector<std::array<int, 4>> by_vertex_id_;  // The corners of each cell, sorted by their vertex.
   std::vector<NodeKey> first_key_{0};             // Of each entity.
+  std::array<int, 5> first_entity_{};             // Of each dimension.
+  std::vector<std::array<int, 2>> around_;        // Each entity.
   std::vector<std::uint8_t> fixed_;
   std::vector<bool> contact_;
 };

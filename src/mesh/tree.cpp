@@ -1,9 +1,10 @@
 #include "mesh/tree.hpp"
 
 #include <algorithm>
+#include <limits>
 
 #include "base/error.hpp"
-#include "mesh/directory.hpp"
+#include "mesh/partition.hpp"
 #include "mesh/post.hpp"
 
 namespace bain {
@@ -45,32 +46,32 @@ Post to_eldest_siblings(MPI_Comm comm, std::span<const Patch> leaves) {
   return {comm, std::move(to)};
 }
 
-/// The finest level that has been told of at each of some nodes.
-struct FinestAt {
-  void tell(NodeKey key, std::uint8_t level) {
-    const auto [place, fresh] = nodes.insert(key);
-    if (fresh) levels.push_back(level);
-    levels[place] = std::max(levels[place], level);
+/// The finest and the coarsest level among the leaves of the coarse cells that touch one.
+class LevelsAround {
+ public:
+  LevelsAround(MPI_Comm comm, const CoarseMesh& mesh, std::span<const Patch> leaves)
+      : mesh_(mesh), at_vertex_(2 * mesh.points.size(), std::numeric_limits<int>::min()) {
+    on_threads("levels at vertices", std::ssize(leaves), [&](int k) {
+      for (const std::size_t vertex : mesh.cells[leaves[k].cell]) {
+        improve<int>(at_vertex_[2 * vertex], leaves[k].level, std::greater());
+        improve<int>(at_vertex_[2 * vertex + 1], -leaves[k].level, std::greater());
+      }
+    });
+    reduce_in_place<int>(comm, at_vertex_, MPI_MAX);
   }
 
-  /// By any rank, for each of the `asked` nodes, or 0.
-  std::vector<std::uint8_t> ask(MPI_Comm comm, std::span<const NodeKey> asked) const {
-    const Post telling = Post::by_key(comm, nodes.keys());
-    const std::vector<std::uint8_t> told = telling.send<std::uint8_t>(levels);
-    FinestAt known;
-    for (std::size_t k = 0; const NodeKey key : telling.send<NodeKey>(nodes.keys()))
-      known.tell(key, told[k++]);
-    const Post asking = Post::by_key(comm, asked);
-    std::vector<std::uint8_t> answers;
-    for (const NodeKey key : asking.send(asked)) {
-      const int place = known.nodes.find(key);
-      answers.push_back(place != KeyTable::absent ? known.levels[place] : 0);
-    }
-    return asking.answer(answers);
+  int finest(int cell) const { return largest(cell, 0); }
+  int coarsest(int cell) const { return -largest(cell, 1); }
+
+ private:
+  int largest(int cell, int which) const {
+    int most = std::numeric_limits<int>::min();
+    for (const std::size_t vertex : mesh_.cells[cell]) most = std::max(most, at_vertex_[2 * vertex + which]);
+    return most;
   }
 
-  KeyTable nodes{0};
-  std::vector<std::uint8_t> levels;
+  const CoarseMesh& mesh_;
+  std::vector<int> at_vertex_;  // The finest, and the coarsest negated.
 };
 
 }  // namespace
@@ -125,7 +126,8 @@ Tree Tree::changed(std::span<const Wish> own_wishes) const {
   const std::vector<Patch> leaves = post.send<Patch>(leaves_);
   const std::vector<Wish> wishes = post.send(own_wishes);
   Tree tree = *this;
-  std::vector<Patch>& next = tree.leaves_ = {};
+  std::vector<Patch>& next = tree.leaves_;
+  next.clear();
   for (std::size_t k = 0; k < leaves.size(); ++k) {
     const Patch& leaf = leaves[k];
     if (wishes[k] == Wish::refine && leaf.level < topology_->finest_level()) {
@@ -161,29 +163,43 @@ Tree Tree::recut() const {
 // A much finer leaf that touches this one has a relative that is as fine, with a corner at one of this one's
 // corners or in the middle of one of its edges.
 bool Tree::even_out() {
-  constexpr std::size_t probes = 10;
-  const int scale = topology_->finest_level();
-  measure();
-  const auto may_be_too_coarse = [&](const Patch& leaf) { return leaf.level + 2 <= finest_level_; };
-  FinestAt told;
-  std::vector<NodeKey> asked;
-  for (const Patch& leaf : leaves_) {
-    const Tetrahedron corners = leaf.corners(scale);
-    for (int a = 0; a < 4 && leaf.level >= coarsest_level_ + 2; ++a)
-      told.tell(topology_->key(leaf.cell, corners.at(a)), leaf.level);
-    for (int a = 0; a < 4 && may_be_too_coarse(leaf); ++a) {
-      for (int b = 0; b <= a; ++b)
-        asked.push_back(topology_->key(leaf.cell, (corners.at(a) + corners.at(b)) / 2));
+  constexpr int probes = 10;  // The first four are the corners.
+  const LevelsAround around(comm_, topology_->mesh(), leaves_);
+  const List<int> asking = those_with("leaves that may be too coarse", std::ssize(leaves_), [&](int k) {
+    return leaves_[k].level + 2 <= around.finest(leaves_[k].cell);
+  });
+  const List<int> telling = those_with("leaves that may be too fine", std::ssize(leaves_), [&](int k) {
+    return leaves_[k].level >= around.coarsest(leaves_[k].cell) + 2;
+  });
+  const std::size_t asked = probes * asking.size();
+  List<NodeKey> keys(asked + 4 * telling.size());
+  List<std::uint8_t> levels(keys.size());
+  const auto probe = [&](const Patch& leaf, std::size_t first, int count) {
+    const Tetrahedron corners = leaf.corners(topology_->finest_level());
+    for (int n = 0; n < count; ++n) {
+      const auto [a, b] = patch_topology(1).layout.between[n];
+      keys[first + n] = topology_->key(leaf.cell, (corners[a] + corners[b]) / 2);
+      levels[first + n] = leaf.level;
     }
+  };
+  on_threads("probes", std::ssize(asking),
+             [&](int k) { probe(leaves_[asking[k]], 1UL * probes * k, probes); });
+  on_threads("probes", std::ssize(telling), [&](int k) { probe(leaves_[telling[k]], asked + 4UL * k, 4); });
+  const std::vector<std::uint8_t> finest =
+      combined_by_key<std::uint8_t>(comm_, keys, levels, std::ranges::max);
+
+  std::vector<Patch> next;
+  auto done = leaves_.begin();
+  for (std::size_t k = 0; k < asking.size(); ++k) {
+    const auto leaf = leaves_.begin() + asking[k];
+    if (std::ranges::max(std::span(finest).subspan(probes * k, probes)) < leaf->level + 2) continue;
+    next.insert(next.end(), std::exchange(done, leaf + 1), leaf);
+    add_refined(next, *leaf);
   }
-  const std::vector<std::uint8_t> levels = told.ask(comm_, asked);
-  std::span<const std::uint8_t> around(levels);
-  bool any = false;
-  for (const Patch& leaf : std::exchange(leaves_, {})) {
-    const bool refined = may_be_too_coarse(leaf) && std::ranges::max(around.first(probes)) >= leaf.level + 2;
-    if (may_be_too_coarse(leaf)) around = around.subspan(probes);
-    refined ? add_refined(leaves_, leaf) : leaves_.push_back(leaf);
-    any = any || refined;
+  const bool any = !next.empty();
+  if (any) {
+    next.insert(next.end(), done, leaves_.end());
+    leaves_ = std::move(next);
   }
   return on_any_rank(comm_, any);
 }
@@ -209,6 +225,7 @@ void Tree::measure() {
 
 std::vector<std::int64_t> costs_of(std::span<const Patch> patches) {
   std::vector<std::int64_t> costs;
+  costs.reserve(patches.size());
   for (const Patch& patch : patches) costs.push_back(std::int64_t{patch.cell_cost} * patch.cells());
   return costs;
 }
@@ -219,6 +236,7 @@ int coarsened_level(const Patch& leaf, int finest_level, int times) {
 
 std::vector<Patch> coarsened(const Tree& tree, int times) {
   std::vector<Patch> patches;
+  patches.reserve(tree.leaves().size());
   for (const Patch& leaf : tree.leaves()) {
     const int level = coarsened_level(leaf, tree.finest_level(), times);
     const int lost = std::max(leaf.ancestors() - level, 0);
@@ -232,16 +250,19 @@ std::vector<Patch> coarsened(const Tree& tree, int times) {
 
 std::vector<Patch> with_families_joined(std::vector<Patch> patches) {
   for (int round = 0; round < PatchLayout::max_depth; ++round) {
-    const std::vector<Patch> apart = std::exchange(patches, {});
-    for (std::size_t k = 0; k < apart.size(); ++k) {
-      Patch& patch = patches.emplace_back(apart[k]);
-      if (patch.depth == PatchLayout::max_depth || !starts_with_family(std::span(apart).subspan(k))) continue;
-      // One mixed cell makes a patch mixed.
-      patch.cell_cost = std::ranges::max(std::span(apart).subspan(k, 8), {}, &Patch::cell_cost).cell_cost;
-      ++patch.depth;
-      patch.path /= 8;
-      k += 7;
+    std::size_t kept = 0;
+    for (std::size_t k = 0; k < patches.size(); ++k) {
+      Patch patch = patches[k];
+      if (patch.depth < PatchLayout::max_depth && starts_with_family(std::span(patches).subspan(k))) {
+        // One mixed cell makes a patch mixed.
+        patch.cell_cost = std::ranges::max(std::span(patches).subspan(k, 8), {}, &Patch::cell_cost).cell_cost;
+        ++patch.depth;
+        patch.path /= 8;
+        k += 7;
+      }
+      patches[kept++] = patch;
     }
+    patches.resize(kept);
   }
   return patches;
 }

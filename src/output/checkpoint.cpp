@@ -14,10 +14,9 @@ namespace {
 /// A uniform mesh lists its nodes by key, as its frames do.
 NodeOrder order_of(Simulation& simulation) {
   const Hierarchy& hierarchy = simulation.problem().hierarchy();
-  const Nodes& nodes = hierarchy.mesh.nodes;
-  return {hierarchy.finest().comm,
-          simulation.adapts() ? std::span(nodes.index).first(nodes.owned) : hierarchy.keys(),
-          hierarchy.finest().global_nodes};
+  const Grid& grid = hierarchy.finest();
+  if (!simulation.adapts()) return {grid.comm, hierarchy.keys(), grid.global_nodes};
+  return {grid.comm, std::vector{hierarchy.mesh().nodes.free_indices}, grid.global_nodes};
 }
 
 /// The place in its vector of a field's `k`th value. A file has no idle slots, so it does not depend on which

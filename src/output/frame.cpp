@@ -22,11 +22,11 @@ class FrameWriter {
         problem_(simulation.problem()),
         grid_(problem_.grid()),
         contents_(contents),
-        mesh_(simulation.adapts()
-                  ? std::optional(FrameMesh(problem_.hierarchy().tree.topology(), problem_.hierarchy().mesh))
-                  : std::nullopt),
-        order_(grid_.comm, mesh_ ? std::span(mesh_->ids) : problem_.hierarchy().keys(),
-               mesh_ ? mesh_->all_points : grid_.global_nodes) {}
+        mesh_(simulation.adapts() ? std::make_unique<FrameMesh>(problem_.hierarchy().tree.topology(),
+                                                                problem_.hierarchy().mesh())
+                                  : nullptr),
+        order_(mesh_ ? NodeOrder(grid_.comm, mesh_->ids, mesh_->all_points)
+                     : NodeOrder(grid_.comm, problem_.hierarchy().keys(), grid_.global_nodes)) {}
 
   FrameEntry entry() const {
     const Progress& progress = simulation_.progress();
@@ -52,7 +52,7 @@ class FrameWriter {
 
  private:
   bool has(FrameContents part) const { return (contents_ & part) != 0; }
-  std::size_t points() const { return mesh_ ? mesh_->ids.size() : grid_.owned_nodes; }
+  std::size_t points() const { return grid_.owned_nodes + (mesh_ ? mesh_->further.size() : 0); }
 
   /// From a value at each of the rank's nodes to one at each of its points.
   template <class AtNode>
@@ -67,10 +67,10 @@ class FrameWriter {
   template <class Stored>
   void write_as(const Hdf5File& file, const std::string& name, const char* unit, int columns,
                 const auto& value) const {
-    std::vector<Stored> values(points() * columns);
-    for (std::size_t point = 0, count = points(); point < count; ++point) {
+    List<Stored> values(points() * columns);
+    on_threads("a frame's values", static_cast<std::int64_t>(points()), [&](std::size_t point) {
       for (int k = 0; k < columns; ++k) values[point * columns + k] = static_cast<Stored>(value(point, k));
-    }
+    });
     order_.write<Stored>(file, name, unit, values.data(), columns);
   }
 
@@ -81,17 +81,42 @@ class FrameWriter {
   }
 
   void write_mesh(const Hdf5File& file, const FrameMesh& mesh) const {
-    const std::vector<Point>& positions = problem_.hierarchy().mesh.nodes.position;
+    const List<Point>& positions = problem_.hierarchy().mesh().nodes.position;
     write_as<double>(file, "coordinates_nm", "nm", 3,
                      at_points([&](std::size_t node, int k) { return positions[node][k]; }));
-    const Dataset cells = file.create("cells", id_type(mesh.all_points), mesh.cell_range.of_all, 4, "1");
-    together(grid_.comm, [&] { cells.write<std::int64_t>(mesh.cell_range.first, mesh.cells); });
-    const auto write_for_cells = [&](const char* name, const std::vector<std::int32_t>& values) {
-      const Dataset dataset = file.create(name, H5T_NATIVE_INT32, mesh.cell_range.of_all, 1, "1");
-      together(grid_.comm, [&] { dataset.write<std::int32_t>(mesh.cell_range.first, values); });
+    const std::vector<Patch>& patches = problem_.hierarchy().mesh().patches;
+    const auto in_batches = [&](const char* name, hid_t type, int columns, const auto& make) {
+      constexpr int batch = 8 * part_length;
+      const Dataset dataset = file.create(name, type, mesh.cell_range.of_all, columns, "1");
+      together(grid_.comm, [&] {
+        for (int first = 0; first < std::ssize(patches); first += batch) {
+          const auto values = make(first, std::min(first + batch, static_cast<int>(patches.size())));
+          dataset.write(mesh.cell_range.first + mesh.first_cell[first], std::span(values));
+        }
+      });
     };
-    write_for_cells("level", mesh.levels);
-    if (has(with_grains)) write_for_cells("grain", mesh.grains);
+    if (id_bytes(mesh.all_points) == 4) {
+      in_batches("cells", H5T_NATIVE_INT32, 4,
+                 [&](int first, int end) { return mesh.cells_of<std::int32_t>(first, end); });
+    } else {
+      in_batches("cells", H5T_NATIVE_INT64, 4,
+                 [&](int first, int end) { return mesh.cells_of<std::int64_t>(first, end); });
+    }
+    const auto write_for_cells = [&](const char* name, const auto& value_of) {
+      in_batches(name, H5T_NATIVE_INT32, 1, [&](int first, int end) {
+        const std::span starts = std::span(mesh.first_cell).subspan(first);
+        List<std::int32_t> values(starts[end - first] - starts[0]);
+        on_threads("a frame's cells", end - first, [&](int k) {
+          std::fill_n(&values[starts[k] - starts[0]], starts[k + 1] - starts[k],
+                      value_of(patches[first + k]));
+        });
+        return values;
+      });
+    };
+    write_for_cells("level", [](const Patch& patch) { return patch.level; });
+    const CoarseMesh& coarse = problem_.hierarchy().tree.topology().mesh();
+    if (has(with_grains))
+      write_for_cells("grain", [&](const Patch& patch) { return coarse.grain(patch.cell).volume; });
   }
 
   void write_shown(const Hdf5File& file, const NodalField& field) const {
@@ -138,11 +163,11 @@ class FrameWriter {
 
     std::vector<double> means = to_vector(sums);
     const std::vector<double> volume = to_vector(grid_.volume);
-    for (std::size_t node = 0; std::cmp_less(node, grid_.owned_nodes); ++node) {
+    on_threads("mean stresses", grid_.owned_nodes, [&](std::size_t node) {
       double* own = &means[node * stride];
       for (int k = 0; k < 6; ++k) own[k] /= volume[node];
       own[6] = own[7] > 0 ? own[6] / own[7] : 0;
-    }
+    });
     copy_across(sums, OnHost<double>(means.data(), means.size()));
     grid_.halo.fetch(target);
     means = to_vector(sums);
@@ -163,7 +188,7 @@ class FrameWriter {
   Problem& problem_;
   const Grid& grid_;
   int contents_;
-  std::optional<FrameMesh> mesh_;
+  std::unique_ptr<FrameMesh> mesh_;
   NodeOrder order_;
 };
 
@@ -185,8 +210,9 @@ void write_shared_mesh(const Path& path, const std::string& resolved_case, Simul
 
     // Any rank can list the cells of any coarse cell, so each takes one range of the file.
     const Dataset cells = file.create("cells", id_type(order.nodes()), coarse << shift, 4, "1");
-    const std::int64_t first = coarse * rank_of(comm) / size_of(comm);
-    const std::int64_t end = coarse * (rank_of(comm) + 1) / size_of(comm);
+    std::int64_t first = 0;
+    std::int64_t end = 0;
+    std::tie(first, end) = even_share(comm, coarse);
     together(comm, [&] {
       constexpr std::size_t batch = 1U << 17U;
       std::vector<std::int64_t> ids;

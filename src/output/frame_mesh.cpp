@@ -2,7 +2,6 @@
 
 #include <Eigen/Geometry>
 #include <algorithm>
-#include <map>
 
 namespace bain {
 namespace {
@@ -13,27 +12,9 @@ struct Vertex {
 };
 
 using Facet = std::array<Vertex, 3>;
-using Middles = std::map<std::pair<std::int64_t, std::int64_t>, std::int64_t>;
 
-/// The index of the hanging node on each of this rank's edges that has one, by the indices of its ends. It
-/// marks those ends.
-Middles hanging_middles(const Topology& topology, const LevelMesh& mesh, std::vector<char>& is_end) {
-  std::vector<NodeKey> keys;
-  std::vector<std::array<int, 2>> edges;
-  each_halved_edge(topology, mesh.patches, mesh.patch_nodes, mesh.nodes.finest,
-                   [&](int a, int b, NodeKey middle) {
-                     keys.push_back(middle);
-                     edges.push_back({a, b});
-                   });
-  Middles middles;
-  for (std::size_t k = 0; const NodeEntry& entry : mesh.directory.find(keys)) {
-    const auto [a, b] = edges[k++];
-    if (!entry.exists()) continue;
-    middles[std::minmax(mesh.nodes.index[a], mesh.nodes.index[b])] = entry.index;
-    is_end[a] = is_end[b] = 1;
-  }
-  return middles;
-}
+/// The hanging nodes on a cell's edges, each with the ids of the edge's ends.
+using Middles = std::vector<std::pair<std::pair<std::int64_t, std::int64_t>, std::int64_t>>;
 
 /// Cuts a face at the middles of its edges, as the cell on its other side does: into four if it has three,
 /// and otherwise in two at each, the lowest first.
@@ -42,7 +23,8 @@ void cut_facet(const Facet& facet, const Middles& middles, std::vector<Facet>& p
   for (int a = 0; a < 3; ++a) {
     const Vertex& from = facet.at((a + 1) % 3);
     const Vertex& to = facet.at((a + 2) % 3);
-    const auto found = middles.find(std::minmax(from.id, to.id));
+    const std::pair<std::int64_t, std::int64_t> ends = std::minmax(from.id, to.id);
+    const auto found = std::ranges::find(middles, ends, &Middles::value_type::first);
     if (found != middles.end()) cuts.push_back({{found->second, (from.at + to.at) / 2}, a});
   }
   if (cuts.empty()) return parts.push_back(facet);
@@ -58,62 +40,98 @@ void cut_facet(const Facet& facet, const Middles& middles, std::vector<Facet>& p
 
 }  // namespace
 
-FrameMesh::FrameMesh(const Topology& topology, const LevelMesh& mesh) {
-  const Nodes& nodes = mesh.nodes;
-  const Directory& directory = mesh.directory;
-  ids.assign(nodes.index.begin(), nodes.index.begin() + nodes.owned);
-  for (int node = nodes.free; node < nodes.count(); ++node) {
-    if (!directory.hanging().holds(nodes.index[node])) continue;
-    ids.push_back(nodes.index[node]);
-    further.push_back({node, node, node, node});
-  }
-
-  // Until all ranks have counted theirs, the middles of cells have the ids −1, −2 …
-  std::int64_t centres = 0;
-  std::vector<char> is_end(nodes.count());
-  const Middles middles = hanging_middles(topology, mesh, is_end);
+template <class Visit>
+void FrameMesh::each_cell(int patch, const Visit& visit) const {
+  const Nodes& nodes = mesh_.nodes;
+  const Patch& whole = mesh_.patches[patch];
+  const PatchTopology& inside = patch_topology(whole.depth);
+  const std::span<const int> own = mesh_.nodes_of(patch);
+  const auto meets_finer = [&](int node) { return nodes.finest[node] > whole.level; };
+  const bool may_be_cut = std::ranges::count_if(own, meets_finer) > 1;
+  std::array<Weights, PatchLayout::max_nodes> weights;
+  if (may_be_cut) weights = inside.nodes_in(whole.corners(topology_.finest_level()));
+  Middles middles;
   std::vector<Facet> facets;
-  std::size_t whole = 0;
-  for (const Patch& patch : mesh.patches) whole += patch.cells();
-  cells.reserve(8 * whole);  // To grow would copy them, and room that is not written takes no memory.
-  const int* next = mesh.patch_nodes.data();
-  for (const Patch& patch : mesh.patches) {
-    const PatchTopology& inside = patch_topology(patch.depth);
-    const int* own = std::exchange(next, next + inside.layout.nodes);
-    for (int cell = 0; cell < inside.layout.cells; ++cell) {
-      std::array<int, 4> local{};
-      std::array<Vertex, 4> corner;
-      for (int a = 0; a < 4; ++a) {
-        local.at(a) = own[inside.layout.vertices[cell][a]];
-        corner.at(a) = {nodes.index[local.at(a)], nodes.position[local.at(a)]};
-      }
-      facets.clear();
-      const bool may_be_cut = std::ranges::count_if(local, [&](int node) {
-                                return is_end[node] != 0 && nodes.finest[node] > patch.level;
-                              }) > 1;
-      for (int a = 0; a < 4 && may_be_cut; ++a)
-        cut_facet({corner.at(a), corner.at((a + 1) % 4), corner.at((a + 2) % 4)}, middles, facets);
-      if (facets.size() <= 4) {
-        facets.assign(1, {corner[0], corner[1], corner[2]});
-      } else {
-        corner[3] = {-++centres, (corner[0].at + corner[1].at + corner[2].at + corner[3].at) / 4};
-        further.push_back(local);
-      }
-      for (const auto& [a, b, c] : facets) {
-        const bool positive = (b.at - a.at).cross(c.at - a.at).dot(corner[3].at - a.at) > 0;
-        cells.insert(cells.end(), {a.id, positive ? b.id : c.id, positive ? c.id : b.id, corner[3].id});
-        levels.push_back(patch.level);
-        if (!topology.mesh().grains.empty()) grains.push_back(topology.mesh().grain(patch.cell).volume);
+  for (int cell = 0; cell < inside.layout.cells; ++cell) {
+    const std::uint8_t* vertex = inside.layout.vertices[cell];
+    const std::array corners{own[vertex[0]], own[vertex[1]], own[vertex[2]], own[vertex[3]]};
+    const auto at = [&](int a) {
+      return Vertex{nodes.index[corners[a % 4]], nodes.position[corners[a % 4]]};
+    };
+    middles.clear();
+    facets.clear();
+    for (int a = 0; may_be_cut && a < 4; ++a) {
+      for (int b = 0; b < a && meets_finer(corners[a]); ++b) {
+        if (!meets_finer(corners[b])) continue;
+        const int place =
+            table_.find(topology_.key(whole.cell, (weights[vertex[a]] + weights[vertex[b]]) / 2));
+        if (place != KeyTable::absent && middles_[place].exists())
+          middles.emplace_back(std::minmax(nodes.index[corners[a]], nodes.index[corners[b]]),
+                               middles_[place].index);
       }
     }
+    for (int a = 0; a < 4 && !middles.empty(); ++a) cut_facet({at(a), at(a + 1), at(a + 2)}, middles, facets);
+    visit(corners, facets);
   }
-
-  const std::int64_t all_nodes = directory.free().of_all + directory.hanging().of_all;
-  const Range range = range_in_turn(directory.comm(), centres, all_nodes);
-  for (std::int64_t& id : cells) id = id < 0 ? range.first - id - 1 : id;
-  for (std::int64_t k = 0; k < centres; ++k) ids.push_back(range.first + k);
-  all_points = all_nodes + range.of_all;
-  cell_range = range_in_turn(directory.comm(), std::ssize(levels));
 }
+
+FrameMesh::FrameMesh(const Topology& topology, const LevelMesh& mesh) : topology_(topology), mesh_(mesh) {
+  const Nodes& nodes = mesh.nodes;
+  const List<HalvedEdge> edges = halved_edges(topology, mesh, nodes.finest);
+  middle_keys_ = tabulate<NodeKey>("middles", std::ssize(edges), [&](int k) { return edges[k].middle; });
+  middles_ = mesh.find(middle_keys_);
+  table_ = KeyTable(middle_keys_);
+
+  const auto patches = std::ssize(mesh.patches);
+  List<std::array<int, 2>> counts(patches);  // Of cells, and of their centres.
+  const auto centres =
+      collect<std::array<int, 4>>("count a frame's cells", patches, [&](int patch, auto& found) {
+        counts[patch] = {};
+        each_cell(patch, [&](const std::array<int, 4>& corners, const std::vector<Facet>& facets) {
+          counts[patch][0] += std::max(static_cast<int>(facets.size()), 1);
+          counts[patch][1] += facets.empty() ? 0 : 1;
+          if (!facets.empty()) found.push_back(corners);
+        });
+      });
+  first_cell = starts_of<std::int64_t>("first cells", patches, [&](int patch) { return counts[patch][0]; });
+  first_centre_ = starts_of("first centres", patches, [&](int patch) { return counts[patch][1]; });
+  const std::int64_t hanging = nodes.hanging_indices.count;
+  further = tabulate<std::array<int, 4>>("further points", hanging + std::ssize(centres), [&](int k) {
+    const int node = nodes.free + k;
+    return k < hanging ? std::array{node, node, node, node} : centres[k - hanging];
+  });
+
+  const std::int64_t all_nodes = nodes.free_indices.of_all + nodes.hanging_indices.of_all;
+  ids = {nodes.free_indices, nodes.hanging_indices,
+         range_in_turn(mesh.directory.comm(), std::ssize(centres), all_nodes)};
+  all_points = all_nodes + ids.back().of_all;
+  cell_range = range_in_turn(mesh.directory.comm(), first_cell.back());
+}
+
+template <class Id>
+List<Id> FrameMesh::cells_of(int first, int end) const {
+  const Nodes& nodes = mesh_.nodes;
+  List<Id> cells(4 * (first_cell[end] - first_cell[first]));
+  on_threads("a frame's cells", end - first, [&](int k) {
+    Id* next = &cells[4 * (first_cell[first + k] - first_cell[first])];
+    const auto add = [&](const Facet& base, const Vertex& apex) {
+      const auto& [a, b, c] = base;
+      const bool positive = (b.at - a.at).cross(c.at - a.at).dot(apex.at - a.at) > 0;
+      for (const std::int64_t id : {a.id, positive ? b.id : c.id, positive ? c.id : b.id, apex.id})
+        *next++ = static_cast<Id>(id);
+    };
+    std::int64_t centre = ids.back().first + first_centre_[first + k];
+    each_cell(first + k, [&](const std::array<int, 4>& corners, const std::vector<Facet>& facets) {
+      const auto at = [&](int a) { return Vertex{nodes.index[corners[a]], nodes.position[corners[a]]}; };
+      if (facets.empty()) return add({at(0), at(1), at(2)}, at(3));
+      const Vertex middle{centre++, (at(0).at + at(1).at + at(2).at + at(3).at) / 4};
+      for (const Facet& facet : facets) add(facet, middle);
+    });
+  });
+  return cells;
+}
+
+template List<std::int32_t> FrameMesh::cells_of(int, int) const;
+template List<std::int64_t> FrameMesh::cells_of(int, int) const;
 
 }  // namespace bain

@@ -50,17 +50,26 @@ Json summarise(Simulation& simulation, const char* status, const Progress& start
   json["balance"] = profile.balance(comm);
   json["repartitions"] = simulation.cuts();
   Cost stepping{};
+  Cost all{};
   for (int phase = 0; phase < phase_count; ++phase) {
     const Cost& cost = costs.at(phase);
     json["phases_s"][phase_name(phase)] = over_ranks(comm, cost.seconds);
-    if (phase == static_cast<int>(Phase::setup) || phase == static_cast<int>(Phase::adapt) ||
-        phase == static_cast<int>(Phase::output))
-      continue;
-    for (const auto part : {&Cost::messages, &Cost::bytes, &Cost::reductions}) stepping.*part += cost.*part;
+    all.add(cost);
+    if (phase != static_cast<int>(Phase::setup) && phase != static_cast<int>(Phase::adapt) &&
+        phase != static_cast<int>(Phase::output))
+      stepping.add(cost);
   }
-  json["communication"] = {{"messages", over_ranks(comm, stepping.messages)},
-                           {"bytes", over_ranks(comm, stepping.bytes)},
-                           {"reductions", over_ranks(comm, stepping.reductions)}};
+  const double processor = reduced(comm, all.serial_seconds + all.parallel_seconds, MPI_SUM);
+  const auto share_of = [&](double seconds) { return reduced(comm, seconds, MPI_SUM) / processor; };
+  json["serial_share"] = share_of(all.serial_seconds);
+  for (int phase = 0; phase < phase_count; ++phase)
+    json["serial_parts"][phase_name(phase)] = share_of(costs.at(phase).serial_seconds);
+  json["host_threads_share"] = share_of(all.host_seconds);
+  json["communication"] = {
+      {"messages", over_ranks(comm, stepping.messages)},
+      {"bytes", over_ranks(comm, stepping.bytes)},
+      {"reductions", over_ranks(comm, stepping.reductions)},
+      {"adapt_messages", over_ranks(comm, costs.at(static_cast<int>(Phase::adapt)).messages)}};
   json["last_leg"] = {{"newton_its", progress.newton_its - start.newton_its},
                       {"linear_its", progress.linear_its - start.linear_its}};
   for (const auto& [label, time] : metered().kernels)

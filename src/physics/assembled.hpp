@@ -1,17 +1,15 @@
-// The tangent of one level as a PETSc matrix, from the same cell code. The solver uses it on the coarsest
-// only.
+// The tangent of one level as a PETSc matrix of the host's, which a factor needs.
 #pragma once
 
-#include "kernels/loop/cell_rows.hpp"
-#include "physics/physics.hpp"
+#include "physics/tangent_rows.hpp"
 
 namespace bain {
 
 class AssembledTangent {
  public:
-  /// `type` is MATAIJ or MATBAIJ. The grid must be uniform.
+  /// `type` is MATAIJ or MATBAIJ. The grid must be uniform. At first each node has the flags `held`.
   AssembledTangent(const Physics& physics, const Grid& grid, bool full_quadrature, MatType type = MATAIJ,
-                   VecType vectors = Grid::vector_type());
+                   VecType vectors = Grid::vector_type(), int held = 0);
 
   /// Leaves the variants that `held` flags at each node with the penalty alone. Most are held, and without
   /// their couplings the matrix factors many times faster. If the flags change, so does the matrix object,
@@ -25,42 +23,23 @@ class AssembledTangent {
  private:
   /// For each owned node, upper bounds on the coupled columns of this rank and on those of others.
   std::vector<int> count_columns() const;
-  void find_corners();
   void allocate();
-  void lay_out_rows();
-  void add_cells(double step, const NodalState& state);
-  void add_whole_blocks(int first_patch, int count);
-  void add_rows();
-  void add_contact(std::span<const FaceStiffness> stiffness);
-  void add_nodes(std::span<const double> all_weights);
+  void count_entries();
 
-  /// Those that are neither supported nor held.
-  unsigned coupled_slots(int node) const;
+  /// Hands PETSc what ListEntries has listed for these nodes.
+  void add_entries(int first, int end, const double* next);
 
-  /// The row of an unknown, or −1 if it is not coupled.
-  PetscInt coupled_row(int node, int slot) const;
-
-  /// The node at a corner. Corners and cells are counted through this rank's patches.
-  int node_at(std::size_t corner) const;
-
-  /// Where the matrix of a cell begins in its batch.
-  int matrix_of(std::size_t cell) const;
+  unsigned coupled_at(int node) const { return coupled_slots(fixed_[node], held_[node], grid_.slots); }
 
   const Physics& physics_;
   const Grid& grid_;
-  bool full_quadrature_;
   std::string type_, vector_type_;
-  Patches patches_;
-  PatchLayout layout_;
-  std::vector<int> patch_nodes_;
-  std::vector<Face> faces_;
+  TangentRows rows_;
   std::vector<SlotMask> fixed_;
-  int batch_;                                 // The patches whose cells' matrices are formed at once.
-  std::vector<std::vector<int>> neighbours_;  // Of each node in this rank's cells, in PETSc's order.
   std::vector<int> held_;
-  Array<int> held_on_device_;
-  CellRows sums_;
-  std::vector<int> first_runs_{0};  // Of each batch.
+  std::vector<std::size_t> first_entry_;  // Of each node.
+  Array<std::size_t> first_on_device_;
+  Array<double> entries_;
   OwnedMat matrix_;
 };
 

@@ -10,11 +10,12 @@ namespace bain {
 
 class Problem {
  public:
-  Problem(const Case& c, Tree tree, Profile& profile)
+  /// Its meshes take what they can from those `before`.
+  Problem(const Case& c, Tree tree, Profile& profile, const Hierarchy* before = nullptr)
       : model_(c),
         control_(c.indenter, model_),
         physics_(make_physics(model_)),
-        hierarchy_(std::move(tree), node_layout(c), profile),
+        hierarchy_(std::move(tree), node_layout(c), profile, before),
         flags_(zeros<int>("austenite", grid().nodes)),
         schedule_(grid().make_schedule()) {}
 
@@ -36,7 +37,7 @@ class Problem {
     const auto timer = grid().profile.time(Phase::residual);
     mark_austenite(model_.phases.variants(), model_.nearly_free(), grid().fixed, state, flags_);
     for (const Sweep& sweep : schedule_.interior) mark_patches(sweep.patches, flags_, state, sweep.kind);
-    Grid::share_among_threads(schedule_);
+    grid().share_among_threads(schedule_);
     return schedule_;
   }
 

@@ -78,7 +78,7 @@ class StoredTangent final : public Tangent {
     grid_.add_to_owners(field_of(anywhere, grid_.owned_nodes, 1));
     grid_.halo.fetch(field_of(anywhere, grid_.owned_nodes, 1));
     std::vector<int> held = to_vector(anywhere);
-    for (int& flags : held) flags = flags == 0 ? grid_.layout.every_variant() : 0;
+    for (int& flags : held) flags = flags == 0 ? grid_.layout.every_variant() | pure_austenite : 0;
     return held;
   }
 

@@ -161,10 +161,9 @@ class PhysicsOf final : public Physics {
     const auto exact = task("residual", mixed, term);
     auto at_centroid = task("rough residual", &schedule == &grid.all_mixed ? 0 : strained | unstrained, term);
     at_centroid.term.model.elastic.rule = centroid_rule<double>();
-    schedule.each_sweep([&](const Sweep& sweep) { for_each_cell(sweep, exact, at_centroid); });
     add_contact_forces(grid.surface, model_.indenter(step.depth), now, target, result_in(results_, 0));
+    grid.overlap(schedule, target, [&](const Sweep& sweep) { for_each_cell(sweep, exact, at_centroid); });
     sum_values(energy, grid.nodes, result_in(results_, 1));
-    grid.add_to_owners(target);
     sum_reaction(grid.drive, forces.view(), result_in(results_, 2));
     zero_at(grid.supported, forces.view());
   }

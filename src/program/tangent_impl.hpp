@@ -44,7 +44,7 @@ class TangentOf final : public Tangent {
     grid_.halo.fetch(field_of(flags_, grid_.owned_nodes, 1));
     if constexpr (!exact) {
       for (const Sweep& sweep : schedule_.interior) mark_patches(sweep.patches, flags_, state, sweep.kind);
-      Grid::share_among_threads(schedule_);
+      grid_.share_among_threads(schedule_);
     }
   }
 
@@ -110,7 +110,7 @@ class TangentOf final : public Tangent {
   Field<Scalar> split(const Array<Scalar>& values) const { return field_of(values, grid_.owned_nodes, n); }
   const Austenite<Scalar>& austenite() const { return centroid_.elastic.law.austenite; }
 
-  /// The contact needs the ghosts, so it goes with the last sweep that need run.
+  /// The contact adds to ghosts, so it goes with a sweep of the border, if there is any.
   template <class Job>
   SideJob<Job> with_last(const Sweep& sweep, const Job& job) const {
     const Sweep& last = (grid_.nodes > grid_.owned_nodes ? schedule_.border : schedule_.interior).back();
@@ -124,29 +124,27 @@ class TangentOf final : public Tangent {
     set_zero<Scalar>(work_.blocks.sums);
     auto whole = task("blocks", mixed, BlockTerm<Scalar, N, List>{{{{state}, sums}}, centroid_});
     whole.term.model.phase_field.viscosity = blocks_viscosity_;
-    schedule_.each_sweep([&](const Sweep& sweep) {
-      const auto contact = with_last(sweep, ContactBlocks<Scalar, packed_size(n)>{contact_, sums});
-      if constexpr (exact) {
-        for_each_cell(sweep, contact, whole);
-      } else {
-        for_each_cell(sweep, contact, whole,
-                      task("strained blocks", strained,
-                           AusteniteBlockTerm<Scalar, N, strained>{{{{state}, sums}}, austenite()}),
-                      task("unstrained blocks", unstrained,
-                           AusteniteBlockTerm<Scalar, N, unstrained>{{{{state}, sums}}, austenite()}));
-      }
-    });
-    grid_.add_to_owners(field_of(work_.blocks.sums, grid_.owned_nodes, packed_size(n)));
+    grid_.overlap(
+        schedule_, field_of(work_.blocks.sums, grid_.owned_nodes, packed_size(n)), [&](const Sweep& sweep) {
+          const auto contact = with_last(sweep, ContactBlocks<Scalar, packed_size(n)>{contact_, sums});
+          if constexpr (exact) {
+            for_each_cell(sweep, contact, whole);
+          } else {
+            for_each_cell(sweep, contact, whole,
+                          task("strained blocks", strained,
+                               AusteniteBlockTerm<Scalar, N, strained>{{{{state}, sums}}, austenite()}),
+                          task("unstrained blocks", unstrained,
+                               AusteniteBlockTerm<Scalar, N, unstrained>{{{{state}, sums}}, austenite()}));
+          }
+        });
     use();
     set_zero<Scalar>(split(force_).ghost);
   }
 
   /// Adds the cell and contact terms of tangent × `change_` to `force_`.
   void add_product(Fidelity fidelity) const {
-    const Field<Scalar> x = split(change_);
-    grid_.overlap<Scalar>(schedule_, x.owned, x.ghost,
-                          [&](const Sweep& sweep) { add_cells(fidelity, sweep); });
-    grid_.add_to_owners(split(force_));
+    grid_.fetch(split(change_));
+    grid_.overlap(schedule_, split(force_), [&](const Sweep& sweep) { add_cells(fidelity, sweep); });
     set_zero<Scalar>(split(force_).ghost);
   }
 

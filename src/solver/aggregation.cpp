@@ -1,13 +1,12 @@
 // Levels below the coarsest mesh, by the smoothed aggregation of PETSc's GAMG.
 #include <map>
 
-#include "solver/coarse_solver.hpp"
+#include "physics/assembled.hpp"
+#include "solver/algebraic_levels.hpp"
 #include "solver/thresholds.hpp"
 
 namespace bain {
 namespace {
-
-constexpr PetscInt rigid_motions = 6;
 
 OwnedMat displacement_part(Mat matrix, std::span<const Point> positions, int slots) {
   MPI_Comm comm = comm_of(matrix);
@@ -36,10 +35,19 @@ OwnedMat displacement_part(Mat matrix, std::span<const Point> positions, int slo
   return part;
 }
 
+OwnedMat elasticity_of(const Problem& problem) {
+  const Grid& grid = *problem.hierarchy().grids.front();
+  const OwnedVec at_rest = zero_like(grid.make_vector());
+  AssembledTangent austenite(problem.physics(), grid, false, MATAIJ, VECSTANDARD,
+                             pure_austenite | grid.layout.every_variant());
+  austenite.assemble(
+      {1, grid.field(Reading(at_rest).view(), grid.make_ghosts()), at_rest, contact_on(grid.surface)});
+  return displacement_part(austenite.matrix(), problem.hierarchy().meshes.front().nodes.owned_positions(),
+                           grid.slots);
+}
+
 /// Puts `variants` rows after each node's `block` rows, and as many columns after each aggregate's. A node
-/// takes its η from the aggregates by the sizes of their blocks, in shares that add up to one. Zeros are
-/// kept: an aggregate of one node has no rotations, and PETSc needs a place for the 1 that it puts on such an
-/// empty row of a Galerkin product.
+/// takes its η from the aggregates by the sizes of their blocks, in shares that add up to one.
 OwnedMat with_variants(Mat motions, PetscInt block, PetscInt variants) {
   PetscInt first = 0;
   PetscInt end = 0;
@@ -79,8 +87,7 @@ OwnedMat with_variants(Mat motions, PetscInt block, PetscInt variants) {
   check(MatCreate(comm_of(motions), whole.fresh()));
   check(MatSetSizes(whole, static_cast<PetscInt>(starts.size()) - 1, own_columns / rigid_motions * wide,
                     PETSC_DETERMINE, PETSC_DETERMINE));
-  // The assembled level has no blocks, as its held variants have no couplings.
-  check(MatSetBlockSizes(whole, block == rigid_motions ? wide : 1, wide));
+  check(MatSetBlockSizes(whole, block + variants, wide));
   check(MatSetType(whole, MATAIJ));
   check(MatSeqAIJSetPreallocationCSR(whole, starts.data(), columns.data(), values.data()));
   check(MatMPIAIJSetPreallocationCSR(whole, starts.data(), columns.data(), values.data()));
@@ -142,8 +149,8 @@ OwnedMat smoothed(Mat matrix, Mat tentative) {
 // How fast GAMG coarsens differs with its version and with the mesh, and small aggregates make a Galerkin
 // product dearer than a factor. So its levels are joined until they are far enough apart, and only then
 // smoothed.
-std::vector<OwnedMat> aggregate(Mat elastic, std::span<const Point> positions, NodeLayout layout) {
-  OwnedMat matrix = displacement_part(elastic, positions, layout.slots());
+std::vector<OwnedMat> aggregate(const Problem& problem) {
+  OwnedMat matrix = elasticity_of(problem);
   std::vector<OwnedMat> steps = tentative_prolongations(matrix);
   std::vector<OwnedMat> prolongations;
   for (std::size_t k = 0; k < steps.size(); ++k) {
@@ -157,7 +164,7 @@ std::vector<OwnedMat> aggregate(Mat elastic, std::span<const Point> positions, N
       continue;
     }
     const OwnedMat motions = smoothed(matrix, steps[k]);
-    prolongations.insert(prolongations.begin(), with_variants(motions, block, layout.capacity));
+    prolongations.push_back(with_variants(motions, block, problem.grid().layout.capacity));
     if (aggregates <= thresholds::bottom_aggregates) break;
     OwnedMat next;
     check(MatPtAP(matrix, motions, MAT_INITIAL_MATRIX, PETSC_DEFAULT, next.fresh()));

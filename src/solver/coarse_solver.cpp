@@ -38,10 +38,10 @@ void use_mumps(KSP ksp, const std::string& prefix) {
 
 void count_all_pivots(const std::string& prefix) { default_option("-" + prefix + "mat_mumps_icntl_13", "1"); }
 
-CoarseSolver::CoarseSolver(PC cycle, const CoarsePlan& plan, Prolongations prolongations)
+CoarseSolver::CoarseSolver(PC cycle, const CoarsePlan& plan, Aggregates levels)
     : thinning_((size_of(comm_of(cycle)) + plan.direct_ranks - 1) / plan.direct_ranks),
       plain_(plan.plain_factor),
-      prolongations_(std::move(prolongations)) {
+      levels_(std::move(levels)) {
   check(PCMGGetCoarseSolve(cycle, ksp_.fresh()));
   check(PetscObjectReference(reinterpret_cast<PetscObject>(static_cast<KSP>(ksp_))));
   choose_method();
@@ -64,38 +64,37 @@ void CoarseSolver::solve_directly(KSP ksp, const std::string& prefix) const {
 }
 
 void CoarseSolver::choose_method() {
-  if (prolongations_->empty()) return solve_directly(ksp_, "mg_coarse_");
-  const auto top = static_cast<PetscInt>(prolongations_->size());
+  if (depth() == 1) return solve_directly(ksp_, "mg_coarse_");
   PC cycle = preconditioner(ksp_);
   apply_preconditioner(ksp_, 1);
   check(PCSetType(cycle, PCMG));
-  check(PCMGSetLevels(cycle, top + 1, nullptr));
-  // PETSc's default on one rank takes twice as long. On several it has no such method.
-  if (size_of(MPI_COMM_WORLD) == 1) default_option("-matptap_via", "rap");
-  check(PCMGSetGalerkin(cycle, PC_MG_GALERKIN_BOTH));
+  check(PCMGSetLevels(cycle, depth(), nullptr));
   KSP level = nullptr;
-  for (PetscInt index = 1; index <= top; ++index) {
-    check(PCMGSetInterpolation(cycle, index, prolongations_->at(index - 1)));
+  for (int index = 1; index < depth(); ++index) {
+    check(PCMGSetInterpolation(cycle, index, levels_->prolongation(depth() - index)));
     check(PCMGGetSmoother(cycle, index, &level));
-    // The kernels smooth the top level, with a tangent that is newer than this matrix.
-    check(PCSetType(preconditioner(level), index == top ? PCNONE : PCPBJACOBI));
-    if (index == top) apply_preconditioner(level, 0);
-    if (index < top)
-      check(
-          KSPSetTolerances(level, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, thresholds::algebraic_degree));
+    check(PCSetType(preconditioner(level), PCPBJACOBI));
+    check(KSPSetTolerances(level, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, thresholds::algebraic_degree));
   }
   check(PCMGGetCoarseSolve(cycle, &level));
   solve_directly(level, "mg_coarse_mg_coarse_");
 }
 
 void CoarseSolver::set_matrix(Mat matrix, bool new_pattern) {
-  // A telescope and a Galerkin product keep the pattern of their first matrix, so they are made anew.
-  if (new_pattern && (size_of(comm_of(matrix)) > 1 || !prolongations_->empty())) {
+  // A telescope and a V-cycle hold on to their first matrices, so they are made anew.
+  if (new_pattern && (size_of(comm_of(matrix)) > 1 || depth() > 1)) {
     check(PCSetType(preconditioner(ksp_), PCNONE));
     choose_method();
     check(KSPSetFromOptions(ksp_));
   }
   check(KSPSetOperators(ksp_, matrix, matrix));
+  PetscBool cycles = PETSC_FALSE;  // An option may have chosen another method.
+  check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(preconditioner(ksp_)), PCMG, &cycles));
+  for (int index = 0; depth() > 1 && cycles == PETSC_TRUE && index < depth(); ++index) {
+    KSP level = nullptr;
+    check(PCMGGetSmoother(preconditioner(ksp_), depth() - 1 - index, &level));
+    check(KSPSetOperators(level, levels_->matrix(index), levels_->matrix(index)));
+  }
 }
 
 }  // namespace bain

@@ -15,8 +15,8 @@ struct LinearSolver::Level {
   Scratch work;
   OwnedVec state{};  // Not on the finest level, which uses Newton's.
   OwnedMat smoother_operator{};
-  OwnedMat restriction{};      // To this level,
-  Mat prolongation = nullptr;  // and from it.
+  OwnedMat restriction{};                       // To this level,
+  const Interpolation* prolongation = nullptr;  // and from it.
   TangentAction action{};
   std::unique_ptr<Scratch::Loan> residual{};  // During a solve.
 };
@@ -36,7 +36,7 @@ PetscErrorCode tangent_diagonal(Mat shell, Vec y) {
 }
 
 OwnedMat tangent_shell(TangentAction& action, Vec like) {
-  OwnedMat shell = make_shell(like, like, &action, apply_tangent);
+  OwnedMat shell = make_shell(shape_between(like, like), &action, apply_tangent);
   check(set_shell_operation(shell, MATOP_MULT_TRANSPOSE, apply_tangent));
   check(set_shell_operation(shell, MATOP_GET_DIAGONAL, tangent_diagonal));
   return shell;
@@ -60,13 +60,16 @@ Chebyshev smoothing_polynomial(int degree) {
 
 LinearSolver::LinearSolver(const SolverPolicy& policy, const Problem& problem)
     : policy_(policy),
+      problem_(problem),
       model_(problem.model()),
       physics_(problem.physics()),
       hierarchy_(problem.hierarchy()),
-      plan_(policy.coarse),
-      coarsest_(physics_, *hierarchy_.grids.front(), policy.direct && model_.full_quadrature, MATAIJ,
-                policy.direct ? Grid::vector_type() : VECSTANDARD) {
+      plan_(policy.coarse) {
   const Hierarchy& hierarchy = hierarchy_;
+  if (!plan_.algebraic) {
+    coarsest_.emplace(physics_, *hierarchy.grids.front(), policy.direct && model_.full_quadrature, MATAIJ,
+                      policy.direct ? Grid::vector_type() : VECSTANDARD);
+  }
   const auto tangent_of = [&](const Grid& grid) {
     if (!policy.assembled || (&grid == hierarchy.grids.front().get() && !plan_.algebraic))
       return physics_.tangent(grid, policy.exact);
@@ -86,26 +89,22 @@ LinearSolver::LinearSolver(const SolverPolicy& policy, const Problem& problem)
 
   // A residual must not act on a support, whichever smoother or coarse solver gets it.
   const auto restrict_residual = +[](Mat shell, Vec fine, Vec coarse) {
-    return callback([&] {
-      const Level& level = shell_context<Level>(shell);
-      check(MatMultTranspose(level.prolongation, fine, coarse));
-      zero_at(level.grid.supported, Updating(coarse).view());
-    });
+    return callback([&] { shell_context<Level>(shell).prolongation->restrict_residual(fine, coarse); });
   };
   for (int index = 0; index < hierarchy.refinements(); ++index) {
     Level& level = *levels_[index];
-    level.prolongation = hierarchy.transfers[index].prolongation;
-    level.restriction =
-        make_shell(levels_[index + 1]->work.handle(), level.work.handle(), &level, restrict_residual);
+    level.prolongation = &hierarchy.transfers[index].prolongation;
+    level.restriction = make_shell(shape_between(levels_[index + 1]->work.handle(), level.work.handle()),
+                                   &level, restrict_residual);
     check(set_shell_operation(level.restriction, MATOP_MULT_TRANSPOSE, restrict_residual));  // As in Descent.
   }
 }
 
 LinearSolver::~LinearSolver() = default;
 
-Mat LinearSolver::newton_operator() const { return policy_.direct ? coarsest_.matrix() : newton_; }
+Mat LinearSolver::newton_operator() const { return policy_.direct ? coarsest_->matrix() : newton_; }
 Mat LinearSolver::smoother_operator() const {
-  return policy_.direct ? coarsest_.matrix() : levels_.back()->smoother_operator;
+  return policy_.direct ? coarsest_->matrix() : levels_.back()->smoother_operator;
 }
 Tangent& LinearSolver::finest_tangent() const { return *levels_.back()->tangent; }
 const Contact& LinearSolver::contact() const { return levels_.back()->contact; }
@@ -126,9 +125,15 @@ void LinearSolver::configure(KSP ksp, Aggregates& known) {
   check(PCSetType(cycle, PCMG));
   check(PCSetUseAmat(cycle, PETSC_FALSE));
   check(PCMGSetLevels(cycle, static_cast<PetscInt>(levels_.size()) + 1 - first_smoothed(), nullptr));
-  coarse_solver_.emplace(cycle, plan_, algebraic_levels(known));
-  descent_.emplace(levels_[0]->grid, coarsest_.matrix(), plan_.algebraic ? nullptr : levels_[0]->prolongation,
-                   levels_[first_smoothed()]->work.handle());
+  if (plan_.algebraic) {
+    if (known && !known->serve(problem_)) known.reset();
+    if (!known) known = std::make_shared<AlgebraicLevels>(problem_);
+    aggregates_ = known;
+  } else {
+    descent_.emplace(levels_[0]->grid, coarsest_->matrix(), *levels_[0]->prolongation,
+                     levels_[1]->work.handle());
+  }
+  coarse_solver_.emplace(cycle, plan_, aggregates_);
   for (int index = first_smoothed(); index < std::ssize(levels_); ++index) configure_level(cycle, index);
   lend_work_vectors(ksp);
 }
@@ -142,7 +147,7 @@ void LinearSolver::precondition(KSP ksp, Vec x, Vec y) const {
 }
 
 bool LinearSolver::is_positive_definite(KSP ksp, Vec work) {
-  if (policy_.direct) return has_no_negative_pivot(ksp, coarsest_.matrix());
+  if (policy_.direct) return has_no_negative_pivot(ksp, coarsest_->matrix());
   const Grid& grid = hierarchy_.finest();
   {
     const HostValues values(work);
@@ -172,26 +177,16 @@ void LinearSolver::lend_work_vectors(KSP ksp) {
   check(KSPSetPostSolve(ksp, take_back, this));
 }
 
-Prolongations LinearSolver::algebraic_levels(Aggregates& known) const {
-  if (!plan_.algebraic) return std::make_shared<std::vector<OwnedMat>>();
-  const Grid& grid = levels_.front()->grid;
-  if (!on_any_rank(grid.comm, !known.prolongations || known.keys != hierarchy_.coarsest_keys))
-    return known.prolongations;
-  const OwnedVec at_rest = zero_like(levels_.front()->work.handle());
-  AssembledTangent austenite(physics_, grid, false);
-  austenite.hold(std::vector(grid.nodes, grid.layout.every_variant()));
-  austenite.assemble(
-      {1, grid.field(Reading(at_rest).view(), grid.make_ghosts()), at_rest, contact_on(grid.surface)});
-  known = {hierarchy_.coarsest_keys, std::make_shared<std::vector<OwnedMat>>(aggregate(
-                                         austenite.matrix(), hierarchy_.coarsest_positions, grid.layout))};
-  return known.prolongations;
-}
-
 void LinearSolver::configure_level(PC cycle, int index) {
   Level& level = *levels_[index];
   const int place = index + 1 - first_smoothed();
-  check(PCMGSetInterpolation(cycle, place, place == 1 ? descent_->up() : levels_[index - 1]->prolongation));
-  check(PCMGSetRestriction(cycle, place, place == 1 ? descent_->down() : levels_[index - 1]->restriction));
+  if (index == 0) {
+    check(PCMGSetInterpolation(cycle, place, aggregates_->prolongation(0)));
+  } else {
+    const Level& below = *levels_[index - 1];
+    check(PCMGSetInterpolation(cycle, place, place == 1 ? descent_->up() : *below.prolongation));
+    check(PCMGSetRestriction(cycle, place, place == 1 ? descent_->down() : below.restriction));
+  }
   check(PCMGSetR(cycle, place, level.work.handle()));
 
   KSP smoother = nullptr;
@@ -247,7 +242,7 @@ void LinearSolver::linearise(const Step& step, Vec state, bool afresh) {
       const Transfer& transfer = hierarchy_.transfers[index];
       check(MatMult(transfer.injection, state, level.state));
       state = level.state;
-      check(MatMultTranspose(level.prolongation, weights[index + 1], weights[index]));
+      check(MatMultTranspose(transfer.prolongation, weights[index + 1], weights[index]));
       transfer.contact.restrict_stiffness(levels_[index + 1]->contact, level.contact);
     }
     const Fetched own(level.grid, state, level.state_ghosts);
@@ -260,13 +255,23 @@ void LinearSolver::linearise(const Step& step, Vec state, bool afresh) {
     level.tangent->linearise({step.duration, own, weights[index], level.contact});
     if (index >= first_smoothed()) level.tangent->build_blocks();
     assemble(level.smoother_operator);
-    if (index > 0 || !(policy_.direct || afresh)) continue;
-    const bool new_pattern = !policy_.direct && coarsest_.hold(to_vector(level.tangent->node_flags()));
-    coarsest_.assemble({policy_.direct ? step.duration : model_.smoother_step(step.duration), own, weights[0],
-                        level.contact});
-    if (coarse_solver_) coarse_solver_->set_matrix(coarsest_.matrix(), new_pattern);
+    if (index == 0 && (policy_.direct || afresh)) {
+      assemble_coarsest({policy_.direct ? step.duration : model_.smoother_step(step.duration), own,
+                         weights[0], level.contact});
+    }
   }
   assemble(newton_);
+}
+
+void LinearSolver::assemble_coarsest(const Linearisation& at) {
+  const Array<const int> flags = levels_.front()->tangent->node_flags();
+  if (aggregates_) {
+    const bool new_pattern = aggregates_->assemble(problem_, at, flags);
+    return coarse_solver_->set_matrix(aggregates_->matrix(0), new_pattern);
+  }
+  const bool new_pattern = !policy_.direct && coarsest_->hold(to_vector(flags));
+  coarsest_->assemble(at);
+  if (coarse_solver_) coarse_solver_->set_matrix(coarsest_->matrix(), new_pattern);
 }
 
 }  // namespace bain

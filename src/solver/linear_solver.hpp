@@ -58,19 +58,21 @@ class LinearSolver : Pinned {
  private:
   struct Level;
 
-  /// The coarsest level that the kernels smooth. Below it lies the assembled one.
+  /// The coarsest level that the kernels smooth. Below it lie the assembled ones.
   int first_smoothed() const { return plan_.algebraic ? 0 : 1; }
   void lend_work_vectors(KSP ksp);
   void configure_level(PC cycle, int index);
-  Prolongations algebraic_levels(Aggregates& known) const;
+  void assemble_coarsest(const Linearisation& at);
 
   const SolverPolicy& policy_;
+  const Problem& problem_;
   const Model& model_;
   const Physics& physics_;
   const Hierarchy& hierarchy_;
   CoarsePlan plan_;
   std::vector<std::unique_ptr<Level>> levels_;
-  AssembledTangent coarsest_;
+  std::optional<AssembledTangent> coarsest_;  // One of these two.
+  Aggregates aggregates_;
   TangentAction newton_action_{};
   OwnedMat newton_;
   std::optional<Descent> descent_;

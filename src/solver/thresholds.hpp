@@ -108,9 +108,10 @@ inline constexpr int cost_a_variant = 5;               ///< More in a mixed cell
 inline constexpr std::array gathering_cost{40, 8, 0};  ///< More in a patch of each depth.
 inline constexpr int node_cost = 24;                   ///< A cell's cost includes its usual share of this,
 inline constexpr int cells_a_node = 6;                 ///< but a leaf pays for the nodes that it owns.
-inline constexpr int face_cost = 8;                    ///< Of a face that the tip may touch,
-inline constexpr int touching_face_cost = 130;         ///< and of one that it does.
-inline constexpr double cut_ahead = 1.3;               ///< In steps.
-inline constexpr double moving_cost = 12;              ///< Of building its levels anew.
+inline constexpr int vector_cost = 10;          ///< More for each of those, for PETSc's work on vectors.
+inline constexpr int face_cost = 8;             ///< Of a face that the tip may touch,
+inline constexpr int touching_face_cost = 130;  ///< and of one that it does.
+inline constexpr double cut_ahead = 1.3;        ///< In steps.
+inline constexpr double moving_cost = 12;       ///< Of building its levels anew.
 
 }  // namespace bain::thresholds

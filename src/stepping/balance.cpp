@@ -9,17 +9,11 @@ void add_nodes_and_faces(const Hierarchy& hierarchy, const std::vector<std::uint
                          std::vector<int>& costs) {
   using namespace thresholds;
   const std::vector<Patch>& leaves = hierarchy.tree.leaves();
-  const LevelMesh& mesh = hierarchy.mesh;
-  const int* node = mesh.patch_nodes.data();
-  int owned = 0;
+  const LevelMesh& mesh = hierarchy.mesh();
   for (std::size_t leaf = 0, face = 0; leaf < leaves.size(); ++leaf) {
     const int cells = leaves[leaf].cells();
-    int cost = cells / 2 - node_cost * cells / cells_a_node;
-    for (int n = 0; n < patch_topology(leaves[leaf].depth).layout.nodes; ++n, ++node) {
-      if (*node != owned || owned == mesh.nodes.owned) continue;
-      cost += node_cost;
-      ++owned;
-    }
+    const int owned = mesh.first_owned[leaf + 1] - mesh.first_owned[leaf];
+    int cost = cells / 2 - node_cost * cells / cells_a_node + (node_cost + vector_cost) * owned;
     for (; face < mesh.faces.size() && mesh.faces[face].leaf == leaves[leaf]; ++face)
       cost += touches[face] != 0 ? touching_face_cost : face_cost;
     costs[leaf] = (costs[leaf] * cells + cost) / cells;

@@ -31,7 +31,7 @@ void set_initial_state(const Case& c, const Hierarchy& hierarchy, Vec state) {
   const std::span<const Point> positions = hierarchy.positions();
   const HostValues values(state);
   for (std::size_t node = 0; node < positions.size(); ++node) {
-    if ((hierarchy.mesh.fixed[node] & between_grains) != 0) continue;
+    if ((hierarchy.mesh().nodes.fixed[node] & between_grains) != 0) continue;
     double* eta = values.data() + node * grid.slots + eta_slot(0);
     if (start.state == Case::Initial::State::noise) {
       for (int i = 0; i < c.material.variants(); ++i)

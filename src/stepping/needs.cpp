@@ -47,17 +47,17 @@ Nucleation nucleation_of(const Case& c, const Model& model) {
 }
 
 /// Of this rank's leaves.
-std::vector<Signs> signs_of(const Case& c, Problem& problem, Vec state, const Moment& moment) {
+List<Signs> signs_of(const Case& c, Problem& problem, Vec state, const Moment& moment) {
   const Grid& grid = problem.grid();
   const Model& model = problem.model();
   const Fetched field(grid, state);
-  const Nucleation law = nucleation_of(c, model);
+  const Array<NodeSigns> nodes = read_nodes(nucleation_of(c, model), field, grid.nodes);
   Array<double> heat = zeros<double>("heat", grid.nodes);
   const auto share_heat = [&] {
     grid.add_to_owners(field_of(heat, grid.owned_nodes, 1));
     grid.halo.fetch(field_of(heat, grid.owned_nodes, 1));
   };
-  for (const PatchGroup& group : grid.groups) heat_interfaces(group.patches, law, field, heat);
+  for (const PatchGroup& group : grid.groups) heat_interfaces(group.patches, nodes, heat);
   heat_contact(grid.surface, model.indenter(moment.depth),
                model.indenter(moment.depth + steps_ahead * std::max(moment.travel, 0.0)), field, heat);
   share_heat();
@@ -65,19 +65,21 @@ std::vector<Signs> signs_of(const Case& c, Problem& problem, Vec state, const Mo
   const Austenite<double> austenite{model.measure, to_packed<double, 6>(model.phases.phase[0].stiffness)};
   std::vector<Array<Signs>> signs;
   for (const PatchGroup& group : grid.groups)
-    read_signs(group.patches, austenite, law, field, heat, far_away,
+    read_signs(group.patches, austenite, nodes, field, heat, far_away,
                signs.emplace_back(uninitialised<Signs>("signs", group.patches.count())));
   for (int distance = 0; distance < far_away; ++distance) {
-    const Array<double> next = zeros<double>("heat", grid.nodes);
+    const Array<double> next = uninitialised<double>("heat", distance + 1 < far_away ? grid.nodes : 0);
+    convert<double, double>(Borrowed<double>(heat.data(), next.size()), next);
     for (std::size_t g = 0; g < signs.size(); ++g)
       spread_heat(grid.groups[g].patches, heat, distance, next, signs[g]);
     heat = next;
     if (distance + 1 < far_away) share_heat();
   }
 
-  std::vector<Signs> all(problem.hierarchy().mesh.patches.size());
+  List<Signs> all(problem.hierarchy().mesh().patches.size());
   for (std::size_t g = 0; g < signs.size(); ++g) {
-    for (std::size_t k = 0; const Signs& own : to_vector(signs[g])) all[grid.groups[g].sources[k++]] = own;
+    const std::vector<Signs> own = to_vector(signs[g]);
+    on_threads("signs", std::ssize(own), [&](int k) { all[grid.groups[g].sources[k]] = own[k]; });
   }
   return all;
 }
@@ -112,10 +114,12 @@ Needs find_needs(const Case& c, Problem& problem, Vec state, const Moment& momen
   const double least_energy = 1e-7 * c.mesh.bounds.volume();
   const double tolerance = c.mesh.adapt_tolerance * std::max(moment.energy, least_energy);
   const double interface_width = std::numbers::pi * c.material.ell_nm.minCoeff();
-  std::vector<Needs::Degree> own;
-  for (std::size_t k = 0; const Signs& signs : signs_of(c, problem, state, moment)) {
-    const double size = std::cbrt(6 * hierarchy.mesh.frames[k].cell_volume) / interface_width;
-    const Patch& leaf = hierarchy.mesh.patches[k++];
+  const List<Signs> all = signs_of(c, problem, state, moment);
+  std::vector<Needs::Degree> own(all.size());
+  on_threads("needs", std::ssize(all), [&](int k) {
+    const Signs& signs = all[k];
+    const double size = std::cbrt(6 * hierarchy.mesh().frames[k].cell_volume) / interface_width;
+    const Patch& leaf = hierarchy.mesh().patches[k];
     Needs::Degree need =
         std::max(by_error.at(error_of(leaf, signs) / tolerance), by_distance.at(-signs.distance));
     // Were this leaf one coarse cell, it must not at once be refined again.
@@ -125,8 +129,8 @@ Needs find_needs(const Case& c, Problem& problem, Vec state, const Moment& momen
     if (signs.active) need = Needs::outrun;
     if (leaf.level == c.mesh.refinements) need = std::min(need, Needs::content);
     if (leaf.level <= least_level(c, hierarchy.tree.topology(), leaf)) need = std::max(need, Needs::content);
-    own.push_back(need);
-  }
+    own[k] = need;
+  });
 
   std::array extremes{-Needs::outrun, +Needs::spare};
   for (const Needs::Degree need : own)

@@ -235,9 +235,11 @@ void Simulation::move_to(Tree tree) {
   };
   stop_beyond_limits(least_nodes(tree));
   working().drop_solver();
-  auto stage = std::make_unique<Stage>(case_, std::move(tree), profile_, aggregates_, surroundings_.stop);
+  auto stage = std::make_unique<Stage>(case_, std::move(tree), profile_, aggregates_, surroundings_.stop,
+                                       &working().problem.hierarchy());
   stop_beyond_limits(nodes_of(stage->problem));
   stage->state.take(working().state, programme().at(progress_.time));
+  accepted_->state.forget_trial();
   adapted_ = std::move(stage);
 }
 

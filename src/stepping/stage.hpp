@@ -18,9 +18,10 @@ struct Lifting {
 
 class Stage {
  public:
-  /// `aggregates` and `stop` are as for Newton.
-  Stage(const Case& c, Tree tree, Profile& profile, Aggregates& aggregates, std::function<bool()> stop)
-      : problem(c, std::move(tree), profile),
+  /// `aggregates` and `stop` are as for Newton, and `before` as for Problem.
+  Stage(const Case& c, Tree tree, Profile& profile, Aggregates& aggregates, std::function<bool()> stop,
+        const Hierarchy* before = nullptr)
+      : problem(c, std::move(tree), profile, before),
         policy(c, problem),
         aggregates_(aggregates),
         stop_(std::move(stop)) {}
@@ -30,6 +31,7 @@ class Stage {
   void drop_solver() {
     newton_.reset();
     lifting_.reset();
+    ahead_ = {};
     return_freed_memory();
   }
 

@@ -80,12 +80,15 @@ class State {
 
   /// From a mesh that differs by one level at most, however it is cut.
   void take(const State& other, double setting) {
-    const OwnedMat move = problem_.hierarchy().move_from(other.problem_.hierarchy());
+    const Interpolation move = problem_.hierarchy().move_from(other.problem_.hierarchy());
     for (std::size_t k = 0; k < fields.size(); ++k)
       check(MatMult(move, other.fields[k].values, fields[k].values));
     globals = other.globals;
     derive(setting, false);
   }
+
+  /// A new vector takes no memory until it is written.
+  void forget_trial() { fields[2].values = problem_.grid().make_vector(); }
 
   /// The trial becomes the last.
   void accept(const Reaction& found, double duration) {

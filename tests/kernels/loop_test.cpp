@@ -23,7 +23,8 @@ struct Scattered {
       kinds.push_back(random.below(4) == 0 ? rare : common);
     sweep = {patches, 0, patches.count(), to_array("kinds", kinds), {}};
     // Several chunks in every build, so that there are seams.
-    make_chunks(0, sweep.end_patch, kinds, to_vector(patches.nodes), 5, sweep.chunks);
+    make_chunks(0, sweep.end_patch, kinds, to_vector(patches.nodes), hierarchy.finest().nodes, 5,
+                sweep.chunks);
     for (std::vector<float>& field : values) {
       for (int k = 0; k < slots * hierarchy.finest().nodes; ++k)
         field.push_back(static_cast<float>(random(-0.1, 0.1)));

@@ -29,6 +29,13 @@ def test_one_rank_is_in_balance(alone):
     assert (summary(alone)["balance"], summary(alone)["repartitions"]) == (1, 0)
 
 
+def test_the_serial_share_is_the_sum_of_its_parts(alone):
+    facts = summary(alone)
+    assert facts["serial_parts"].keys() == facts["phases_s"].keys()
+    assert facts["serial_share"] == pytest.approx(sum(facts["serial_parts"].values()))
+    assert 0 < facts["serial_share"] < 1 - facts["host_threads_share"] <= 1
+
+
 def test_the_cut_follows_the_martensite_and_changes_no_answer(tmp_path, alone):
     run(tmp_path, sets=LOPSIDED, ranks=3)
     facts = summary(tmp_path)

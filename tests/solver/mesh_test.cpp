@@ -5,32 +5,39 @@
 #include <numeric>
 #include <set>
 
-#include "mesh/directory.hpp"
 #include "mesh/grid.hpp"
 #include "mesh/hierarchy.hpp"
-#include "mesh/key_table.hpp"
+#include "mesh/partition.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {
 namespace {
 
-TEST(KeyTable, NumbersKeysInTheOrderOfTheirFirstMeeting) {
+TEST(KeyTable, FindsTheFirstPlaceOfEachKey) {
   Random random(1);
-  KeyTable table;
+  std::vector<NodeKey> keys;
   std::map<NodeKey, int> expected;
-  for (int k = 0; k < 5000; ++k) {
-    const NodeKey key = static_cast<NodeKey>(random(0, 1500)) << (k % 2 == 0 ? 0 : 40);
-    const auto [entry, fresh] = expected.try_emplace(key, expected.size());
-    ASSERT_EQ(table.find(key), fresh ? KeyTable::absent : entry->second);
-    ASSERT_EQ(table.insert(key), std::pair(entry->second, fresh));
-  }
-  for (const auto& [key, number] : expected) EXPECT_EQ(table.keys().at(number), key);
+  for (int k = 0; k < 5000; ++k)
+    expected.try_emplace(keys.emplace_back(static_cast<NodeKey>(random(0, 1500)) << (k % 2 == 0 ? 0 : 40)),
+                         k);
+  const KeyTable table(keys);
+  for (const auto& [key, place] : expected) EXPECT_EQ(table.find(key), place);
+  EXPECT_EQ(table.find(1500), KeyTable::absent);
+}
+
+TEST(ParallelPost, AllItemsWithOneKeyAreCombined) {
+  const int rank = rank_of(MPI_COMM_WORLD);
+  const int last = size_of(MPI_COMM_WORLD) - 1;
+  const std::vector<NodeKey> keys{7, 1000L * (rank + 1), 7};
+  const std::vector values{rank, -rank, rank + 10};
+  EXPECT_EQ(combined_by_key<int>(MPI_COMM_WORLD, keys, values, std::ranges::max),
+            (std::vector{last + 10, -rank, last + 10}));
 }
 
 CoarseMesh odd_box() { return make_box({32, 16, 8}, {4, 2, 1}); }
 
 LevelMesh uniform_mesh(MPI_Comm comm, const Topology& topology) {
-  return make_level_mesh(comm, topology, Tree(comm, topology, topology.finest_level()).leaves(), {});
+  return {comm, topology, Tree(comm, topology, topology.finest_level()).leaves(), {}};
 }
 
 TEST(Mesh, ThePapersBoxHasThePapersUnknowns) {
@@ -45,8 +52,10 @@ TEST(Mesh, ThePapersBoxHasThePapersUnknowns) {
 
 TEST(ParallelMesh, KeysAndIndicesAreTheSameOnAnyPartition) {
   const Topology topology(odd_box(), 3);
-  const Nodes alone = uniform_mesh(MPI_COMM_SELF, topology).nodes;
-  const Nodes own = uniform_mesh(MPI_COMM_WORLD, topology).nodes;
+  const LevelMesh whole = uniform_mesh(MPI_COMM_SELF, topology);
+  const LevelMesh part = uniform_mesh(MPI_COMM_WORLD, topology);
+  const Nodes& alone = whole.nodes;
+  const Nodes& own = part.nodes;
   EXPECT_EQ(std::set(alone.key.begin(), alone.key.end()).size(), topology.key_count());
   EXPECT_EQ(reduced(MPI_COMM_WORLD, own.owned, MPI_SUM), topology.key_count());
   for (int node = 0; node < own.count(); ++node) {
@@ -57,7 +66,8 @@ TEST(ParallelMesh, KeysAndIndicesAreTheSameOnAnyPartition) {
 
 TEST(Mesh, CellsArePositiveAndFillTheBox) {
   const Topology topology(odd_box(), 2);
-  const Nodes listed = uniform_mesh(MPI_COMM_SELF, topology).nodes;
+  const LevelMesh mesh = uniform_mesh(MPI_COMM_SELF, topology);
+  const Nodes& listed = mesh.nodes;
   std::map<NodeKey, Point> nodes;
   for (int node = 0; node < listed.count(); ++node) nodes[listed.key[node]] = listed.position[node];
   double total = 0;
@@ -130,14 +140,15 @@ TEST(Mesh, AGradedBoxKeepsItsSizeAndIsFinestAtTheFocus) {
 }
 
 TEST(Mesh, ChunksShareNoNodeAndHaveEqualLoads) {
-  const LevelMesh mesh = uniform_mesh(MPI_COMM_SELF, Topology(odd_box(), 3));
+  const Topology topology(odd_box(), 3);
+  const LevelMesh mesh = uniform_mesh(MPI_COMM_SELF, topology);
   const int count = static_cast<int>(mesh.frames.size());
   const std::size_t nodes = PatchLayout::max_nodes;
   std::vector<std::uint8_t> kinds(count, unstrained);
   std::fill_n(kinds.begin() + 10, 28, mixed);
   Chunks chunks;
   for (const int threads : {7, 2}) {
-    make_chunks(0, count, kinds, mesh.patch_nodes, threads, chunks);
+    make_chunks(0, count, kinds, mesh.patch_nodes, mesh.nodes.count(), threads, chunks);
     std::multiset<int> seen;
     std::map<int, const std::vector<int>*> user;
     for (const std::vector<int>& chunk : chunks.patches) {

@@ -63,6 +63,61 @@ TEST_P(AnyCase, AssembledEqualsMatrixFree) {
   }
 }
 
+/// Those must have a diagonal in `found`.
+void expect_the_same_but_for_empty_rows(Mat found, Mat expected) {
+  OwnedMat own;
+  check(MatConvert(found, MATAIJ, MAT_INITIAL_MATRIX, own.fresh()));
+  OwnedVec diagonal;
+  PetscReal least = 0;
+  check(MatCreateVecs(expected, diagonal.fresh(), nullptr));
+  check(MatGetDiagonal(own, diagonal));
+  check(VecAbs(diagonal));
+  check(VecMin(diagonal, nullptr, &least));
+  EXPECT_GT(least, 0);
+  check(MatAXPY(own, -1, expected, DIFFERENT_NONZERO_PATTERN));
+  check(MatGetDiagonal(expected, diagonal));
+  const OwnedVec ones_or_zeros = zero_like(diagonal);
+  check(VecCopy(diagonal, ones_or_zeros));
+  check(VecReciprocal(ones_or_zeros));  // It leaves the zeros.
+  check(VecPointwiseMult(ones_or_zeros, ones_or_zeros, diagonal));
+  check(MatDiagonalScale(own, ones_or_zeros, nullptr));
+  std::array<PetscReal, 2> norms{};
+  check(MatNorm(own, NORM_FROBENIUS, norms.data()));
+  check(MatNorm(expected, NORM_FROBENIUS, &norms[1]));
+  EXPECT_LT(norms[0], 1e-13 * norms[1]);
+}
+
+// The matrices of the levels follow the variants that are held, as those change back and forth.
+TEST(ParallelOperator, AlgebraicLevelsAreTheGalerkinProductsOfTheAssembledTangent) {
+  Operators o("fast", {"mesh.refinements=0", "mesh.cells=[36,12,10]", "solver.coarse=algebraic"});
+  const Grid& grid = o.problem().grid();
+  const Fetched state(grid, o.state());
+  const OwnedVec weights = o.blank();
+  o.problem().physics().nodal_weights(grid, {}, state, weights);
+  check(VecShift(weights, 1));  // So that a variant has a diagonal wherever it may be held.
+  const Linearisation at{0.1, state, weights, o.linear().contact()};
+  AlgebraicLevels levels(o.problem());
+  ASSERT_GT(levels.count(), 1);
+  AssembledTangent assembled(o.problem().physics(), grid, false, MATAIJ, VECSTANDARD);
+  const std::vector<OwnedMat> prolongations =
+      aggregate(o.problem());  // Those of `levels` leave out the supports.
+  const std::vector<int> found = to_vector(o.tangent().node_flags());
+  for (const auto& flags :
+       {found, std::vector(found.size(), pure_austenite | 63), std::vector(found.size(), 0)}) {
+    assembled.hold(flags);
+    assembled.assemble(at);
+    levels.assemble(o.problem(), at, to_array("flags", flags));
+    OwnedMat expected;
+    for (int level = 0; level < levels.count(); ++level) {
+      OwnedMat product;
+      check(MatPtAP(level == 0 ? assembled.matrix() : expected, prolongations[level], MAT_INITIAL_MATRIX,
+                    PETSC_DEFAULT, product.fresh()));
+      expected = std::move(product);
+      expect_the_same_but_for_empty_rows(levels.matrix(level), expected);
+    }
+  }
+}
+
 // For x at one node, the blocks undo the tangent at that node, if the step is short.
 TEST_P(AnyCase, BlocksAreTheDiagonalOfTheSmoothersOperator) {
   for (const auto& [kind, tolerance] : {std::pair{"exact", 1e-12}, {"fast", 1e-4}}) {

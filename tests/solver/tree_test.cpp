@@ -140,6 +140,37 @@ TEST_P(ParallelTree, RefiningChangesNoField) {
   EXPECT_EQ(difference(back, wavy), 0);
 }
 
+TEST_P(ParallelTree, MeshesThatKeepTheLeavesOfOthersAreThoseMadeAfresh) {
+  const Hierarchy before(tree_, {6}, profile_);
+  std::vector<Wish> wishes;
+  for (const Patch& leaf : tree_.leaves()) wishes.push_back(leaf.level == 4 ? Wish::coarsen : wish_of(leaf));
+  const Hierarchy fresh(tree_.changed(wishes), {6}, profile_);
+  const Hierarchy kept(fresh.tree, {6}, profile_, &before);
+  for (int level = 0; level <= fresh.refinements(); ++level) {
+    const auto facts = [&](const Hierarchy& hierarchy) {
+      const LevelMesh& mesh = hierarchy.meshes[level];
+      const Nodes& n = mesh.nodes;
+      return std::tuple(mesh.patch_nodes, mesh.face_nodes, n.key, n.index, n.position, n.fixed, n.parents,
+                        n.between, to_vector(hierarchy.grids[level]->volume));
+    };
+    EXPECT_TRUE(facts(kept) == facts(fresh)) << level;
+  }
+}
+
+TEST_P(ParallelTree, RestrictionIsTheTransposeOfProlongation) {
+  const Hierarchy hierarchy(tree_, {6}, profile_);
+  const OwnedVec fine =
+      vector_of(hierarchy, [](const Point& x, int k) { return std::sin(x.dot(Point(k, 2, 3))); });
+  const Transfer& transfer = hierarchy.transfers.back();
+  const OwnedVec coarse = hierarchy.grids.rbegin()[1]->make_vector();
+  const OwnedVec restricted = zero_like(coarse);
+  const OwnedVec prolonged = zero_like(fine);
+  check(MatMult(transfer.injection, fine, coarse));
+  check(MatMult(transfer.prolongation, coarse, prolonged));
+  check(MatMultTranspose(transfer.prolongation, fine, restricted));
+  EXPECT_NEAR(inner(restricted, coarse) / inner(fine, prolonged), 1, 1e-13);
+}
+
 TEST_P(ParallelTree, EveryLevelHoldsALinearFieldAndTheWholeVolume) {
   const Hierarchy hierarchy(tree_, {6}, profile_);
   OwnedVec fine =
@@ -161,15 +192,16 @@ TEST_P(ParallelTree, EveryLevelHoldsALinearFieldAndTheWholeVolume) {
 
 TEST_P(ParallelTree, AFramesCellsMeetFaceToFace) {
   const Hierarchy hierarchy(whole_, {6}, profile_);
-  const FrameMesh frame(topology_, hierarchy.mesh);
-  const Nodes& nodes = hierarchy.mesh.nodes;
+  const FrameMesh frame(topology_, hierarchy.mesh());
+  const Nodes& nodes = hierarchy.mesh().nodes;
   CoarseMesh mesh{std::vector<Point>(frame.all_points, Point::Zero()), {}, {}};
-  for (int k = 0; k < std::ssize(frame.ids); ++k) {
+  for (int k = 0; k < frame.all_points; ++k) {
     for (const int node : k < nodes.owned ? std::array{k, k, k, k} : frame.further[k - nodes.owned])
-      mesh.points[frame.ids[k]] += nodes.position[node] / 4;
+      mesh.points[k] += nodes.position[node] / 4;
   }
-  for (std::size_t k = 0; k < frame.cells.size(); k += 4) {
-    std::copy_n(&frame.cells[k], 4, mesh.cells.emplace_back().begin());
+  const List<int> cells = frame.cells_of<int>(0, static_cast<int>(whole_.leaves().size()));
+  for (std::size_t k = 0; k < cells.size(); k += 4) {
+    std::copy_n(&cells[k], 4, mesh.cells.emplace_back().begin());
     ASSERT_GT(mesh.volume(mesh.cells.back()), 0);
   }
   double area = 0;

@@ -62,8 +62,11 @@ DeviceGuard::DeviceGuard() {
     ends.erase(first_page(at));
     unlocked.erase(first_page(at));
   });
-  const auto enter = [](const char*, std::uint32_t, std::uint64_t*) { nest(1); };
-  const auto leave = [](std::uint64_t) { nest(-1); };
+  const auto enter = [](const char* label, std::uint32_t, std::uint64_t* is_kernel) {
+    *is_kernel = std::string_view(label).starts_with(host_loop_mark) ? 0 : 1;
+    nest(static_cast<int>(*is_kernel));
+  };
+  const auto leave = [](std::uint64_t is_kernel) { nest(-static_cast<int>(is_kernel)); };
   tools::set_begin_parallel_for_callback(enter);
   tools::set_begin_parallel_reduce_callback(enter);
   tools::set_end_parallel_for_callback(leave);

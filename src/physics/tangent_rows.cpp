@@ -1,0 +1,80 @@
+#include "physics/tangent_rows.hpp"
+
+namespace bain {
+
+// Corners and cells are counted through this rank's patches.
+TangentRows::TangentRows(const Physics& physics, const Grid& grid, bool full_quadrature)
+    : full_quadrature_(full_quadrature) {
+  const Patches& patches = grid.groups.back().patches;
+  const PatchLayout layout = to_vector(patches.layout).front();
+  const std::vector<int> patch_nodes = to_vector(patches.nodes);
+  const int lanes = physics.lanes();
+  const int matrix_size = 16 * grid.slots * grid.slots;
+  batch_ = lanes * std::clamp((device().teams ? 4096 : 16 * concurrency()) / layout.cells, 1,
+                              patches.count() / lanes + 1);
+  cell_matrices_ = uninitialised<double>("cell matrices", 1UL * matrix_size * layout.cells * batch_);
+
+  const auto node_at = [&](int cell, int vertex) {
+    return patch_nodes[1UL * (cell / layout.cells) * layout.nodes +
+                       layout.vertices[cell % layout.cells][vertex]];
+  };
+  const Grouped around(
+      grid.nodes, tabulate<std::array<int, 2>>("corners", 4L * layout.cells * patches.count(), [&](int k) {
+        return std::array{node_at(k / 4, k % 4), k};
+      }));
+  const auto neighbours = [&](int node, std::vector<int>& found) {
+    for (int k = 4 * around.first[node]; k < 4 * around.first[node + 1]; ++k)
+      found.push_back(node_at(around.items[k / 4] / 4, k % 4));
+  };
+  matrix_.emplace(Pattern(grid.nodes, neighbours, [&](int node) { return grid.halo.place(node); }), 3, 3,
+                  grid.layout.capacity);
+
+  const BlockView links = matrix_->view(nullptr, nullptr);
+  corners_ =
+      to_array("cell corners", tabulate<CellCorner>("cell corners", std::ssize(around.items), [&](int k) {
+                 const auto [cell, vertex] = std::div(around.items[k], 4);
+                 const int patch = cell / layout.cells % batch_;
+                 const int pack = patch / lanes * layout.cells + cell % layout.cells;
+                 CellCorner corner{pack * matrix_size * lanes + patch % lanes, vertex, {}};
+                 for (int b = 0; b < 4; ++b)
+                   corner.links[b] = links.link_between(node_at(cell, vertex), node_at(cell, b));
+                 return corner;
+               }));
+
+  const auto batch_of = [&](int k) { return around.items[k] / (4 * layout.cells * batch_); };
+  const List<CornerRun> runs = collect<CornerRun>("corner runs", grid.nodes, [&](int node, auto& found) {
+    for (int k = around.first[node]; k < around.first[node + 1]; ++k) {
+      if (k == around.first[node] || batch_of(k) != batch_of(k - 1)) found.push_back({node, k, k});
+      ++found.back().end;
+    }
+  });
+  Grouped by_batch((patches.count() + batch_ - 1) / batch_,
+                   tabulate<std::array<int, 2>>("corner runs", std::ssize(runs), [&](int k) {
+                     return std::array{batch_of(runs[k].first), k};
+                   }));
+  runs_ = to_array("corner runs", tabulate<CornerRun>("corner runs", std::ssize(runs),
+                                                      [&](int k) { return runs[by_batch.items[k]]; }));
+  first_run_ = std::move(by_batch.first);
+}
+
+void TangentRows::hold(const Array<const int>& flags) {
+  flags_ = flags;
+  matrix_->couple(flags, flags);
+}
+
+void TangentRows::assemble(const Physics& physics, const Grid& grid, const Linearisation& at) {
+  const Patches& patches = grid.groups.back().patches;
+  const NodeRows own = rows(grid);
+  set_zero(matrix_->values());
+  for (int batch = 0, first = 0; first < patches.count(); ++batch, first += batch_) {
+    physics.cell_matrices(patches, at.step, full_quadrature_, at.state, flags_, first,
+                          std::min(batch_, patches.count() - first), cell_matrices_);
+    for_each("sum cell matrices", first_run_[batch + 1] - first_run_[batch],
+             CellSums{own, physics.lanes(), runs_.data() + first_run_[batch], corners_.data(),
+                      cell_matrices_.data()});
+  }
+  for_each("sum contact", at.contact.node_count(), ContactSums{own, at.contact});
+  for_each("sum weights", grid.owned_nodes, WeightSums{own, Reading(at.weights).view().data()});
+}
+
+}  // namespace bain
