@@ -1,4 +1,4 @@
-"""Holds this build to another bain, for a change that is to alter neither answers nor speed."""
+"""Holds this build to another bain, in its answers and its speed."""
 
 import argparse
 import json
@@ -7,12 +7,29 @@ import shutil
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from benchmarks import adaptive
+from benchmarks.loading import REFERENCE, bytes_an_unknown
 from proof.histories import disagreement
-from running import BAIN, MEDIUM, PAPER, ROOT, WORK, Json, by_turns, command, output_of, run
+from running import (
+    BAIN,
+    LOADING,
+    MEDIUM,
+    PAPER,
+    ROOT,
+    WORK,
+    Json,
+    by_turns,
+    column,
+    command,
+    martensite,
+    output_of,
+    run,
+)
 
 MOST_DIFFERENCE = 1e-8
 MOST_TIME = 1.03
+MOST_LOOSE_DIFFERENCE = 1e-3
 MOST_UNKNOWNS = 12_000
 TIGHT = ["time.adaptive=false", "solver.newton_rtol=1e-11", "output.fields=false"]
 
@@ -64,13 +81,39 @@ def times(other: Path, turns: int) -> bool:
     return worst <= MOST_TIME
 
 
+def loading(other: Path, turns: int) -> bool:
+    """The reference run's, on two ranks. Their steps may differ, so they are compared where both land."""
+    programs = {"ours": BAIN, "theirs": other}
+    found = by_turns(
+        turns, **{who: partial(run, who, REFERENCE, LOADING, 2, programs[who]) for who in programs}
+    )
+    for who, facts in found.items():
+        memory = bytes_an_unknown(who, facts)
+        print(f"{who}: {facts['wall_s']:.1f} s, {facts['steps']} steps, {memory:.0f} bytes an unknown")
+    print(f"Ours is {found['theirs']['wall_s'] / found['ours']['wall_s']:.2f} times as fast")
+    our_times, their_times = (column(WORK / who, "time_s") for who in programs)
+    _, *rows = np.intersect1d(our_times, their_times, return_indices=True)
+    worst = 0.0
+    for name, both in {
+        "load": [column(WORK / who, "load_uN") for who in programs],
+        "martensite": [martensite(WORK / who) for who in programs],
+    }.items():
+        ours, theirs = (values[own] for values, own in zip(both, rows, strict=True))
+        difference = np.abs(ours - theirs).max() / np.abs(theirs).max()
+        print(f"The {name} differs by {difference:.1e} of its largest value, at {len(ours)} common times")
+        worst = max(worst, difference)
+    return worst <= MOST_LOOSE_DIFFERENCE
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("other", type=Path, metavar="PROGRAM")
-    parser.add_argument("what", choices=["answers", "times"])
+    parser.add_argument("what", choices=["answers", "times", "loading"])
     parser.add_argument("--turns", type=int, default=3, help="of which the quickest counts")
     given = parser.parse_args()
-    return int(not (answers(given.other) if given.what == "answers" else times(given.other, given.turns)))
+    if given.what == "answers":
+        return int(not answers(given.other))
+    return int(not (times if given.what == "times" else loading)(given.other, given.turns))
 
 
 if __name__ == "__main__":

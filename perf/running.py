@@ -35,9 +35,9 @@ def command(
     return [*launcher, str(program), *map(str, words), *(word for s in sets for word in ("--set", s))]
 
 
-def output_of(words: Sequence[object]) -> str:
+def output_of(words: Sequence[object], threads: int = 1) -> str:
     print(" ", *words, file=sys.stderr)
-    environment = {**os.environ, "OMP_NUM_THREADS": "1"}
+    environment = {**os.environ, "OMP_NUM_THREADS": str(threads)}
     done = subprocess.run(list(map(str, words)), capture_output=True, text=True, env=environment, check=False)
     if done.returncode != 0:
         raise SystemExit(f"{done.stdout[-1000:]}{done.stderr[-3000:]}It ended with status {done.returncode}.")
@@ -51,9 +51,10 @@ def run(
     ranks: int = 1,
     program: Path = BAIN,
     start: str = "--overwrite",
+    threads: int = 1,
 ) -> Json:
     """The run's summary."""
-    output_of(command(["run", case, "--out", WORK / name, start], sets, ranks, program))
+    output_of(command(["run", case, "--out", WORK / name, start], sets, ranks, program), threads)
     summary: Json = json.loads((WORK / name / "summary.json").read_text())
     return summary
 

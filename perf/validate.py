@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import os
 
 import page
 from validation import barrier, convergence, findings, resolution, studies, theory
@@ -31,7 +30,6 @@ def main() -> None:
         check, _, sizes = CHECKS[quick]
         print(json.dumps([check(size) for size in sizes[:2]]))
     else:
-        os.environ.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")  # As docs/cluster.md advises.
         page.remake("validation/validation", PARTS, names)
 
 

@@ -70,7 +70,7 @@ def cluster(alone: Json) -> page.Fields:
         (1 / facts["balance"] - 1) / math.sqrt(2 * math.log(facts["ranks"]))
         for facts in (counted, page.kept("scaling", "balance")["48"])
     )
-    lines, efficiencies, unsent = [], [], []
+    lines, efficiencies, busy, unsent = [], [], [], []
     for scale, levels in ((1, 5), (8, 6)):
         first = None
         for ranks, bricks in ((36, "5×5×3"), (288, "10×10×6"), (2304, "20×20×12")):
@@ -79,13 +79,15 @@ def cluster(alone: Json) -> page.Fields:
             total = sum(parts.values())
             first = first or total
             efficiencies.append(first / total)
+            busy.append(parts["Work"] / total)
             unsent.append(total - parts["Halo"])
             figures = [f"{1e3 * seconds:.1f}" for seconds in parts.values()]
-            shares = [f"{first / total:.0%}", f"{parts['Work'] / total:.0%}"]
+            shares = [f"{busy[-1]:.0%}", f"{efficiencies[-1]:.0%}"]
             lines.append([f"{ranks:,}", f"{job.unknowns / 1e6:,.1f}", *figures, *shares])
-    header = ["Ranks", "Million unknowns", *parts, "Efficiency", "Against one core"]
+    header = ["Ranks", "Million unknowns", *parts, "Against one core", "Against 36 ranks"]
     return {
         "projection": table(header, lines),
+        "against_one_core": f"{busy[2]:.0%}",
         "efficiency": f"{efficiencies[2]:.0%}",
         "hidden_efficiency": f"{unsent[0] / unsent[2]:.0%}",
     }

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from functools import partial
 
 from page import Fields, Part
@@ -23,7 +24,7 @@ from running import (
     table,
 )
 
-from benchmarks import projection
+from benchmarks import loading, projection
 from benchmarks.figures import microseconds
 
 QUIET = "output.fields=false"
@@ -37,35 +38,44 @@ PAIRS = {
 }
 
 
-def measure_weak() -> Json:
+def measure_weak(adapt: str = "false") -> Json:
     """Nothing here is timed, so it may share the machine."""
     return {
-        str(ranks): run(f"weak-{ranks}", MEDIUM, [QUIET, f"mesh.refinements={n}"], ranks)
+        str(ranks): run(
+            f"weak-{ranks}", MEDIUM, [QUIET, f"mesh.refinements={n}", f"mesh.adapt={adapt}"], ranks
+        )
         for n, ranks in ((2, 1), (3, 8), (4, 64))
     }
 
 
+def series(found: Json, **more: Callable[[Json], str]) -> str:
+    columns: dict[str, Callable[[Json], str]] = {
+        "Ranks": lambda facts: str(facts["ranks"]),
+        "Unknowns": lambda facts: f"{facts['unknowns']:,}",
+        "Newton": lambda facts: str(facts["newton_its"]),
+        "GMRES for each": lambda facts: f"{per_newton(facts):.2f}",
+        "Balance": lambda facts: f"{facts['balance']:.2f}",
+        "New cuts": lambda facts: str(facts["repartitions"]),
+        "Heap (MB)": lambda facts: f"{facts['heap_bytes']['max'] / 1e6:.1f}",
+        "Messages": lambda facts: f"{each_newton(facts, 'messages'):,.0f}",
+        "MB sent": lambda facts: f"{each_newton(facts, 'bytes') / 1e6:.2f}",
+        "Reductions": lambda facts: f"{each_newton(facts, 'reductions'):.0f}",
+    } | more
+    return table(list(columns), [[text(facts) for text in columns.values()] for facts in found.values()])
+
+
 def describe_weak(found: Json) -> Fields:
-    lines = [
-        [
-            str(facts["ranks"]),
-            f"{facts['unknowns']:,}",
-            str(facts["newton_its"]),
-            f"{per_newton(facts):.2f}",
-            f"{facts['balance']:.2f}",
-            str(facts["repartitions"]),
-            f"{facts['heap_bytes']['max'] / 1e6:.1f}",
-            f"{each_newton(facts, 'messages'):,.0f}",
-            f"{each_newton(facts, 'bytes') / 1e6:.2f}",
-            f"{each_newton(facts, 'reductions'):.0f}",
-        ]
-        for facts in found.values()
-    ]
-    header = ["Ranks", "Unknowns", "Newton", "GMRES for each", "Balance", "New cuts", "Heap (MB)"]
     return {
-        "series": table([*header, "Messages", "MB sent", "Reductions"], lines),
+        "series": series(found),
         "weak_growth": f"{per_newton(found['64']) / per_newton(found['1']) - 1:+.0%}",
     }
+
+
+def describe_adapting(found: Json) -> Fields:
+    def messages(facts: Json) -> str:
+        return f"{facts['communication']['adapt_messages']['max'] / facts['newton_its']:,.0f}"
+
+    return {"adapting": series(found, Meshes=lambda facts: str(facts["meshes"]), Adapting=messages)}
 
 
 def measure_balance() -> Json:
@@ -120,7 +130,7 @@ def coarsest_level(bricks: tuple[int, int, int], algebraic: bool) -> Json:
         "cells": 5 * math.prod(bricks),
         "nodes": math.prod(count + 1 for count in bricks),
         "assembly_s": total("BainCoarseMatrix") / matrices,
-        "set_up_s": total(r"MatPtAP\w+") / matrices,
+        "set_up_s": total("KSPSetUp") / matrices,
         "factor_s": factors / matrices,
         "cycle_s": (total("MGSmooth Level 0") if algebraic else total("MatSolve")) / visits,
         "solve_s": total("MatSolve") / visits,
@@ -164,7 +174,10 @@ def describe_gmsh(found: Json) -> Fields:
 
 
 PARTS = {
+    "serial": Part(loading.measure_serial, loading.describe_serial),
+    "threads": Part(loading.measure_threads, loading.describe_threads, by_default=False),
     "weak": Part(measure_weak, describe_weak),
+    "adapting": Part(partial(measure_weak, "true"), describe_adapting),
     "balance": Part(measure_balance, describe_balance),
     "coarse": Part(measure_coarse, describe_coarse),
     "gmsh": Part(measure_gmsh, describe_gmsh),

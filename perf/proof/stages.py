@@ -197,7 +197,8 @@ def reference_loading(trial: Trial) -> str:
         nucleation_nm(stored) or 0,
     )
     times = summary.pop("kernels")
-    share = sum(time["seconds"] for time in times.values()) / summary["wall_s"]
+    on_device = (time["seconds"] for label, time in times.items() if not label.startswith("host:"))
+    share = sum(on_device) / summary["wall_s"]
     largest = sorted(times, key=lambda label: -times[label]["seconds"])[:12]
     summary["kernels"] = {label: times[label] for label in largest}
     trial.facts.update(
@@ -214,7 +215,7 @@ def reference_loading(trial: Trial) -> str:
         memory += f" and {summary['peak_device_bytes'] / 1e9:.2f} on the device"
     return (
         f"{'whole' if summary['status'] == 'finished' else 'in part'}, to {depth:.3g} nm in "
-        f"{summary['wall_s']:.0f} s, {share:.0%} in kernels and {1 - share:.0%} on one host thread; "
+        f"{summary['wall_s']:.0f} s, {share:.0%} in kernels and {1 - share:.0%} on the host; "
         f"{memory}; variant 6 at {onset:g} nm, and the load within {difference:.2%}"
     )
 
