@@ -11,12 +11,16 @@ from running import LOADING, ROOT, WORK, Json, column, command, output_of, run, 
 REFERENCE = ROOT / "config" / "paper.toml"
 THREADED = Path(os.environ.get("BAIN_OPENMP", ROOT / "build-openmp" / "bain"))
 
-# A sample with such a function on its stack is parallel: Kokkos's loops, the kernels whose frames are too
-# large to unwind, and PETSc's operations that have Kokkos types.
+# A sample with such a function on its stack is parallel: Kokkos's loops; bain's kernels, into which the
+# compiler may have put those; and PETSc's operations that have Kokkos types.
+LOOPS = [
+    text for path in (ROOT / "kernels" / "loop").glob("*.hpp") if "for_each" in (text := path.read_text())
+]
+KERNELS = re.findall(r"^(?:inline |BAIN_KERNEL )?void (\w+)\(", "".join(LOOPS), re.MULTILINE)
 PARALLEL = re.compile(
-    r"bain::(launch|for_each|sum_each|largest_of_each|in_parts|run_pack|run_chunk|invert_in_packs)\b"
-    r"|Kokkos::(parallel_|deep_copy|Impl::Parallel)"
-    r"|\bVec(Set|Copy|Scale|AXPY|AYPX|WAXPY|AXPBYCZ|MAXPY|Dot|MDot|Norm|PointwiseMult)\b"
+    r"Kokkos::(parallel_|deep_copy|Impl::Parallel)"
+    rf"|bain::(in_parts|invert_in_packs|{'|'.join(KERNELS)})\b"
+    r"|\bVec(Set|Copy|Scale|AXPY|AYPX|WAXPY|AXPBY|AXPBYPCZ|MAXPY|Dot|MDot|Norm|PointwiseMult)\b"
     r"|MatSetValuesCOO"
 )
 PRODUCT = re.compile(r"\bMatMult(Add|Transpose)?\b")
