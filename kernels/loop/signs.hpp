@@ -148,26 +148,29 @@ inline void heat_contact(const Surface& surface, const Indenter& now, const Inde
       });
 }
 
-/// Sets all but the distance, which it leaves at `far`.
+/// Sets all but the distance, which must be known. The energies are most of the work, and are left at zero in
+/// a patch whose readiness is `enough`. One that is not `far` counts as wholly ready.
 inline void read_signs(const Patches& patches, const Austenite<double>& austenite,
                        const Array<const NodeSigns>& nodes, const Field<const double>& state,
-                       const Array<const double>& heat, int far, const Array<Signs>& signs) {
+                       const Array<const double>& heat, int far, const Array<const double>& enough,
+                       const Array<Signs>& signs) {
   for_each(
       "read signs", patches.count(), KOKKOS_LAMBDA(int patch) {
         const PatchLayout& layout = patches.layout(0);
         const int* node = &patches.nodes(static_cast<std::size_t>(patch) * layout.nodes);
-        Signs found{0, 0, 0, far, false};
+        Signs found = signs(patch);
         for (int n = 0; n < layout.nodes; ++n) found.active = found.active || heat(node[n]) >= active_heat;
-        signs(patch) = found;
-        if (found.active) return;
-        double u[PatchLayout::max_nodes][3];
-        for (int n = 0; n < layout.nodes; ++n) {
-          const double* own = state.at(node[n]);
-          for (int i = 0; i < 3; ++i) u[n][i] = own[i];
-          if (patches.axes.size() > 0)
-            turn_vector(patches.axes(patch), [&](int i) -> double& { return u[n][i]; });
+        for (int n = 0; n < layout.nodes && !found.active; ++n) {
           const float readiness = nodes(node[n]).readiness;
           found.readiness = readiness > found.readiness ? readiness : found.readiness;
+        }
+        signs(patch) = found;
+        if (found.active || (found.distance < far ? 1.0 : found.readiness) >= enough(patch)) return;
+        double u[PatchLayout::max_nodes][3];
+        for (int n = 0; n < layout.nodes; ++n) {
+          for (int i = 0; i < 3; ++i) u[n][i] = state.at(node[n])[i];
+          if (patches.axes.size() > 0)
+            turn_vector(patches.axes(patch), [&](int i) -> double& { return u[n][i]; });
         }
         Shape<double> shapes[PatchLayout::max_shapes];
         for (int s = 0; s < layout.shapes; ++s)
@@ -180,6 +183,7 @@ inline void read_signs(const Patches& patches, const Austenite<double>& austenit
           };
           const std::uint8_t* vertex = layout.vertices[cell];
           if (layout.divisions < 4) found.energy += energy_of([&](int a, int i) { return u[vertex[a]][i]; });
+          if (layout.divisions == 1) break;
           found.detail += energy_of([&](int a, int i) {
             const std::uint8_t* ends = layout.between[vertex[a]];
             return u[vertex[a]][i] - (u[ends[0]][i] + u[ends[1]][i]) / 2;

@@ -123,7 +123,7 @@ List<std::size_t> empty_diagonals(Mat prolongation, std::span<const PetscInt> ag
 
 constexpr int spare_aggregates = 8;
 
-/// Clears more of the flags: half as many again, where most of the neighbours' are clear.
+/// Clears more of the flags: as many again, where most of the neighbours' are clear.
 std::vector<int> with_spare(std::vector<int> flags, const Pattern& neighbours) {
   std::vector<std::pair<double, int>> nearest;
   for (int row = 0; row < neighbours.rows(); ++row) {
@@ -132,7 +132,7 @@ std::vector<int> with_spare(std::vector<int> flags, const Pattern& neighbours) {
       nearest.emplace_back(-static_cast<double>(clear) / static_cast<double>(neighbours.of(row).size()), row);
   }
   std::ranges::sort(nearest);
-  nearest.resize(std::min(std::ssize(nearest), std::ranges::count(flags, 0) / 2 + spare_aggregates));
+  nearest.resize(std::min(std::ssize(nearest), std::ranges::count(flags, 0) + spare_aggregates));
   for (const auto& [share, row] : nearest) flags[row] = 0;
   return flags;
 }
@@ -188,7 +188,7 @@ struct AlgebraicLevels::Level {
   bool keep_up_with(const std::vector<int>& needed) {
     const bool serves =
         matrix != nullptr && std::ranges::equal(kept, needed, std::less_equal()) &&
-        std::ranges::count(kept, 0) <= 3 * std::ranges::count(needed, 0) + 2 * spare_aggregates;
+        std::ranges::count(kept, 0) <= 4 * std::ranges::count(needed, 0) + 2 * spare_aggregates;
     if (!on_any_rank(comm_of(static_cast<Mat>(prolongation)), !serves)) return false;
     kept = with_spare(needed, own.pattern());
     queue_copy(flags, OnHost<const int>(kept.data(), kept.size()));

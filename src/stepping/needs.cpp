@@ -46,6 +46,21 @@ Nucleation nucleation_of(const Case& c, const Model& model) {
   return law;
 }
 
+/// In widths of an interface.
+double cell_size(const Case& c, const LevelMesh& mesh, int leaf) {
+  return std::cbrt(6 * mesh.frames[leaf].cell_volume) / (std::numbers::pi * c.material.ell_nm.minCoeff());
+}
+
+/// A leaf of the finest level is content from this readiness on, whatever its error.
+Array<const double> enough_readiness(const Case& c, const LevelMesh& mesh, const PatchGroup& group) {
+  return to_array("enough readiness", tabulate<double>("enough readiness", group.patches.count(), [&](int k) {
+                    const int leaf = group.sources[k];
+                    const bool finest =
+                        mesh.patches[leaf].level == c.mesh.refinements && !c.model.elastic_only;
+                    return finest ? by_readiness(cell_size(c, mesh, leaf)).content : never;
+                  }));
+}
+
 /// Of this rank's leaves.
 List<Signs> signs_of(const Case& c, Problem& problem, Vec state, const Moment& moment) {
   const Grid& grid = problem.grid();
@@ -62,11 +77,11 @@ List<Signs> signs_of(const Case& c, Problem& problem, Vec state, const Moment& m
                model.indenter(moment.depth + steps_ahead * std::max(moment.travel, 0.0)), field, heat);
   share_heat();
 
-  const Austenite<double> austenite{model.measure, to_packed<double, 6>(model.phases.phase[0].stiffness)};
+  const Array<const double> first_heat = heat;
   std::vector<Array<Signs>> signs;
   for (const PatchGroup& group : grid.groups)
-    read_signs(group.patches, austenite, nodes, field, heat, far_away,
-               signs.emplace_back(uninitialised<Signs>("signs", group.patches.count())));
+    fill<Signs>(signs.emplace_back(uninitialised<Signs>("signs", group.patches.count())),
+                {0, 0, 0, far_away, false});
   for (int distance = 0; distance < far_away; ++distance) {
     const Array<double> next = uninitialised<double>("heat", distance + 1 < far_away ? grid.nodes : 0);
     convert<double, double>(Borrowed<double>(heat.data(), next.size()), next);
@@ -76,8 +91,12 @@ List<Signs> signs_of(const Case& c, Problem& problem, Vec state, const Moment& m
     if (distance + 1 < far_away) share_heat();
   }
 
-  List<Signs> all(problem.hierarchy().mesh().patches.size());
+  const Austenite<double> austenite{model.measure, to_packed<double, 6>(model.phases.phase[0].stiffness)};
+  const LevelMesh& mesh = problem.hierarchy().mesh();
+  List<Signs> all(mesh.patches.size());
   for (std::size_t g = 0; g < signs.size(); ++g) {
+    read_signs(grid.groups[g].patches, austenite, nodes, field, first_heat, far_away,
+               enough_readiness(c, mesh, grid.groups[g]), signs[g]);
     const std::vector<Signs> own = to_vector(signs[g]);
     on_threads("signs", std::ssize(own), [&](int k) { all[grid.groups[g].sources[k]] = own[k]; });
   }
@@ -113,19 +132,18 @@ Needs find_needs(const Case& c, Problem& problem, Vec state, const Moment& momen
   // A specimen at rest has the energy of round-off, or of the penalty's trace of η.
   const double least_energy = 1e-7 * c.mesh.bounds.volume();
   const double tolerance = c.mesh.adapt_tolerance * std::max(moment.energy, least_energy);
-  const double interface_width = std::numbers::pi * c.material.ell_nm.minCoeff();
   const List<Signs> all = signs_of(c, problem, state, moment);
   std::vector<Needs::Degree> own(all.size());
   on_threads("needs", std::ssize(all), [&](int k) {
     const Signs& signs = all[k];
-    const double size = std::cbrt(6 * hierarchy.mesh().frames[k].cell_volume) / interface_width;
     const Patch& leaf = hierarchy.mesh().patches[k];
     Needs::Degree need =
         std::max(by_error.at(error_of(leaf, signs) / tolerance), by_distance.at(-signs.distance));
     // Were this leaf one coarse cell, it must not at once be refined again.
     if (leaf.depth == 1 && error_of({leaf.cell, 0, 0, 0}, signs) > tolerance / 3)
       need = std::max(need, Needs::content);
-    if (!c.model.elastic_only) need = std::max(need, by_readiness(size).at(signs.readiness));
+    if (!c.model.elastic_only)
+      need = std::max(need, by_readiness(cell_size(c, hierarchy.mesh(), k)).at(signs.readiness));
     if (signs.active) need = Needs::outrun;
     if (leaf.level == c.mesh.refinements) need = std::min(need, Needs::content);
     if (leaf.level <= least_level(c, hierarchy.tree.topology(), leaf)) need = std::max(need, Needs::content);
