@@ -111,6 +111,7 @@ struct BlockProduct {
         add_block_product<inner, width>(height, x, inner, y, z, width);
         for (int i = 0; i < sum.variants; ++i)
           z[height * width + i] += x[height * inner + i] * y[inner * width + i];
+        if (sum.coupled(c) == nullptr) continue;  // Then any coupling of the others is a spare one, and zero.
         if (left.coupled(a) != nullptr) add_coupling_times(left.coupled(a), y, sum.coupled(c));
         if (right.coupled(b) != nullptr) add_times_coupling(x, right.coupled(b), sum.coupled(c));
       }

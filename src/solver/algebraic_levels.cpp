@@ -168,7 +168,7 @@ struct AlgebraicLevels::Level {
   bool assemble(const BlockMatrix& above, const Array<const int>& flags_above) {
     mark_rows(down.view(), flags_above, wanted);
     const bool renewed = keep_up_with(to_vector(wanted));
-    half.couple(flags_above, flags);
+    half.couple(flags_above, wanted);
     if (above.view().height == 3) {
       multiply<3, 3>(above, up, half);
       multiply<rigid_motions, 3>(down, half, own);
@@ -283,7 +283,7 @@ bool AlgebraicLevels::assemble(const Problem& problem, const Linearisation& at,
   tangent_.assemble(problem.physics(), *problem.hierarchy().grids.front(), at);
   bool renewed = levels_.front()->assemble(tangent_.matrix(), flags);
   for (int level = 1; level < count(); ++level)
-    renewed = levels_[level]->assemble(levels_[level - 1]->own, levels_[level - 1]->flags) || renewed;
+    renewed = levels_[level]->assemble(levels_[level - 1]->own, levels_[level - 1]->wanted) || renewed;
   return renewed;
 }
 

@@ -45,7 +45,7 @@ Tree costed_tree(Problem& problem, Vec state, Vec pressed, double depth);
 /// repeats.
 class Imbalance {
  public:
-  /// After a step of so many iterations. Collective.
+  /// After so many more iterations. Collective.
   void add(const Tree& tree, int newton_its);
   bool calls_for_a_cut() const { return lost_ > moving_; }
 

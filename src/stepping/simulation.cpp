@@ -213,13 +213,16 @@ void Simulation::change_mesh(Tree tree, Vec (State::*unknowns)() const, const Mo
 
 void Simulation::balance() {
   if (size_of(comm_) == 1 || progress_.step == 0) return;
+  // To weigh the leaves costs a hundredth of a step that has one iteration.
+  constexpr int its_between = 3;
+  if ((unweighed_its_ += last_newton_its_) < its_between) return;
   const auto timer = profile_.time(Phase::adapt);
   // The cut is for the steps to come, and in austenite η shows a transformation coming.
   const double ahead = progress_.step > 1 ? thresholds::cut_ahead : 0;
   problem().physics().extrapolate(problem().grid(), {ahead, ahead}, state().before(), state().last(),
                                   state().trial());
   const Tree tree = costed_tree(problem(), state().trial(), state().last(), state().depth());
-  accepted_->imbalance.add(tree, last_newton_its_);
+  accepted_->imbalance.add(tree, std::exchange(unweighed_its_, 0));
   if (!accepted_->imbalance.calls_for_a_cut()) return;
   move_to(tree.recut());
   adapted_->newton();
