@@ -24,7 +24,7 @@ double host_bytes(const Case& c, double coarse_nodes, double coarse_cells, doubl
       (c.mesh.adapt ? 1.4 : 1);  // Vectors, and the nodal blocks.
   const double coarse = slots * coarse_nodes;
   const double direct = 3000 * coarse + 200 * std::pow(coarse, 4.0 / 3);
-  constexpr double algebraic = 1500;  // For each coarse unknown, with a part of them transformed.
+  constexpr double algebraic = 2000;  // For each coarse unknown, with a part of them transformed.
   return ranks * (process + for_each_coarse_cell * coarse_cells) + for_each_node * nodes +
          (CoarsePlan(c, coarse_nodes, nodes, ranks).algebraic ? algebraic * coarse
                                                               : direct * (c.mesh.refinements == 0 ? 1 : 0.8));

@@ -242,13 +242,12 @@ struct AlgebraicLevels::Level {
   bool on_host;
 };
 
-AlgebraicLevels::AlgebraicLevels(const Problem& problem)
+AlgebraicLevels::AlgebraicLevels(const Problem& problem, std::vector<OwnedMat> prolongations)
     : patches_(problem.hierarchy().meshes.front().patches),
       tangent_(problem.physics(), *problem.hierarchy().grids.front(), false) {
   const Grid& grid = *problem.hierarchy().grids.front();
   std::vector<PetscInt> places(grid.nodes);
   for (int node = 0; node < grid.nodes; ++node) places[node] = grid.halo.place(node);
-  std::vector<OwnedMat> prolongations = aggregate(problem);
   if (prolongations.empty())
     throw Failure("the coarsest mesh has no aggregates; set solver.coarse = \"direct\"");
   for (OwnedMat& prolongation : prolongations) {

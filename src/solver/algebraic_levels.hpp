@@ -11,7 +11,8 @@ namespace bain {
 /// collective. Level 0 is the first below that mesh.
 class AlgebraicLevels : Pinned {
  public:
-  explicit AlgebraicLevels(const Problem& problem);
+  /// With what `aggregate` gives.
+  AlgebraicLevels(const Problem& problem, std::vector<OwnedMat> prolongations);
   ~AlgebraicLevels();
 
   bool serve(const Problem& problem) const;

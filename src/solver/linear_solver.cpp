@@ -127,7 +127,7 @@ void LinearSolver::configure(KSP ksp, Aggregates& known) {
   check(PCMGSetLevels(cycle, static_cast<PetscInt>(levels_.size()) + 1 - first_smoothed(), nullptr));
   if (plan_.algebraic) {
     if (known && !known->serve(problem_)) known.reset();
-    if (!known) known = std::make_shared<AlgebraicLevels>(problem_);
+    if (!known) known = std::make_shared<AlgebraicLevels>(problem_, aggregate(problem_));
     aggregates_ = known;
   } else {
     descent_.emplace(levels_[0]->grid, coarsest_->matrix(), *levels_[0]->prolongation,

@@ -96,11 +96,13 @@ TEST(ParallelOperator, AlgebraicLevelsAreTheGalerkinProductsOfTheAssembledTangen
   o.problem().physics().nodal_weights(grid, {}, state, weights);
   check(VecShift(weights, 1));  // So that a variant has a diagonal wherever it may be held.
   const Linearisation at{0.1, state, weights, o.linear().contact()};
-  AlgebraicLevels levels(o.problem());
+  const std::vector<OwnedMat> prolongations = aggregate(o.problem());
+  std::vector<OwnedMat> copies;
+  for (const OwnedMat& given : prolongations)
+    check(MatDuplicate(given, MAT_COPY_VALUES, copies.emplace_back().fresh()));
+  AlgebraicLevels levels(o.problem(), std::move(copies));
   ASSERT_GT(levels.count(), 1);
   AssembledTangent assembled(o.problem().physics(), grid, false, MATAIJ, VECSTANDARD);
-  const std::vector<OwnedMat> prolongations =
-      aggregate(o.problem());  // Those of `levels` leave out the supports.
   const std::vector<int> found = to_vector(o.tangent().node_flags());
   for (const auto& flags :
        {found, std::vector(found.size(), pure_austenite | 63), std::vector(found.size(), 0)}) {
