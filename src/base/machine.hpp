@@ -31,9 +31,6 @@ struct Metered {
 /// It gives way to a tool that the user has loaded.
 void meter_device_memory();
 
-/// For the vectors that PETSc's Kokkos types allocate on a host. It gives way likewise.
-void prefer_huge_pages_for_views();
-
 /// From now on the host waits for each kernel and each copy, to time it.
 void meter_kernels();
 

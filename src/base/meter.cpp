@@ -7,7 +7,6 @@
 
 #include "base/machine.hpp"
 #include "kernels/loop/backend.hpp"
-#include "kernels/loop/pages.hpp"
 
 namespace bain {
 namespace {
@@ -55,13 +54,6 @@ void meter_device_memory() {
   });
   tools::set_deallocate_data_callback([](Where where, const char*, const void*, std::uint64_t bytes) {
     if (is_the_kernels(where)) meter().device_bytes -= static_cast<std::int64_t>(bytes);
-  });
-}
-
-void prefer_huge_pages_for_views() {
-  if (Kokkos::Tools::profileLibraryLoaded()) return;
-  tools::set_allocate_data_callback([](Where, const char*, const void* data, std::uint64_t bytes) {
-    prefer_huge_pages(const_cast<void*>(data), bytes);
   });
 }
 

@@ -137,6 +137,25 @@ ShellShape shape_between(Vec input, Vec output) {
   return shape;
 }
 
+namespace {
+
+PetscErrorCode make_vectors_for(Mat matrix, Vec* input, Vec* output) {
+  return callback([&] {
+    std::array<PetscInt, 2> size{}, all{}, block{};
+    VecType type = nullptr;
+    check(MatGetLocalSize(matrix, &size[1], size.data()));
+    check(MatGetSize(matrix, &all[1], all.data()));
+    check(MatGetBlockSizes(matrix, &block[1], block.data()));
+    check(MatGetVecType(matrix, &type));
+    for (int side = 0; Vec* made : {input, output}) {
+      if (made != nullptr) *made = lazy_vector(comm_of(matrix), size[side], all[side], block[side], type).release();
+      ++side;
+    }
+  });
+}
+
+}  // namespace
+
 OwnedMat make_shell(const ShellShape& shape, void* context, PetscErrorCode (*multiply)(Mat, Vec, Vec)) {
   OwnedMat shell;
   check(MatCreateShell(shape.comm, shape.rows, shape.columns, PETSC_DETERMINE, PETSC_DETERMINE, context,
@@ -144,6 +163,7 @@ OwnedMat make_shell(const ShellShape& shape, void* context, PetscErrorCode (*mul
   check(MatSetBlockSize(shell, shape.block));
   check(MatShellSetVecType(shell, shape.type));
   check(set_shell_operation(shell, MATOP_MULT, multiply));
+  check(set_shell_operation(shell, MATOP_CREATE_VECS, make_vectors_for));
   return shell;
 }
 

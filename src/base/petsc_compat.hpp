@@ -1,16 +1,13 @@
 // What differs between PETSc's versions and builds, from 3.18 on.
 #pragma once
 
+#include <petsc/private/vecimpl.h>
 #include <petscsf.h>
 #include <petscsnes.h>
 
 #include <array>
 #include <cstdint>
 #include <utility>
-
-#if PETSC_VERSION_LT(3, 22, 0)
-#include <petsc/private/petscimpl.h>
-#endif
 
 namespace bain {
 
@@ -77,6 +74,12 @@ PetscErrorCode set_shell_operation(Mat shell, MatOperation operation, Function* 
   return MatShellSetOperation(shell, operation,
                               reinterpret_cast<PetscErrorCodeFn*>(reinterpret_cast<void (*)()>(function)));
 #endif
+}
+
+/// VecSetOperation has no name for the second.
+inline void set_duplication(Vec vector, PetscErrorCode (*one)(Vec, Vec*), PetscErrorCode (*many)(Vec, PetscInt, Vec**)) {
+  vector->ops->duplicate = one;
+  vector->ops->duplicatevecs = many;
 }
 
 /// For MatSetValuesCOO. An older PETSc forgets the block size of a rank's own columns there.

@@ -1,7 +1,8 @@
-// What bain puts in front of PETSc's allocator and its log.
+// What bain puts in front of PETSc's allocations and its log.
 #include <algorithm>
 #include <string_view>
 
+#include "base/mpi.hpp"
 #include "base/petsc.hpp"
 #include "kernels/loop/launch.hpp"
 #include "kernels/loop/pages.hpp"
@@ -32,7 +33,37 @@ PetscErrorCode at_event(PetscLogEvent event, int /*thread*/, PetscObject first, 
   return petsc_success;
 }
 
+PetscErrorCode duplicate_lazily(Vec vector, Vec* copy) {
+  return callback([&] {
+    const ShellShape shape = shape_between(vector, vector);
+    PetscInt all = 0;
+    check(VecGetSize(vector, &all));
+    *copy = lazy_vector(shape.comm, shape.rows, all, shape.block, shape.type).release();
+  });
+}
+
+PetscErrorCode duplicate_each(Vec vector, PetscInt count, Vec** copies) {
+  PetscCall(PetscMalloc1(count, copies));
+  for (PetscInt k = 0; k < count; ++k) PetscCall(VecDuplicate(vector, *copies + k));
+  return petsc_success;
+}
+
 }  // namespace
+
+OwnedVec lazy_vector(MPI_Comm comm, PetscInt size, PetscInt all, PetscInt block, VecType type) {
+  OwnedVec vector;
+  check(size_of(comm) == 1 ? VecCreateSeqWithArray(comm, block, size, nullptr, vector.fresh())
+                           : VecCreateMPIWithArray(comm, block, size, all, nullptr, vector.fresh()));
+  double* zeros = nullptr;
+  check(PetscCalloc1(size, &zeros));
+  check(VecReplaceArray(vector, zeros));
+  if (std::string_view(type).ends_with(VECKOKKOS)) {
+    check(VecSetType(vector, type));
+    if (on_device) check(VecZeroEntries(vector));  // Or its first use would copy the host's zeros.
+  }
+  set_duplication(vector, duplicate_lazily, duplicate_each);
+  return vector;
+}
 
 void time_parallel_operations() {
   check(VecInitializePackage());

@@ -94,7 +94,6 @@ SolverRuntime::KokkosRuntime::KokkosRuntime() {
   // On a host it warns only of threads that are not bound, which is the launcher's choice.
   start_kokkos(gpu, one_thread ? 1 : 0, on_device && share.rank == 0);
   if (on_device) meter_device_memory();
-  if (!on_device && petsc_has_kokkos) prefer_huge_pages_for_views();
 }
 
 SolverRuntime::KokkosRuntime::~KokkosRuntime() { Kokkos::finalize(); }

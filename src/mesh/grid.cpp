@@ -175,12 +175,7 @@ void Grid::share_among_threads(Schedule& schedule) const {
 bool Grid::uses_kokkos_types() { return petsc_has_kokkos && (on_device || thread_count() > 1); }
 
 OwnedVec vector_of_blocks(MPI_Comm comm, PetscInt blocks, PetscInt size, PetscInt all_blocks) {
-  OwnedVec vector;
-  check(VecCreate(comm, vector.fresh()));
-  check(VecSetSizes(vector, blocks * size, all_blocks < 0 ? PETSC_DETERMINE : all_blocks * size));
-  check(VecSetBlockSize(vector, size));
-  check(VecSetType(vector, Grid::vector_type()));
-  return vector;
+  return lazy_vector(comm, blocks * size, all_blocks < 0 ? PETSC_DETERMINE : all_blocks * size, size, Grid::vector_type());
 }
 
 OwnedVec Grid::make_vector() const {
