@@ -44,19 +44,11 @@ Array<T> to_array(const std::string& label, const std::vector<T, Allocator>& val
   return array;
 }
 
-/// It has its values once the host has next waited.
-template <class View>
-auto queued_vector(const View& array) {
-  using T = typename View::non_const_value_type;
-  std::vector<T> values(array.size());
-  queue_copy(OnHost<T>(values.data(), values.size()), array);
-  return values;
-}
-
 template <class View>
 auto to_vector(const View& array) {
-  auto values = queued_vector(array);
-  if (!values.empty()) wait_for_device();
+  using T = typename View::non_const_value_type;
+  std::vector<T> values(array.size());
+  copy_across(OnHost<T>(values.data(), values.size()), array);
   return values;
 }
 

@@ -94,28 +94,36 @@ KOKKOS_FORCEINLINE_FUNCTION void add_block_product(int rows, const double* left,
   }
 }
 
-/// Adds the product of two matrices, of which one has no couplings. A thread takes a row. The columns of the
+/// Adds the product of two matrices, of which one has no couplings. So many `threads` take the blocks of a row in turns, so the order of each sum is fixed. The columns of the
 /// rows of `right` and `sum` must ascend.
 template <int height, int inner, int width>
 struct BlockProduct {
   BlockView left, right, sum;
+  int threads;
 
-  KOKKOS_FUNCTION void operator()(int row) const {
+  KOKKOS_FUNCTION void operator()(int index) const {
+    const int row = index / threads;
     for (int a = left.first[row]; a < left.first[row + 1]; ++a) {
-      int c = sum.first[row];
-      for (int b = right.first[left.column[a]]; b < right.first[left.column[a] + 1]; ++b) {
-        while (sum.column[c] != right.column[b]) ++c;
-        const double* x = left.plain(a);
-        const double* y = right.plain(b);
-        double* z = sum.plain(c);
-        add_block_product<inner, width>(height, x, inner, y, z, width);
-        for (int i = 0; i < sum.variants; ++i)
-          z[height * width + i] += x[height * inner + i] * y[inner * width + i];
-        if (sum.coupled(c) == nullptr) continue;  // Then any coupling of the others is a spare one, and zero.
-        if (left.coupled(a) != nullptr) add_coupling_times(left.coupled(a), y, sum.coupled(c));
-        if (right.coupled(b) != nullptr) add_times_coupling(x, right.coupled(b), sum.coupled(c));
+      int b = right.first[left.column[a]];
+      const int end = right.first[left.column[a] + 1];
+      for (int c = sum.first[row] + index % threads; c < sum.first[row + 1] && b < end; c += threads) {
+        while (b + 1 < end && right.column[b] < sum.column[c]) ++b;
+        if (right.column[b] == sum.column[c]) add_blocks(a, b++, c);
       }
     }
+  }
+
+  /// By their links.
+  KOKKOS_FORCEINLINE_FUNCTION void add_blocks(int a, int b, int c) const {
+    const double* x = left.plain(a);
+    const double* y = right.plain(b);
+    double* z = sum.plain(c);
+    add_block_product<inner, width>(height, x, inner, y, z, width);
+    for (int i = 0; i < sum.variants; ++i)
+      z[height * width + i] += x[height * inner + i] * y[inner * width + i];
+    if (sum.coupled(c) == nullptr) return;  // Then any coupling of the others is a spare one, and zero.
+    if (left.coupled(a) != nullptr) add_coupling_times(left.coupled(a), y, sum.coupled(c));
+    if (right.coupled(b) != nullptr) add_times_coupling(x, right.coupled(b), sum.coupled(c));
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void add_coupling_times(const double* x, const double* y, double* z) const {

@@ -46,7 +46,7 @@ class BlockMatrix {
   const Pattern& pattern() const { return pattern_; }
   std::size_t size() const { return shape_.coupling_place(couplings_); }
   Borrowed<double> values() const { return Borrowed<double>(values_.data(), size()); }
-  std::vector<int> queued_couplings() const { return queued_vector(coupling_); }
+  Array<const int> couplings() const { return coupling_; }
 
   /// For the kernels.
   BlockView view() const { return pointing(first_.data(), column_.data(), coupling_.data(), values_.data()); }

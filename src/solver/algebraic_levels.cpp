@@ -101,8 +101,10 @@ BlockMatrix room_for_product(const BlockMatrix& left, const BlockMatrix& right) 
 template <int height, int inner>
 void multiply(const BlockMatrix& left, const BlockMatrix& right, const BlockMatrix& product) {
   set_zero(product.values());
-  for_each("Galerkin product", product.pattern().rows(),
-           BlockProduct<height, inner, rigid_motions>{left.view(), right.view(), product.view()});
+  const BlockView sum = product.view();
+  const int threads = device().teams ? 1 + 3 * sum.links / std::max(2 * sum.rows, 1) : 1;  // Most take one block.
+  for_each("Galerkin product", threads * sum.rows,
+           BlockProduct<height, inner, rigid_motions>{left.view(), right.view(), sum, threads});
 }
 
 /// The places among the values of `matrix` that need a 1, since an aggregate of one node has no rotations.
@@ -198,8 +200,7 @@ struct AlgebraicLevels::Level {
   }
 
   void allocate() {
-    const std::vector<int> couplings = own.queued_couplings();
-    wait_for_device();
+    const std::vector<int> couplings = to_vector(own.couplings());
     const BlockView blocks = own.view(couplings.data(), nullptr);
     const int size = rigid_motions + blocks.variants;
     List<PetscInt> rows = filled<PetscInt>(static_cast<std::int64_t>(own.size()), -1);  // PETSc skips those.
