@@ -169,7 +169,7 @@ class FrameWriter {
       own[6] = own[7] > 0 ? own[6] / own[7] : 0;
     });
     copy_across(sums, OnHost<double>(means.data(), means.size()));
-    grid_.halo.fetch(target);
+    grid_.fetch(target);
     means = to_vector(sums);
     const auto write_columns = [&](const char* name, const std::vector<int>& order) {
       write_field(file, name, "GPa", static_cast<int>(order.size()),

@@ -76,7 +76,7 @@ class StoredTangent final : public Tangent {
       touched[nodes[k]] |= kinds[k / (nodes.size() / kinds.size())] == mixed ? 1 : 0;
     const Array<int> anywhere = to_array("touched nodes", touched);
     grid_.add_to_owners(field_of(anywhere, grid_.owned_nodes, 1));
-    grid_.halo.fetch(field_of(anywhere, grid_.owned_nodes, 1));
+    grid_.fetch(field_of(anywhere, grid_.owned_nodes, 1));
     std::vector<int> held = to_vector(anywhere);
     for (int& flags : held) flags = flags == 0 ? grid_.layout.every_variant() | pure_austenite : 0;
     return held;

@@ -41,7 +41,7 @@ class TangentOf final : public Tangent {
     ruled_ = cell_model<Scalar, N, List>(model_, step, model_.full_quadrature);
     mark_nodes<Scalar, N>(model_.nodal_stiffness(step), grid_.volume, grid_.node_size, state,
                           grid_.field(Reading(weights).view(), {}), work_.blocks.weights, flags_);
-    grid_.halo.fetch(field_of(flags_, grid_.owned_nodes, 1));
+    grid_.fetch(field_of(flags_, grid_.owned_nodes, 1));
     if constexpr (!exact) {
       for (const Sweep& sweep : schedule_.interior) mark_patches(sweep.patches, flags_, state, sweep.kind);
       grid_.share_among_threads(schedule_);

@@ -70,7 +70,7 @@ List<Signs> signs_of(const Case& c, Problem& problem, Vec state, const Moment& m
   Array<double> heat = zeros<double>("heat", grid.nodes);
   const auto share_heat = [&] {
     grid.add_to_owners(field_of(heat, grid.owned_nodes, 1));
-    grid.halo.fetch(field_of(heat, grid.owned_nodes, 1));
+    grid.fetch(field_of(heat, grid.owned_nodes, 1));
   };
   for (const PatchGroup& group : grid.groups) heat_interfaces(group.patches, nodes, heat);
   heat_contact(grid.surface, model.indenter(moment.depth),
