@@ -26,7 +26,6 @@ struct PatchLayout {
   std::uint8_t corners[4 * max_cells];        ///< 4 × cell + vertex, sorted by their node,
   std::uint16_t first_corner[max_nodes + 1];  ///< and where those of each node begin.
   std::uint8_t between[max_nodes][2];         ///< The two nodes of the level before that each lies between.
-  int inner_node;                             ///< The one that no other patch has, or −1.
 
   // Its eight children, as patches that are refined once less: their nodes, and the gradients of their
   // lattice coordinates by its own.

@@ -18,14 +18,15 @@ inline constexpr std::size_t most_room_bytes = 49'152 - 8'216 - room_alignment;
 /// It holds the cells' sums, then a record for each node, and then the cells' shapes.
 template <class Real, int values, int outputs>
 struct TeamRoom {
+  static constexpr int larger = values > outputs ? values : outputs;
   /// Where there is room, each cell has sums of its own, which need no atomics. If not, each node has.
   static constexpr bool by_cell =
-      sizeof(Real) * (4 * outputs * team_cells + (values | 1) * PatchLayout::max_nodes) +
+      sizeof(Real) * (4 * outputs * team_cells + (larger | 1) * PatchLayout::max_nodes) +
           sizeof(Shape<Real>) * PatchLayout::max_shapes <=
       most_room_bytes;
   static constexpr int cell_sums = by_cell ? 4 * outputs * team_cells : 0;
   /// An odd stride spreads the nodes over the memory's banks.
-  static constexpr int stride = (by_cell ? values : values + outputs) | 1;
+  static constexpr int stride = (by_cell ? larger : values + outputs) | 1;
 
   static constexpr std::size_t fixed_bytes = sizeof(Real) * cell_sums;
   static constexpr std::size_t node_bytes = sizeof(Real) * stride;
@@ -41,20 +42,21 @@ struct TeamRoom {
     return start[(4 * k + vertex) * team_cells + cell];
   }
   BAIN_FUNCTION Real* in(int node) const { return start + cell_sums + node * stride; }
-  BAIN_FUNCTION Real& of_node(int node, int k) const { return in(node)[values + k]; }
+  /// After the cells' own sums, it takes the place of the values.
+  BAIN_FUNCTION Real& of_node(int node, int k) const { return in(node)[(by_cell ? 0 : values) + k]; }
   BAIN_FUNCTION Shape<Real>* shapes() const { return reinterpret_cast<Shape<Real>*>(in(nodes)); }
 
   /// At a node of the team's patch `member`.
-  BAIN_FUNCTION Real total(const PatchLayout& layout, int member, int node, int k) const {
-    if constexpr (by_cell) {
-      Real sum = 0;
-      BAIN_ROLLED
-      for (int c = layout.first_corner[node]; c < layout.first_corner[node + 1]; ++c)
-        sum += of_cell(member * layout.cells + layout.corners[c] / 4, layout.corners[c] % 4, k);
-      return sum;
-    } else {
-      return of_node(member * layout.nodes + node, k);
+  BAIN_FUNCTION void sum_cells(const PatchLayout& layout, int member, int node) const {
+    const int own = node - member * layout.nodes;
+    Real sums[outputs] = {};
+    for (int c = layout.first_corner[own]; c < layout.first_corner[own + 1]; ++c) {
+      const Real* parts = &of_cell(member * layout.cells + layout.corners[c] / 4, layout.corners[c] % 4, 0);
+      BAIN_DEVICE_UNROLL
+      for (int k = 0; k < outputs; ++k) sums[k] += parts[4 * k * team_cells];
     }
+    BAIN_DEVICE_UNROLL
+    for (int k = 0; k < outputs; ++k) of_node(node, k) = sums[k];
   }
 };
 

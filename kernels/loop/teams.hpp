@@ -29,6 +29,13 @@ struct TeamPatches {
     for (int k = team.team_rank(); k < items; k += team.team_size()) body(k);
   }
 
+  /// The last threads have the least of other work.
+  template <class Body>
+  KOKKOS_FORCEINLINE_FUNCTION void share_from_last(int items, const Body& body) const {
+    BAIN_ROLLED
+    for (int k = team.team_size() - 1 - team.team_rank(); k < items; k += team.team_size()) body(k);
+  }
+
   /// The member that has an item, if each has so many. Most teams have one, and need not divide.
   KOKKOS_FORCEINLINE_FUNCTION int member_with(int item, int each) const {
     return count == 1 ? 0 : item / each;
@@ -55,54 +62,60 @@ struct PatchTeam : TeamPatches {
 
   KOKKOS_FORCEINLINE_FUNCTION void run() const {
     gather();
-    if (patches.axes.size() > 0) turn_inputs();
     run_cells();
-    if (patches.axes.size() > 0) turn_sums_back();
+    if (Room::by_cell || patches.axes.size() > 0) sum_at_nodes();
     scatter();
     if (count > 1) team.team_barrier();  // Another task may take the room next.
   }
 
+  KOKKOS_FORCEINLINE_FUNCTION bool takes(int member) const {
+    return count == 1 || (kind[member] & kinds) != 0;
+  }
+
+  /// A thread takes a node, so that all its loads are on their way at once. Few teams fit on a processor, and
+  /// little else would hide them.
   KOKKOS_FORCEINLINE_FUNCTION void gather() const {
-    share(room().nodes * Term::reads, [&](int item) {
-      const int n = item / Term::reads;
-      const int k = item % Term::reads;
+    share(room().nodes, [&](int n) {
       const int source = node(n);
-      Real values[Term::fields];  // All are on their way before the first is needed.
+      Real values[raw];
       BAIN_UNROLL
-      for (int f = 0; f < Term::fields; ++f) values[f] = term.input[f].at(source)[k];
+      for (int k = 0; k < raw; ++k) values[k] = term.input[k / Term::reads].at(source)[k % Term::reads];
+      if (patches.axes.size() > 0) {
+        const Matrix<Real> axes = axes_of(member_with(n, layout.nodes));
+        BAIN_UNROLL
+        for (int f = 0; f < Term::fields; ++f)
+          turn_vector(axes, [&](int i) -> Real& { return values[f * Term::reads + i]; });
+      }
       BAIN_UNROLL
-      for (int f = 0; f < Term::fields; ++f) room().in(n)[f * Term::reads + k] = values[f];
+      for (int k = 0; k < raw; ++k) room().in(n)[k] = values[k];
+      if constexpr (Term::derived > 0) {
+        BAIN_DEVICE_UNROLL
+        for (int k = 0; k < Term::derived; ++k)
+          room().in(n)[raw + k] = term.derive(k, [&](int j) { return values[j]; });
+      }
+      if constexpr (!Room::by_cell) {
+        for (int k = 0; k < Term::outputs; ++k) room().of_node(n, k) = 0;
+      }
     });
-    share(count * layout.shapes, [&](int s) {
+    share_from_last(count * layout.shapes, [&](int s) {
       const int member = member_with(s, layout.shapes);
       Frame<Real> frame;
       set_lane(frame, 0, patches.frames(first + member));
       room().shapes()[s] = cell_shape(layout.gradients[s - member * layout.shapes], frame);
     });
-    if constexpr (Room::by_cell) {
-      share(Room::cell_sums, [&](int k) { room().start[k] = 0; });
-    } else {
-      share(room().nodes * Term::outputs,
-            [&](int k) { room().of_node(k / Term::outputs, k % Term::outputs) = 0; });
-    }
     team.team_barrier();
-    if constexpr (Term::derived > 0) {
-      share(room().nodes, [&](int n) {
-        Real* values = room().in(n);
-        BAIN_DEVICE_UNROLL
-        for (int k = 0; k < Term::derived; ++k)
-          values[raw + k] = term.derive(k, [&](int j) { return values[j]; });
-      });
-      team.team_barrier();
-    }
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void run_cells() const {
     const Room place = room();
     share(count * layout.cells, [&](int cell) {
       const int member = member_with(cell, layout.cells);
-      if ((kind[member] & kinds) == 0) return;
+      if (!takes(member)) return;
       const int own = cell - member * layout.cells;
+      if constexpr (Room::by_cell) {
+        BAIN_DEVICE_UNROLL
+        for (int k = 0; k < 4 * Term::outputs; ++k) place.of_cell(cell, k % 4, k / 4) = 0;
+      }
       const auto node_at = [&](int a) { return member * layout.nodes + layout.vertices[own][a]; };
       const auto add_to = [&](int a, int k, Real value) {
         if constexpr (Room::by_cell) {
@@ -118,43 +131,29 @@ struct PatchTeam : TeamPatches {
     team.team_barrier();
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION Matrix<Real> axes_with(int item, int each) const {
-    return converted<Matrix<Real>>(patches.axes(first + member_with(item, each)));
+  KOKKOS_FORCEINLINE_FUNCTION Matrix<Real> axes_of(int member) const {
+    return converted<Matrix<Real>>(patches.axes(first + member));
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void turn_inputs() const {
-    share(room().nodes * Term::fields, [&](int item) {
-      const int n = item / Term::fields;
-      Real* values = room().in(n) + item % Term::fields * Term::reads;
-      turn_vector(axes_with(n, layout.nodes), [&](int i) -> Real& { return values[i]; });
-    });
-    team.team_barrier();
-  }
-
-  KOKKOS_FORCEINLINE_FUNCTION void turn_sums_back() const {
-    const int each = Room::by_cell ? 4 * layout.cells : layout.nodes;
-    share(count * each, [&](int item) {
-      Term::turn_sums(transposed(axes_with(item, each)), [&](int k) -> Real& {
-        return Room::by_cell ? room().of_cell(item / 4, item % 4, k) : room().of_node(item, k);
-      });
-    });
-    team.team_barrier();
-  }
-
-  KOKKOS_FORCEINLINE_FUNCTION void scatter() const {
-    share(room().nodes * Term::outputs, [&](int item) {
-      const int n = item / Term::outputs;
-      const int k = item % Term::outputs;
+  /// In the specimen's axes.
+  KOKKOS_FORCEINLINE_FUNCTION void sum_at_nodes() const {
+    share(room().nodes, [&](int n) {
       const int member = member_with(n, layout.nodes);
-      if ((kind[member] & kinds) == 0) return;
-      const int own = n - member * layout.nodes;
-      Real& target = term.target(node(n), k);
-      const Real total = room().total(layout, member, own, k);
-      if (own == layout.inner_node) {
-        target += total;
-        return;
-      }
-      Kokkos::atomic_add(&target, total);
+      if (!takes(member)) return;
+      if constexpr (Room::by_cell) room().sum_cells(layout, member, n);
+      if (patches.axes.size() > 0)
+        Term::turn_sums(transposed(axes_of(member)), [&](int k) -> Real& { return room().of_node(n, k); });
+    });
+    team.team_barrier();
+  }
+
+  /// Neighbouring threads add to neighbouring values, and none waits for an answer.
+  KOKKOS_FORCEINLINE_FUNCTION void scatter() const {
+    share(room().nodes * Term::outputs, [&](unsigned item) {
+      const int n = static_cast<int>(item / Term::outputs);
+      const int k = static_cast<int>(item % Term::outputs);
+      if (!takes(member_with(n, layout.nodes))) return;
+      Kokkos::atomic_add(&term.target(node(n), k), room().of_node(n, k));
       if (atomics != nullptr) Kokkos::atomic_add(atomics, 1ULL);
     });
   }

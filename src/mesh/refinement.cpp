@@ -24,13 +24,11 @@ int find_or_add(std::vector<Weights>& nodes, const Weights& node) {
 
 void index_corners(PatchTopology& patch) {
   PatchLayout& layout = patch.layout;
-  layout.inner_node = -1;
   for (int node = 0, count = 0; node < layout.nodes; ++node) {
     for (int corner = 0; corner < 4 * layout.cells; ++corner) {
       if (layout.vertices[corner / 4][corner % 4] == node) layout.corners[count++] = corner;
     }
     layout.first_corner[node + 1] = count;
-    if ((patch.nodes[node] > 0).all()) layout.inner_node = node;
   }
 }
 

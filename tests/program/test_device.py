@@ -27,7 +27,7 @@ def test_a_newton_iteration_asks_little_of_a_device_and_no_more_bytes_when_refin
     fewer, loops = (json.loads(done.stdout)["device_loops"] for done in (coarse, fine))
     assert fewer["launches"] < loops["launches"] <= 400
     # Each of a patch's 35 nodes but the inner one has 9 values, and the patch has 64 cells.
-    assert loops["global_atomics_per_cell"] == 34 * 9 / 64
+    assert loops["global_atomics_per_cell"] == 35 * 9 / 64
     if "no Kokkos" not in fine.stderr:
         assert 0 < loops["fences"] <= 30
         # They follow the variants that are not held, and are fewer than the 60 coarse cells' matrices.
