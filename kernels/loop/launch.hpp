@@ -86,9 +86,10 @@ inline void wait_for_device() {
   device().queue.fence();
 }
 
-template <class Index>
+template <class Schedule = Kokkos::Static, class Index>
 auto range_of(Index count) {
-  return Kokkos::RangePolicy<Space, Kokkos::IndexType<Index>>(device().queue, 0, count);
+  return Kokkos::RangePolicy<Space, Kokkos::Schedule<Schedule>, Kokkos::IndexType<Index>>(device().queue, 0,
+                                                                                          count);
 }
 
 /// As a kernel's argument, of up to 4 kB, a body needs no copy to constant memory, for which each launch
@@ -104,9 +105,12 @@ void launch(const char* label, const Policy& policy, const Body& body) {
   }
 }
 
+/// The martensite, and with it the work, may all lie in one thread's part of the range, so a host's threads
+/// steal from each other. A sum keeps its parts, and so its order.
 template <class Index, class Body>
 void for_each(const char* label, Index count, const Body& body) {
-  if (count > 0) launch(label, range_of(count), body);
+  if (count > 0)
+    launch(label, range_of<std::conditional_t<on_device, Kokkos::Static, Kokkos::Dynamic>>(count), body);
 }
 
 /// A place in an Array for the result of a reduction. The host reads all results with one copy.

@@ -7,14 +7,14 @@
 
 namespace bain {
 
-void in_parts(const char* label, std::int64_t count, const std::function<void(int, int)>& body) {
-  const auto parts = static_cast<int>((count + part_length - 1) / part_length);
+void in_parts(const char* label, std::int64_t count, const std::function<void(int, int)>& body, int length) {
+  const auto parts = static_cast<int>((count + length - 1) / length);
   std::exception_ptr failure;  // None may leave a thread.
   std::mutex one_at_a_time;
   const auto run = [&](int part) {
     try {
-      const int first = part * part_length;
-      body(first, first + static_cast<int>(std::min<std::int64_t>(part_length, count - first)));
+      const int first = part * length;
+      body(first, first + static_cast<int>(std::min<std::int64_t>(length, count - first)));
     } catch (...) {
       const std::scoped_lock lock(one_at_a_time);
       failure = std::current_exception();

@@ -38,7 +38,8 @@ using List = std::vector<T, Unset<T>>;
 inline constexpr int part_length = 1024;
 
 /// Calls `body(first, end)` for each part of [0, count). The body must not communicate.
-void in_parts(const char* label, std::int64_t count, const std::function<void(int, int)>& body);
+void in_parts(const char* label, std::int64_t count, const std::function<void(int, int)>& body,
+              int length = part_length);
 
 template <class Body>
 void on_threads(const char* label, std::int64_t count, const Body& body) {

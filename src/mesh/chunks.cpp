@@ -8,12 +8,6 @@
 namespace bain {
 namespace {
 
-/// Calls `body(chunk)` on a thread for each.
-template <class Body>
-void each_chunk(const char* label, int chunks, const Body& body) {
-  in_parts(label, std::int64_t{chunks} * part_length, [&](int first, int) { body(first / part_length); });
-}
-
 void find_seams(std::span<const int> patch_nodes, std::size_t in_patch, int nodes, Chunks& chunks) {
   const auto count = static_cast<int>(chunks.patches.size());
   const auto each_node = [&](int chunk, const auto& visit) {
@@ -22,18 +16,24 @@ void find_seams(std::span<const int> patch_nodes, std::size_t in_patch, int node
     }
   };
   List<int> owner = filled(nodes, count);
-  each_chunk("claim nodes", count, [&](int chunk) {
-    each_node(chunk, [&](std::size_t, int node) { improve(owner[node], chunk, std::less()); });
-  });
+  in_parts(
+      "claim nodes", count,
+      [&](int chunk, int) {
+        each_node(chunk, [&](std::size_t, int node) { improve(owner[node], chunk, std::less()); });
+      },
+      1);
   chunks.targets.resize(patch_nodes.size());
   std::vector<std::vector<std::pair<int, std::size_t>>> lost(count);  // A node, and its place in the targets.
-  each_chunk("find seams", count, [&](int chunk) {
-    each_node(chunk, [&](std::size_t k, int node) {
-      chunks.targets[k] = node;
-      if (owner[node] != chunk) lost[chunk].emplace_back(node, k);
-    });
-    std::ranges::sort(lost[chunk]);
-  });
+  in_parts(
+      "find seams", count,
+      [&](int chunk, int) {
+        each_node(chunk, [&](std::size_t k, int node) {
+          chunks.targets[k] = node;
+          if (owner[node] != chunk) lost[chunk].emplace_back(node, k);
+        });
+        std::ranges::sort(lost[chunk]);
+      },
+      1);
   for (const auto& places : lost) {
     const auto before = std::ssize(chunks.copies);
     for (int last = -1; const auto& [node, k] : places) {
