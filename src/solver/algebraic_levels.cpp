@@ -102,7 +102,8 @@ template <int height, int inner>
 void multiply(const BlockMatrix& left, const BlockMatrix& right, const BlockMatrix& product) {
   set_zero(product.values());
   const BlockView sum = product.view();
-  const int threads = device().teams ? 1 + 3 * sum.links / std::max(2 * sum.rows, 1) : 1;  // Most take one block.
+  const int threads =
+      device().teams ? 1 + 3 * sum.links / std::max(2 * sum.rows, 1) : 1;  // Most take one block.
   for_each("Galerkin product", threads * sum.rows,
            BlockProduct<height, inner, rigid_motions>{left.view(), right.view(), sum, threads});
 }
@@ -161,7 +162,6 @@ struct AlgebraicLevels::Level {
         down(transpose_of(up, static_cast<int>(aggregates.size()))),
         half(room_for_product(above, up)),
         own(room_for_product(down, half)),
-        flags(uninitialised<int>("pure aggregates", aggregates.size())),
         wanted(uninitialised<int>("pure aggregates", aggregates.size())),
         ones(to_array("empty diagonals", empty_diagonals(prolongation, aggregates, own))),
         on_host(bottom || !Grid::uses_kokkos_types()) {}
@@ -193,7 +193,7 @@ struct AlgebraicLevels::Level {
         std::ranges::count(kept, 0) <= 4 * std::ranges::count(needed, 0) + 2 * spare_aggregates;
     if (!on_any_rank(comm_of(static_cast<Mat>(prolongation)), !serves)) return false;
     kept = with_spare(needed, own.pattern());
-    queue_copy(flags, OnHost<const int>(kept.data(), kept.size()));
+    const Array<const int> flags = to_array("pure aggregates", kept);
     own.couple(flags, flags);
     allocate();
     return true;
@@ -237,8 +237,8 @@ struct AlgebraicLevels::Level {
   std::vector<PetscInt> aggregates;  ///< Those that this rank's cells reach.
   BlockMatrix up, down;              ///< The local rows of the prolongation P, and their transpose.
   BlockMatrix half, own;             ///< This rank's parts of A P and of Pᵀ A P.
-  Array<int> flags, wanted;  ///< The aggregates that have no couplings in `own`, and those that need none.
-  std::vector<int> kept;     ///< The first of these, on the host.
+  Array<int> wanted;                 ///< The aggregates that need no couplings,
+  std::vector<int> kept;             ///< and those that have none in `own`.
   Array<const std::size_t> ones;
   bool on_host;
 };
