@@ -50,6 +50,9 @@ class Programme {
   /// The first knot after `time`, which must be before the end.
   double next_knot(double time) const { return after(time)->time; }
 
+  /// The one before that.
+  double last_knot(double time) const { return (after(time) - 1)->time; }
+
   double at(double time) const {
     if (time >= end()) return knots_.back().value;
     const auto next = after(time);

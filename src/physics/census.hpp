@@ -23,6 +23,7 @@ struct Census {
 struct Deviation {
   double gross;
   double net;
+  double gain;  ///< Of martensite in the step.
 };
 
 }  // namespace bain

@@ -107,13 +107,16 @@ class PhysicsOf final : public Physics {
   }
 
   Deviation deviation(const Grid& grid, double ratio, Vec before, Vec last, Vec next) const override {
-    for (const bool net : {false, true}) {
-      sum_deviation<N>(net, ratio, grid.volume, grid.field(Reading(before).view(), {}),
+    const auto sum = [&](int place, bool net, double carried_on) {
+      sum_deviation<N>(net, carried_on, grid.volume, grid.field(Reading(before).view(), {}),
                        grid.field(Reading(last).view(), {}), grid.field(Reading(next).view(), {}),
-                       result_in(results_, net ? 1 : 0));
-    }
-    const std::vector<double> sums = over_ranks(grid, 2, MPI_SUM);
-    return {sums[0], sums[1]};
+                       result_in(results_, place));
+    };
+    sum(0, false, ratio);
+    sum(1, true, ratio);
+    sum(2, true, 0);
+    const std::vector<double> sums = over_ranks(grid, 3, MPI_SUM);
+    return {sums[0], sums[1], sums[2]};
   }
 
   Census census(const Grid& grid, const NodalState& state) const override {

@@ -119,7 +119,7 @@ SNESConvergedReason Newton::judge(Solve& now, PetscInt iteration, double norm) {
   now.norm = policy_.quick_residual ? now.found.norm : norm;
   if (iteration > 0) problem_.grid().profile.end_iteration(problem_.hierarchy().tree.own_cost());
   const double change = std::abs(std::exchange(now.load, now.found.load) - now.found.load);
-  const bool settled = change <= std::max(thresholds::settled_load * std::abs(now.load), now.aims.target);
+  const bool settled = change <= std::max(thresholds::settled_load * std::abs(now.load), now.aims.load);
   const bool converged = iteration == 0 ? now.norm <= now.aims.guess
                                         : now.norm <= now.aims.target && (settled || !policy_.loose);
   // A step that needs no iteration must listen too, or a specimen at rest could not be stopped.

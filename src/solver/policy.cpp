@@ -110,7 +110,8 @@ SolverPolicy::Aims SolverPolicy::aims(double first, double largest) const {
       std::clamp(thresholds::resting_share * largest, first, thresholds::most_easing * first);
   const double target = std::max(newton_rtol * (loose ? eased : first), round_off);
   return {target, std::max(std::min(newton_rtol, thresholds::loose_rtol) * first, round_off),
-          std::max(thresholds::rough_share * first, loose ? 0 : target), thresholds::settled_share * first};
+          std::max(thresholds::rough_share * first, loose ? 0 : target), thresholds::settled_share * first,
+          std::max(newton_rtol * target, round_off)};
 }
 
 }  // namespace bain

@@ -33,6 +33,7 @@ struct SolverPolicy {
     double guess;          ///< The target before any iteration.
     double rough_above;    ///< A linear solve that aims higher takes rough operators.
     double settled_below;  ///< From here on a tangent serves twice.
+    double load;           ///< A change of the load that is too small to matter, however small the load.
   };
 
   /// For a step's first residual, and the largest of the run so far, against which round-off is judged.

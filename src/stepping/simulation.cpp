@@ -80,7 +80,8 @@ bool Simulation::is_accurate(const Step& step, double taken, const Census& censu
   const double ratio = progress_.step > 0 ? taken / last_duration() : 0;
   const Deviation deviation = problem.physics().deviation(problem.grid(), ratio, stage.state.before(),
                                                           stage.state.last(), stage.state.trial());
-  const double martensite = census.volume * census.martensite;
+  const double martensite =
+      control_.martensite_at_stake(census.volume * census.martensite, deviation.gain, progress_.time, taken);
   double error = control_.error(deviation, martensite, taken, last_duration(), problem.model().convex_step);
   // A long implicit step can rest on a saddle, from which the material would move away.
   const bool hides = step.duration > thresholds::unchecked_steps * problem.model().convex_step &&

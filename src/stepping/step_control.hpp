@@ -1,6 +1,8 @@
 // The size of time steps.
 #pragma once
 
+#include <numbers>
+
 #include "case/case.hpp"
 #include "physics/census.hpp"
 #include "solver/thresholds.hpp"
@@ -25,9 +27,10 @@ class StepControl {
   explicit StepControl(const Case& c)
       : time_(c.time),
         programme_(c.programme()),
-        least_martensite_(thresholds::usual_martensite * c.mesh.bounds.volume()) {
-    if (c.indenter.is_tip())
-      least_martensite_ = std::min(least_martensite_, std::pow(c.indenter.contact_radius_nm(), 3));
+        least_martensite_(4 * std::numbers::pi / 3 * std::pow(c.material.ell_nm.minCoeff(), 3)),
+        under_tip_(c.indenter.is_tip()
+                       ? std::min(std::pow(c.indenter.contact_radius_nm(), 3), c.mesh.bounds.volume() / 32)
+                       : 0) {
     for (double time = 0; time < programme_.end();) landings_.push_back(time = programme_.next_knot(time));
     if (!time_.adaptive) return;
     for (const double time : c.output.fields_at_s) {
@@ -74,7 +77,17 @@ class StepControl {
 
   bool by_error() const { return time_.tolerance > 0; }
 
-  /// Against the tolerance. `martensite` is a volume.
+  /// The volume against which the error of a step from `time` counts: the most martensite that this ramp or
+  /// hold has, by a straight line through the step. A burst does not go on as it begins, so the line is
+  /// trusted only to fill the space under a tip.
+  double martensite_at_stake(double now, double gain, double time, double taken) const {
+    const double knot =
+        gain > 0 ? programme_.next_knot(just_after(time)) : programme_.last_knot(just_after(time));
+    const double then = now + gain / taken * (knot - time - taken);
+    return std::max({least_martensite_, now, std::min(then, under_tip_)});
+  }
+
+  /// Against the tolerance. `martensite` is that volume.
   /// BDF2's rate is off by τ² η‴ / 3, which over time adds up to τ² η″ / 3: a part of the second difference.
   /// Errors that cancel between nodes count less, unless the step is so long that the barrier makes them
   /// grow.
@@ -83,8 +96,7 @@ class StepControl {
     using namespace thresholds;
     const double gross = std::min(gross_share + growing_share * taken / convex_step, largest_share);
     const double volume = net_share * std::abs(deviation.net) + gross * deviation.gross;
-    return volume * 2 * taken / (taken + last_taken) / std::max(martensite, least_martensite_) /
-           time_.tolerance;
+    return volume * 2 * taken / (taken + last_taken) / martensite / time_.tolerance;
   }
 
   /// The size of the next try, after a step from `time` with that error.
@@ -112,7 +124,8 @@ class StepControl {
   Case::Time time_;
   Programme programme_;
   std::vector<double> landings_;
-  double least_martensite_;  // A low guess at the largest volume that a run will transform.
+  double least_martensite_;  // A ball of radius ℓ. No nucleus is smaller.
+  double under_tip_;  // The cube of the largest contact's radius a, in a box of 4a × 4a × 2a or more.
 };
 
 }  // namespace bain

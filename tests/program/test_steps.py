@@ -51,6 +51,19 @@ def test_the_defaults_are_within_a_hundredth_of_a_converged_run(tmp_path, defaul
     assert summary(tmp_path / "usual")["steps"] < summary(tmp_path / "fine")["steps"] / 4
 
 
+@pytest.mark.parametrize("name", ["bar", "barrier"])
+def test_steps_follow_an_onset_and_more_closely_with_a_tighter_tolerance(tmp_path, name):
+    case = ROOT / "tests" / "onsets" / f"{name}.toml"
+    converged = np.genfromtxt(case.with_suffix(".csv"), delimiter=",", names=True)
+
+    def miss(*sets):
+        run(tmp_path / str(sets), case=case, sets=sets)
+        return misses(history(tmp_path / str(sets)), converged)[1]
+
+    assert miss("time.tolerance=1e-4") < miss() < 0.03
+    assert miss("solver.newton_rtol=1e-6") < 0.03
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_loose_newton_tolerance_takes_few_iterations_and_keeps_the_answer(tmp_path, ranks):
     sets = ["mesh.refinements=2", "time.scheme=bdf2", "time.step_s=0.2"]
@@ -94,7 +107,7 @@ def test_large_cells_do_not_hide_the_tip_in_the_first_step(tmp_path, defaults, t
         run(tmp_path / rtol, case=defaults, sets=[*sets, f"solver.newton_rtol={rtol}"])
     found, expected = (history(tmp_path / rtol)["load_uN"] for rtol in ("3e-3", "1e-8"))
     # The force on the unmoved surface is many times the load. A hidden tip would keep it.
-    assert found == pytest.approx(expected, rel=0.05)
+    assert found == pytest.approx(expected, rel=0.01)
 
 
 def test_a_days_rest_takes_few_steps_and_ends_in_austenite(tmp_path, defaults):

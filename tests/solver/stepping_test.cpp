@@ -51,6 +51,15 @@ TEST(Steps, TheRuleIsThePapers) {
   EXPECT_FALSE(StepControl(odd_case({"time.adaptive=false"})).after_failure(0.1));
 }
 
+TEST(Steps, AnErrorCountsAgainstTheMartensiteThatARampIsHeadingFor) {
+  const StepControl control(odd_case({"model.ell_nm=1", "mesh.size_nm=[50,50,30]", "indenter.radius_nm=50"}));
+  EXPECT_NEAR(control.martensite_at_stake(0, 0, 1, 0.5), 4.18879, 1e-5);  // A ball of radius ℓ.
+  EXPECT_DOUBLE_EQ(control.martensite_at_stake(50, 10, 0.5, 0.5), 70);    // A second of the ramp is left,
+  EXPECT_DOUBLE_EQ(control.martensite_at_stake(50, -10, 3, 0.5), 80);     // and 1.5 of the way back are past.
+  EXPECT_NEAR(control.martensite_at_stake(50, 10, 1, 0.001), 1000, 1e-9);  // The contact's radius is 10 nm.
+  EXPECT_DOUBLE_EQ(control.martensite_at_stake(5000, 10, 1, 0.5), 5000);
+}
+
 TEST(Steps, OnlyAdaptiveStepsLandOnListedFrames) {
   EXPECT_EQ(std::ranges::count(step_ends(odd_case({"output.fields_at_s=[0.777, 2]"}), 3), 0.777), 1);
   EXPECT_EQ(step_ends(odd_case({"output.fields_at_s=[0.777]", "time.adaptive=false"}), 3),
