@@ -41,11 +41,10 @@ inline constexpr double net_share = 0.25;
 inline constexpr double gross_share = 0.05;
 inline constexpr double growing_share = 0.2;  ///< More for each length of the longest convex step.
 inline constexpr double largest_share = 0.65;
-inline constexpr double refused_error = 2.5;      ///< In tolerances.
-inline constexpr double unstable_error = 13;      ///< What a saddle counts as, which quarters the step.
-inline constexpr double fastest_growth = 2;       ///< BDF2 is stable up to 1 + √2.
-inline constexpr double rungs = 4;                ///< Sizes in each doubling.
-inline constexpr double usual_martensite = 0.05;  ///< Of the specimen.
+inline constexpr double refused_error = 2.5;  ///< In tolerances.
+inline constexpr double unstable_error = 13;  ///< What a saddle counts as, which quarters the step.
+inline constexpr double fastest_growth = 2;   ///< BDF2 is stable up to 1 + √2.
+inline constexpr double rungs = 4;            ///< Sizes in each doubling.
 inline constexpr double unchecked_steps =
     4;  ///< Of the longest convex one. A longer step's stability is checked.
 
@@ -92,10 +91,10 @@ inline constexpr int slow_solve = 10;            ///< GMRES iterations after whi
 inline constexpr int costly_coarse_nodes = 500;
 inline constexpr int longest_factor_life = 8;
 
-// Algebraic levels take over from so many nodes, if a factor would also be a large part of a time step. For n
+// Algebraic levels take over from so many nodes, if a factor would also be a fifth of a time step. For n
 // coarse nodes that is so with fewer than n²/`factor_against_step` fine nodes on a rank.
 inline constexpr int largest_direct_nodes = 500;
-inline constexpr double factor_against_step = 150;
+inline constexpr double factor_against_step = 25;
 inline constexpr int bottom_aggregates = 100;  ///< So few are solved directly.
 inline constexpr int least_aggregate = 12;     ///< Nodes in the mean.
 inline constexpr int aggregates_a_rank = 100;
