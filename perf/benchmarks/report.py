@@ -5,7 +5,7 @@ import argparse
 import page
 from running import ROOT, Json, per_newton, table
 
-from benchmarks import adaptive, figures, runs, speedups
+from benchmarks import adaptive, figures, random_cases, runs, speedups
 
 
 def kernel_table(report: Json) -> str:
@@ -118,6 +118,7 @@ def main() -> None:
             for describe in (reference, kernels, elsewhere, memory, sizes, alloys, packages, curves, deepest)
         },
         "adaptive": page.Part(adaptive.measure, adaptive.describe),
+        "random": page.Part(random_cases.measure, random_cases.describe),
     }
     parts["elsewhere"].by_default = False  # It is for a second processor.
     parser = argparse.ArgumentParser(prog="perf/run", description=__doc__)
