@@ -138,7 +138,7 @@ def coarsest_level(bricks: tuple[int, int, int], algebraic: bool) -> Json:
 
 
 def measure_coarse() -> Json:
-    """The methods are those that bain chooses for the projected jobs."""
+    """The methods are those of the projected jobs."""
     methods = {(5, 5, 3): False, (10, 10, 6): False, (20, 20, 12): True}
     return by_turns(
         1,
