@@ -94,8 +94,8 @@ KOKKOS_FORCEINLINE_FUNCTION void add_block_product(int rows, const double* left,
   }
 }
 
-/// Adds the product of two matrices, of which one has no couplings. So many `threads` take the blocks of a row in turns, so the order of each sum is fixed. The columns of the
-/// rows of `right` and `sum` must ascend.
+/// Adds the product of two matrices, of which one has no couplings. So many `threads` take the blocks of a
+/// row in turns, so the order of each sum is fixed. The columns of the rows of `right` and `sum` must ascend.
 template <int height, int inner, int width>
 struct BlockProduct {
   BlockView left, right, sum;

@@ -147,8 +147,9 @@ PetscErrorCode make_vectors_for(Mat matrix, Vec* input, Vec* output) {
     check(MatGetSize(matrix, &all[1], all.data()));
     check(MatGetBlockSizes(matrix, &block[1], block.data()));
     check(MatGetVecType(matrix, &type));
-    for (int side = 0; Vec* made : {input, output}) {
-      if (made != nullptr) *made = lazy_vector(comm_of(matrix), size[side], all[side], block[side], type).release();
+    for (int side = 0; Vec * made : {input, output}) {
+      if (made != nullptr)
+        *made = lazy_vector(comm_of(matrix), size[side], all[side], block[side], type).release();
       ++side;
     }
   });

@@ -91,7 +91,9 @@ MPI_Comm comm_of(Object object) {
 
 PC preconditioner(KSP ksp);
 
-/// A vector of zeros, with so many entries on this rank and on `all`. Its array on the host takes no time and no memory until it is written, and nor does a duplicate's. PETSc's own Kokkos vectors fill theirs on one thread, even if they only live on a device.
+/// A vector of zeros, with so many entries on this rank and on `all`. Its array on the host takes no time and
+/// no memory until it is written, and nor does a duplicate's. PETSc's own Kokkos vectors fill theirs on one
+/// thread, even if they only live on a device.
 OwnedVec lazy_vector(MPI_Comm comm, PetscInt size, PetscInt all, PetscInt block, VecType type);
 
 OwnedVec zero_like(Vec vector);

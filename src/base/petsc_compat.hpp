@@ -77,7 +77,8 @@ PetscErrorCode set_shell_operation(Mat shell, MatOperation operation, Function* 
 }
 
 /// VecSetOperation has no name for the second.
-inline void set_duplication(Vec vector, PetscErrorCode (*one)(Vec, Vec*), PetscErrorCode (*many)(Vec, PetscInt, Vec**)) {
+inline void set_duplication(Vec vector, PetscErrorCode (*one)(Vec, Vec*),
+                            PetscErrorCode (*many)(Vec, PetscInt, Vec**)) {
   vector->ops->duplicate = one;
   vector->ops->duplicatevecs = many;
 }

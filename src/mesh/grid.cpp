@@ -175,7 +175,8 @@ void Grid::share_among_threads(Schedule& schedule) const {
 bool Grid::uses_kokkos_types() { return petsc_has_kokkos && (on_device || thread_count() > 1); }
 
 OwnedVec vector_of_blocks(MPI_Comm comm, PetscInt blocks, PetscInt size, PetscInt all_blocks) {
-  return lazy_vector(comm, blocks * size, all_blocks < 0 ? PETSC_DETERMINE : all_blocks * size, size, Grid::vector_type());
+  return lazy_vector(comm, blocks * size, all_blocks < 0 ? PETSC_DETERMINE : all_blocks * size, size,
+                     Grid::vector_type());
 }
 
 OwnedVec Grid::make_vector() const {
