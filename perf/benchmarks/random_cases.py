@@ -104,7 +104,9 @@ def describe(found: Json) -> Fields:
         errors = np.array([case[key] for case in among])
         shares = (f"{value:.2%}" for value in (np.median(errors), errors.max()))
         lines.append([name, str(len(among)), str((errors > 0.01).sum()), *shares])
-    totals = {key: sum(case[key] for case in cases) for key in ("wall_s", "steps", "newton_its", "linear_its")}
+    totals = {
+        key: sum(case[key] for case in cases) for key in ("wall_s", "steps", "newton_its", "linear_its")
+    }
     return {
         "random": table(["Error", "Cases", "Over 1%", "Median", "Worst"], lines),
         "random_cost": "{wall_s:.0f} core-seconds, {steps:,} steps, {newton_its:,} iterations of Newton "
