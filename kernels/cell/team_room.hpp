@@ -2,6 +2,7 @@
 // register.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 
 #include "kernels/cell/patch.hpp"
@@ -18,7 +19,7 @@ inline constexpr std::size_t most_room_bytes = 49'152 - 8'216 - room_alignment;
 /// It holds the cells' sums, then a record for each node, and then the cells' shapes.
 template <class Real, int values, int outputs>
 struct TeamRoom {
-  static constexpr int larger = values > outputs ? values : outputs;
+  static constexpr int larger = std::max(values, outputs);
   /// Where there is room, each cell has sums of its own, which need no atomics. If not, each node has.
   static constexpr bool by_cell =
       sizeof(Real) * (4 * outputs * team_cells + (larger | 1) * PatchLayout::max_nodes) +
