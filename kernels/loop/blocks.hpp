@@ -8,7 +8,7 @@
 namespace bain {
 
 /// The nodal blocks of one level. A node that only austenite patches touch is split: it has a 3×3 block, and
-/// the penalty's diagonal for η. It never touches its place among the whole inverses, which therefore costs
+/// the penalty's tangent for η. It never touches its place among the whole inverses, which therefore costs
 /// neither traffic nor resident memory.
 template <class Scalar, int N>
 struct Blocks {
@@ -44,7 +44,24 @@ struct Blocks {
   BAIN_KERNEL KOKKOS_FUNCTION void solve(int node, const Scalar* x, Scalar* y) const {
     if (!is_split(node)) return apply_block<n>(whole_inverses(node).entry, x, y);
     apply_block<3>(small_inverses(node).entry, x, y);
-    for (int i = 0; i < N; ++i) y[eta_slot(i)] = x[eta_slot(i)] / weights(node)[1 + i];
+    solve_split_eta(node, 1, x + eta_slot(0), y + eta_slot(0));
+  }
+
+  /// y = `sign` × (the penalty's tangent)⁻¹ x. A threshold on austenite adds a term of rank one to its
+  /// diagonal.
+  template <class Real>
+  KOKKOS_FORCEINLINE_FUNCTION void solve_split_eta(int node, Scalar sign, const Scalar* x, Real* y) const {
+    const Weights& weight = weights(node);
+    for (int i = 0; i < N; ++i) y[i] = sign * x[i] / weight[1 + i];
+    if (weight[0] == 0) return;
+    const auto compliance = [&](int i) { return is_fixed(node, eta_slot(i)) ? 0 : 1 / weight[1 + i]; };
+    Real sum = 0;
+    Scalar total = 1 / weight[0];
+    for (int i = 0; i < N; ++i) {
+      sum += y[i];
+      total += compliance(i);
+    }
+    for (int i = 0; i < N; ++i) y[i] -= sum / total * compliance(i);
   }
 
   int owned_nodes;

@@ -11,7 +11,6 @@ namespace bain {
 template <int N, class Term>
 struct NodeTerm {
   Term term;
-  double factor;
   bool first;
   Array<const double> volume;
   Field<const double> state;
@@ -37,8 +36,7 @@ void sum_node_energy(const NodeTerm<N, Term>& at, const Result& energy) {
   sum_each(
       "nodal energy", at.state.owned_nodes,
       KOKKOS_LAMBDA(int node, double& sum) {
-        for (const double own : at.template derivative<0>(node).entry)
-          sum += at.factor * at.volume(node) * own;
+        for (const double own : at.template derivative<0>(node).entry) sum += at.volume(node) * own;
       },
       energy);
 }
@@ -50,7 +48,7 @@ void add_node_derivative(const NodeTerm<N, Term>& at, const Field<double>& sums)
   for_each(
       order == 1 ? "nodal forces" : "nodal weights", at.state.owned_nodes, KOKKOS_LAMBDA(int node) {
         const auto phase = at.template derivative<order>(node);
-        const double weight = at.factor * at.volume(node);
+        const double weight = at.volume(node);
         double* sum = sums.at(node);
         for (int k = 0; at.first && k < eta_slot(N); ++k) sum[k] = 0;
         for (int i = 0; order == 1 && i < N; ++i) sum[eta_slot(i)] += weight * (phase[1 + i] - phase[0]);

@@ -95,7 +95,6 @@ void sum_products(const Borrowed<const double>& a, const Borrowed<const double>&
 struct Extrapolation {
   double displacement;
   double eta;
-  bool in_time = true;  ///< The states are consecutive steps.
 };
 
 /// A phase that would vanish within the step stops just past its bound, where the penalty already holds it,
@@ -117,7 +116,7 @@ void extrapolate(Extrapolation factor, const Field<const double>& before, const 
         double absent = 0;
         for (int i = 0; i <= N; ++i) {
           // A phase that has only just vanished tells nothing of its rate.
-          const double rate = factor.in_time && eta[i] < 0 && old_eta[i] > 0 ? 0 : eta[i] - old_eta[i];
+          const double rate = eta[i] < 0 && old_eta[i] > 0 ? 0 : eta[i] - old_eta[i];
           const double value = eta[i] + factor.eta * rate;
           eta[i] = eta[i] > 0 && value < just_past ? just_past : value;
           (eta[i] > 0 ? present : absent) += eta[i];
@@ -130,20 +129,19 @@ void extrapolate(Extrapolation factor, const Field<const double>& before, const 
 /// This rank's part of the volume that has another phase in `next` than if the change from `before` to `last`
 /// had gone on for `ratio` times as long. With `net`, it is the martensite gained less that lost.
 template <int N>
-void sum_deviation(bool net, double ratio, const Array<const double>& volume,
+void sum_deviation(bool net, double ratio, double trace, const Array<const double>& volume,
                    const Field<const double>& before, const Field<const double>& last,
                    const Field<const double>& next, const Result& result) {
   sum_each(
       "deviation", last.owned_nodes,
       KOKKOS_LAMBDA(int node, double& sum) {
-        const auto present = [](double eta) { return eta - negative_part(eta); };
         double gained = 0;
         double lost = 0;
         for (int slot = eta_slot(0); slot < eta_slot(N); ++slot) {
           const double now = last.at(node)[slot];
           const double miss =
-              present(next.at(node)[slot]) - present(now + ratio * (now - before.at(node)[slot]));
-          gained += present(miss);
+              beyond(trace, next.at(node)[slot]) - beyond(trace, now + ratio * (now - before.at(node)[slot]));
+          gained += beyond(0, miss);
           lost -= negative_part(miss);
         }
         sum += volume(node) * (net ? gained - lost : gained > lost ? gained : lost);

@@ -27,7 +27,7 @@ enum Kind : std::uint8_t {
   any_kind = 7,
 };
 
-/// Patches of one depth.
+/// Patches of one depth and one solid.
 struct Patches {
   Array<const PatchLayout> layout;  ///< Theirs, and that of their children.
   Array<const int> nodes;           ///< `layout.nodes` for each patch.
@@ -36,6 +36,7 @@ struct Patches {
 
   /// With grains, what turns the specimen's axes into each patch's crystal's. The frames are then in those.
   Array<const Matrix<double>> axes{};
+  int solid = 0;  ///< The alloy is 0. In the others η is zero, and they have the kernels of austenite.
 
   int count() const { return static_cast<int>(frames.size()); }
 };

@@ -4,6 +4,7 @@
 
 #include "kernels/cell/elastic.hpp"
 #include "kernels/loop/surface.hpp"
+#include "kernels/point/restraint.hpp"
 
 namespace bain {
 
@@ -32,8 +33,10 @@ struct Nucleation {
   static constexpr int blend = -1;
 
   int variants;
-  Vector<double, 13> at_rest;  ///< −η of each variant in austenite under no stress, after the least of them.
-  double trace;                ///< From this η on, a phase is present.
+  Restraint restraint;
+  Vector<double, 13>
+      at_rest;   ///< The force that each variant lacks in austenite under no stress, after the least.
+  double trace;  ///< From this η on, a phase is present.
 
   /// Calls `visit(phase, fraction)` for a node's values. Austenite is phase 0.
   template <class Visit>
@@ -57,13 +60,24 @@ struct Nucleation {
     return present == 1 ? last : blend;
   }
 
-  /// An absent phase has η = (driving force − threshold)/ε. Within martensite too, what is lacking counts
-  /// against the threshold in austenite: the one between variants is too low to give warning in time.
-  KOKKOS_FORCEINLINE_FUNCTION float readiness_at(const double* node) const {
+  /// The restraint on an absent phase tells what force it lacks to grow at the cost of the largest. Within
+  /// martensite too, that counts against the threshold in austenite: the one between variants is too low to
+  /// give warning in time. `anchors` may be null.
+  KOKKOS_FORCEINLINE_FUNCTION float readiness_at(const double* node, const double* anchors) const {
+    const auto force = [&](int phase, double eta) {
+      return restraint.force(phase, eta, anchors != nullptr ? anchors[phase] : 0);
+    };
+    double largest = 0;
+    double holding = 0;
+    if (anchors != nullptr)
+      each_phase(node, [&](int phase, double eta) {
+        if (eta > largest) holding = restraint.limit(phase) + force(phase, largest = eta);
+      });
     double most = 0;
     each_phase(node, [&](int phase, double eta) {
       const bool absent = eta != 0 && eta <= trace;  // Between grains η is held at zero.
-      const double readiness = 1 + eta / at_rest[phase];
+      const double lacking = holding + restraint.limit(phase) - force(phase, eta);
+      const double readiness = 1 - lacking / at_rest[phase];
       most = absent && readiness > most ? readiness : most;
     });
     return static_cast<float>(most);
@@ -75,11 +89,14 @@ struct NodeSigns {
   float readiness;
 };
 
-inline Array<NodeSigns> read_nodes(const Nucleation& law, const Field<const double>& state, int nodes) {
+inline Array<NodeSigns> read_nodes(const Nucleation& law, const Field<const double>& state,
+                                   const Field<const double>& anchors, int nodes) {
   auto signs = uninitialised<NodeSigns>("signs of nodes", nodes);
   for_each(
       "read nodes", nodes, KOKKOS_LAMBDA(int node) {
-        signs(node) = {law.phase_at(state.at(node)), law.readiness_at(state.at(node))};
+        signs(node) = {
+            law.phase_at(state.at(node)),
+            law.readiness_at(state.at(node), law.restraint.has_threshold() ? anchors.at(node) : nullptr)};
       });
   return signs;
 }

@@ -50,7 +50,7 @@ struct Workspace {
   KOKKOS_FORCEINLINE_FUNCTION void hand_over(int node, double* x) const {
     for (int i = 0; i < 3; ++i) x[i] += moved.at(node)[i];
     if (blocks.is_split(node)) {
-      for (int i = 0; i < N; ++i) x[eta_slot(i)] = -force.at(node)[eta_slot(i)] / blocks.weights(node)[1 + i];
+      blocks.solve_split_eta(node, -1, force.at(node) + eta_slot(0), x + eta_slot(0));
     } else {
       for (int i = 0; i < N; ++i) x[eta_slot(i)] += transformed.at(node)[i];
     }

@@ -68,9 +68,7 @@ struct PatchTeam : TeamPatches {
     if (count > 1) team.team_barrier();  // Another task may take the room next.
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION bool takes(int member) const {
-    return count == 1 || (kind[member] & kinds) != 0;
-  }
+  KOKKOS_FORCEINLINE_FUNCTION bool takes(int member) const { return (kind[member] & kinds) != 0; }
 
   /// A thread takes a node, so that all its loads are on their way at once. Few teams fit on a processor, and
   /// little else would hide them.

@@ -25,6 +25,7 @@ struct Elasticity {
   Stiffness<Scalar> stiffness[N];  ///< Lᵢ − L₀
   bool stiffness_varies = true;    ///< If not, those are zero, and cost nothing.
   int mixing_terms = 1;            ///< One for the linear rule.
+  Vector<Scalar, 3> misfit{};  ///< The diagonal of Ft − I in an inert solid, which stands in for austenite.
 };
 
 /// The derivatives of W, or their changes.
@@ -185,7 +186,10 @@ class ElasticPoint {
 
   /// Splits F = Fe Ft and returns Feᵀ Fe − I, from Fe − I = (∇u − (Ft − I)) Ft⁻¹ so that nothing cancels.
   BAIN_FUNCTION Symmetric<Real> split(Matrix<Real> gradient, const Vector<Real, N>& eta, const Real& weight) {
-    const Symmetric<Real> stretch = mixing_.stretch(stretch_sum(eta));
+    Symmetric<Real> sum = stretch_sum(eta);
+    BAIN_UNROLL
+    for (int k = 0; k < 3; ++k) sum[k] += law_.misfit[k];
+    const Symmetric<Real> stretch = mixing_.stretch(sum);
     const Inverse<Real> inverse = invert(plus_identity(stretch));
     inverse_stretch_ = inverse.tensor;
     volume_ = weight * inverse.determinant;

@@ -3,7 +3,7 @@
 //
 //   c·η + ½ η·A η + ½ ∇η·B ∇η + ½ (η − ηₙ)·(D/τ)(η − ηₙ)
 //
-// The penalty ½ ε Σ ⟨ηᵢ⟩₋² runs over austenite too.
+// The penalty and the thresholds are in restraint.hpp.
 #pragma once
 
 #include "kernels/point/tensor.hpp"
@@ -66,6 +66,9 @@ BAIN_FUNCTION Real negative_part(const Real& x) {
   return x < 0 ? x : Real(0);
 }
 
+/// The part of a fraction that is more than a `trace`.
+BAIN_FUNCTION double beyond(double trace, double eta) { return eta > trace ? eta - trace : 0; }
+
 /// The paper's index of constraint violation, Σ |⟨ηᵢ⟩₋|.
 template <class Real, int phases>
 BAIN_FUNCTION Real violation(const Vector<Real, phases>& eta) {
@@ -94,23 +97,5 @@ BAIN_FUNCTION void add_penalty_tangent(const Vector<Scalar, phases>& weight, con
   BAIN_UNROLL
   for (int i = 1; i < phases; ++i) y[i - 1] += weight[i] * x[i - 1] + weight[0] * sum;
 }
-
-/// Whether the penalty resists a change of this fraction. The kink counts, so that Newton's first step out of
-/// pure austenite is already held by it.
-template <class Real>
-BAIN_FUNCTION bool penalty_is_active(const Real& fraction) {
-  return fraction <= 0;
-}
-
-/// A term at the nodes, as those of kernels/terms may be. This is for ε = 1.
-struct Penalty {
-  BAIN_FUNCTION static double energy(int /*phase*/, double eta, double /*own*/) {
-    return negative_part(eta) * eta / 2;
-  }
-  BAIN_FUNCTION static double force(int /*phase*/, double eta, double /*own*/) { return negative_part(eta); }
-  BAIN_FUNCTION static double tangent(int /*phase*/, double eta, double /*own*/) {
-    return penalty_is_active(eta) ? 1 : 0;
-  }
-};
 
 }  // namespace bain

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include <Eigen/Eigenvalues>
+#include <Eigen/Cholesky>
 #include <algorithm>
 #include <numbers>
 #include <numeric>
@@ -16,7 +16,6 @@ namespace {
 
 constexpr Bounds chemical_energy{-1e5, 1e5};
 constexpr Bounds interface_energy{1e-9, 1e3};
-constexpr Bounds temperature{0, 1e4};
 
 /// A preset's keys stand in for those that the case lacks.
 void read_preset(Settings& in, const Neighbours& files) {
@@ -44,15 +43,26 @@ void read_preset(Settings& in, const Neighbours& files) {
     in.underlay(std::string(presets().at(found - names.begin() - 1).text), "preset " + *found);
 }
 
-double read_chemical_energy(Settings& in) {
+double read_chemical_energy(Settings& in, Material& m) {
   const Settings::Keys line{"equilibrium_temperature_K", "entropy_MPa_K"};
   if (in.way({{"chemical_energy_MPa"}, {"temperature_K"}}) == 0) {
     in.skip(line, "without temperature_K");
     return in.real("chemical_energy_MPa", chemical_energy, 5);
   }
-  const double now = in.real("temperature_K", temperature);
+  const double now = m.temperature_K.emplace(in.real("temperature_K", temperature));
   const double balance = in.real(line[0], temperature);
-  return in.real(line[1], {1e-6, 10}) * (now - balance);
+  m.entropy_MPa_K = in.real(line[1], {1e-6, 10});
+  return m.entropy_MPa_K * (now - balance);
+}
+
+void read_thresholds(Settings& in, Material& m) {
+  m.threshold_am_MPa = in.real_if_given("threshold_am_MPa", {0, 1e4}).value_or(0);
+  m.threshold_mm_MPa = in.real_if_given("threshold_mm_MPa", {0, 1e4}).value_or(0);
+  if (m.threshold_mm_MPa <= 2 * m.threshold_am_MPa) return;
+  in.refuse("threshold_mm_MPa",
+            fmt::format("is over twice material.threshold_am_MPa, which is {:g}. A twin boundary would then "
+                        "move more easily by way of austenite; lower it, or raise that",
+                        m.threshold_am_MPa));
 }
 
 /// Distinct numbers from `least` to `most`.
@@ -82,7 +92,7 @@ Case::Model read_model(Settings& in) {
 
 void read_phases_and_pairs(Settings& in, const Case::Model& model, Material& m) {
   const int count = m.variants() + 1;
-  m.chemical_energy_MPa.setConstant(count, read_chemical_energy(in));
+  m.chemical_energy_MPa.setConstant(count, read_chemical_energy(in, m));
   m.chemical_energy_MPa[0] = 0;
   m.mobility_per_MPa_s.setConstant(count, model.mobility_per_MPa_s);
   m.ell_nm.setConstant(count, count, model.ell_nm);
@@ -170,11 +180,12 @@ void read_alloy(Settings& in, const Neighbours& files, Case& c) {
   std::iota(all.begin(), all.end(), 1);
   for (const int number : read_distinct(in, "variants", 1, count, 1, all)) m.chosen.push_back(number - 1);
   read_phases_and_pairs(in, c.model, m);
+  read_thresholds(in, m);
 }
 
 void refuse_bad_alloy(const Case& c) {
   const auto refuse_unstable = [&](const Voigt& stiffness, const std::string& table) {
-    if (Eigen::SelfAdjointEigenSolver<Voigt>(stiffness).eigenvalues()[0] > 1e-6 * stiffness.norm()) return;
+    if (is_stable(stiffness)) return;
     throw InputError(c.about(table + ".c11_GPa") +
                      " and the other constants give a stiffness that is not positive "
                      "definite, so the crystal would be unstable; check their names and signs");

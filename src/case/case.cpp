@@ -46,7 +46,8 @@ Case::Time read_time(Settings& in, const Case::Indenter& tip) {
 
 Case::Solver read_solver(Settings& in, const Case::Time& time) {
   in.enter("solver");
-  return {.newton_rtol = in.real("newton_rtol", {1e-16, 0.1}, time.tolerance > 0 ? time.tolerance : 1e-6),
+  return {.newton_rtol = in.real("newton_rtol", {1e-16, 0.1},
+                                 time.tolerance > 0 ? std::min(10 * time.tolerance, 0.05) : 1e-6),
           .linear_rtol = in.real("linear_rtol", {1e-14, 0.5}, 1e-3),
           .tangent = static_cast<Case::Solver::Tangent>(in.choice("tangent", {"fast", "exact", "assembled"})),
           .coarse = static_cast<Case::Solver::Coarse>(in.choice("coarse", {"auto", "direct", "algebraic"})),
@@ -152,7 +153,7 @@ Case parse_case(const std::string& text, const std::string& file, const std::vec
   if (whole) {
     read_specimen(in, neighbours, c);
     read_grains(in, c);
-    read_experiment(in, c);
+    read_experiment(in, neighbours, c);
     c.time = read_time(in, c.indenter);
     c.solver = read_solver(in, c.time);
     c.output = read_output(in, c.programme().end());

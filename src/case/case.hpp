@@ -31,6 +31,15 @@ struct Case {
   };
   std::vector<Grain> grains;  ///< None in a single crystal.
 
+  struct Inert {
+    std::vector<const MeshFile::Group*> volumes;  ///< Of `mesh.file`,
+    std::array<double, 2> z_nm;                   ///< or the layer of a box.
+    Crystal crystal;
+    int solid;  ///< Its place in `solids`, counted from 1.
+  };
+  std::vector<Inert> inert;
+  std::vector<Solid> solids;  ///< All differ.
+
   struct Model {
     enum class Law : std::uint8_t { hencky, st_venant_kirchhoff } law;
     double ell_nm, mobility_per_MPa_s, penalty_GPa;
@@ -67,6 +76,7 @@ struct Case {
     bool grip;
     Programme programme;
     bool sets_load;                ///< The programme is in µN.
+    bool moves;                    ///< The programme has a ramp of the depth or the load.
     double rate;                   ///< Of a ramp that has none of its own.
     double frame_stiffness_uN_nm;  ///< Zero for a rigid frame.
     double modulus_GPa;            ///< Of indentation, for the estimates below.
@@ -84,7 +94,16 @@ struct Case {
   } indenter;
 
   struct Initial {
-    enum class State : std::uint8_t { austenite, nucleus, interface, laminate, noise } state;
+    enum class State : std::uint8_t {
+      austenite,
+      nucleus,
+      interface,
+      laminate,
+      noise,
+      martensite,
+      earlier_run
+    } state;
+    std::filesystem::path from;  ///< The folder of that run.
     std::array<int, 2> phases;
     Eigen::Vector3d centre_nm, normal;
     double radius_nm, period_nm, fraction, amplitude;
@@ -119,6 +138,12 @@ struct Case {
   bool was_resolved;                  ///< bain wrote this text.
 
   const Programme& programme() const { return indenter.programme; }
+
+  /// Whether the first step must find a state that is not near the one at time zero.
+  bool starts_unbalanced() const {
+    return initial.state != Initial::State::austenite ||
+           std::ranges::any_of(solids, [](const Solid& solid) { return !solid.misfit.isOnes(0); });
+  }
 
   /// Every key with its value. Running it repeats the run.
   std::string resolved() const;

@@ -4,6 +4,7 @@
 
 #include "base/error.hpp"
 #include "case/readers.hpp"
+#include "case/text.hpp"
 
 namespace bain {
 namespace {
@@ -45,7 +46,10 @@ Eigen::Vector3d top_centre(const Case::Mesh& mesh, const std::vector<std::string
   return {box.center()[0], box.center()[1], box.max()[2]};
 }
 
-Case::Indenter read_indenter(Settings& in, const Case::Mesh& mesh) {
+Case::Indenter read_indenter(Settings& in, const Case& c) {
+  const Case::Mesh& mesh = c.mesh;
+  in.enter("initial");
+  const bool goes_on = in.has("from");
   in.enter("indenter");
   Case::Indenter tip{};
   tip.shape = static_cast<TipShape>(
@@ -71,16 +75,23 @@ Case::Indenter read_indenter(Settings& in, const Case::Mesh& mesh) {
     tip.grip = in.flag("grip", false);
   }
   tip.penalty_GPa_nm = relevant.real(tip.is_tip(), "penalty_GPa_nm", {1e-6, 1e8}, 100);
-  read_loading(in, tip);
+  read_loading(in, c.material, goes_on, tip);
   return tip;
 }
 
-Case::Initial read_initial(Settings& in, const Case& c) {
+Case::Initial read_initial(Settings& in, const Neighbours& files, const Case& c) {
   in.enter("initial");
   Case::Initial start{};
-  start.state = static_cast<InitialState>(
-      in.choice("state", {"austenite", "nucleus", "interface", "laminate", "noise"}));
-  const Relevant relevant(in, "with this initial.state");
+  if (in.way({{"state"}, {"from"}}) == 0) {
+    start.state = static_cast<InitialState>(
+        in.choice("state", {"austenite", "nucleus", "interface", "laminate", "noise", "martensite"}));
+  } else {
+    start.state = InitialState::earlier_run;
+    std::error_code no_current_folder;  // The resolved case lies in another folder.
+    start.from = std::filesystem::absolute(files.path(in.text("from")), no_current_folder);
+    in.resolve("from", in_quotes(start.from.string()));
+  }
+  const Relevant relevant(in, start.from.empty() ? "with this initial.state" : "with initial.from");
   const bool nucleus = start.state == InitialState::nucleus;
   const bool laminate = start.state == InitialState::laminate;
   const bool flat = laminate || start.state == InitialState::interface;
@@ -95,6 +106,8 @@ Case::Initial read_initial(Settings& in, const Case& c) {
         in.vector("centre_nm", coordinate,
                   nucleus || c.mesh.bounds.isEmpty() ? c.indenter.apex : c.mesh.bounds.center());
   }
+  if (relevant(start.state == InitialState::martensite, {"variant"}))
+    start.phases = {in.integer("variant", {1, static_cast<double>(variants)}, 1), 0};
   if (relevant(flat, {"normal"})) start.normal = in.direction("normal", {{0, 0, 1}});
   start.radius_nm = relevant.real(nucleus, "radius_nm", length);
   start.period_nm = relevant.real(laminate, "period_nm", length);
@@ -108,10 +121,10 @@ Case::Initial read_initial(Settings& in, const Case& c) {
 
 }  // namespace
 
-void read_experiment(Settings& in, Case& c) {
-  c.indenter = read_indenter(in, c.mesh);
+void read_experiment(Settings& in, const Neighbours& files, Case& c) {
+  c.indenter = read_indenter(in, c);
   c.indenter.modulus_GPa = indentation_modulus(c.material.austenite_stiffness);
-  c.initial = read_initial(in, c);
+  c.initial = read_initial(in, files, c);
 }
 
 void refuse_bad_experiment(const Case& c) {

@@ -1,4 +1,5 @@
-// How the tip is driven: by its depth or by its load, in ramps and holds, through a frame that may yield.
+// How the tip is driven: by its depth or by its load, in ramps and holds, through a frame that may yield. The
+// ramps set the temperature too.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -14,7 +15,7 @@ constexpr std::size_t most_segments = 100'000;
 
 /// The keys and the ranges of what a programme sets.
 struct Quantity {
-  const char *largest, *rate, *to, *back_to;
+  const char *largest, *rate, *to, *back_to, *start;
   Bounds of_largest, of_any;
   double usual_rate;
 
@@ -23,17 +24,20 @@ struct Quantity {
 
 /// The depth, then the load. A tip cannot pull.
 constexpr std::array quantities{
-    Quantity{"max_depth_nm", "speed_nm_s", "to_nm", "back_to_nm", length, coordinate, 1},
-    Quantity{"max_load_uN", "load_rate_uN_s", "to_uN", "back_to_uN", {1e-6, 1e15}, {0, 1e15}, 10}};
+    Quantity{"max_depth_nm", "speed_nm_s", "to_nm", "back_to_nm", "start_nm", length, coordinate, 1},
+    Quantity{
+        "max_load_uN", "load_rate_uN_s", "to_uN", "back_to_uN", "start_uN", {1e-6, 1e15}, {0, 1e15}, 10}};
 
 class Loading {
  public:
-  explicit Loading(Settings& in) : in_(in) {
+  Loading(Settings& in, const Material& material, bool goes_on)
+      : in_(in), start_K_(material.temperature_K), goes_on_(goes_on) {
     for (int k = 0; k < 2; ++k)
       rates_.at(k) = in.real(quantities.at(k).rate, ramp_rate, quantities.at(k).usual_rate);
   }
 
   void read(Case::Indenter& tip) {
+    read_start();
     in_.way({{"max_depth_nm", "max_load_uN", "unload", "rest_s"}, {"programme"}}) == 0 ? read_one_ramp()
                                                                                        : read_segments();
     const int chosen = chosen_.value_or(0);
@@ -44,56 +48,98 @@ class Loading {
     in_.resolve(unused, "");
     tip.programme = std::move(programme_);
     tip.sets_load = chosen == 1;
+    tip.moves = chosen_.has_value();
     tip.rate = rates_.at(chosen);
   }
 
  private:
+  void read_start() {
+    if (!goes_on_) return in_.skip({"start_nm", "start_uN"}, "without initial.from");
+    const int which = in_.way({{"start_nm"}, {"start_uN"}});
+    const std::optional<double> start =
+        in_.real_if_given(quantities.at(which).start, quantities.at(which).of_any);
+    if (start) chosen_ = which;
+    programme_ = Programme(start.value_or(0));
+    awaits_start_ = !start;
+  }
+
+  /// After `key` is read.
+  void choose(int which, const char* key) {
+    if (std::exchange(chosen_, which).value_or(which) == which) return;
+    in_.refuse(key, fmt::format("follows {} with {}; a programme sets either depths or loads",
+                                programme_.segments() == 0 && goes_on_ ? "a start" : "a segment",
+                                programme_.segments() == 0 && goes_on_ ? quantities.at(1 - which).start
+                                                                       : quantities.at(1 - which).to));
+  }
+
   void read_one_ramp() {
-    const int which = chosen_.emplace(in_.way({{"max_depth_nm"}, {"max_load_uN"}}));
+    const int which = in_.way({{"max_depth_nm"}, {"max_load_uN"}});
     const double top = in_.real(quantities.at(which).largest, quantities.at(which).of_largest);
-    programme_.extend(top / rates_.at(which), top);
+    choose(which, quantities.at(which).largest);
+    programme_.extend(std::abs(top - programme_.last_value()) / rates_.at(which), top);
     if (in_.flag("unload", true)) programme_.extend(top / rates_.at(which), 0);
     programme_.hold(in_.real("rest_s", not_negative, 0));
+    if (programme_.segments() == 0)
+      in_.refuse(quantities.at(which).largest, "is where the run starts, so it takes no time");
   }
 
   void read_segments() {
     in_.rows("programme", [&] {
-      const Settings::Keys moving{"to_nm",      "to_uN",  "speed_nm_s", "load_rate_uN_s",
-                                  "duration_s", "cycles", "back_to_nm", "back_to_uN"};
+      const Settings::Keys moving{"to_nm",  "to_uN",      "speed_nm_s", "load_rate_uN_s", "duration_s",
+                                  "cycles", "back_to_nm", "back_to_uN", "to_K",           "back_to_K"};
       in_.way({moving, {"hold_s"}}) == 0 ? read_ramps() : programme_.hold(in_.real("hold_s", not_negative));
     });
-    if (programme_.segments() == 0)
+    if (programme_.segments() == 0 && !awaits_start_)
       in_.refuse("programme", "takes no time; add a ramp or a hold, as in [{to_nm = 5}]");
     if (programme_.segments() > most_segments)
       in_.refuse("programme", fmt::format("has more than the limit of {} ramps and holds", most_segments));
   }
 
+  /// Against the temperature at first.
+  double read_warming(const char* key, double fallback) {
+    const std::optional<double> given = in_.real_if_given(key, temperature);
+    if (given && !start_K_) {
+      in_.refuse(
+          key,
+          "needs material.temperature_K, with equilibrium_temperature_K and entropy_MPa_K, in the place of "
+          "material.chemical_energy_MPa");
+    }
+    return given && start_K_ ? *given - *start_K_ : fallback;
+  }
+
   void read_ramps() {
     const int which = in_.way({quantities[0].of_ramp(), quantities[1].of_ramp()});
     const Quantity& keys = quantities.at(which);
-    const double target = in_.real(keys.to, keys.of_any);
-    if (std::exchange(chosen_, which).value_or(which) != which)
-      in_.refuse(keys.to, fmt::format("follows a segment with {}; a programme sets either depths or loads",
-                                      quantities.at(1 - which).to));
+    const bool heats = in_.has("to_K");
+    const bool moves = !heats || in_.has(keys.to) || in_.has(keys.back_to);
+    const double target = moves ? in_.real(keys.to, keys.of_any) : programme_.last_value();
+    moves ? choose(which, keys.to) : in_.skip({keys.to});
+    const double warming = read_warming("to_K", programme_.last_warming());
     const bool timed = in_.way({{keys.rate}, {"duration_s"}}) == 1;
     const double pace =
         timed ? in_.real("duration_s", positive) : in_.real(keys.rate, ramp_rate, rates_.at(which));
-    const auto ramp = [&](double to) {
-      programme_.extend(timed ? pace : std::abs(to - programme_.last_value()) / pace, to);
+    if (heats && !timed) in_.refuse("to_K", "needs duration_s in its row");
+    const auto ramp = [&](double to, double warmer) {
+      programme_.extend(timed ? pace : std::abs(to - programme_.last_value()) / pace, to, warmer);
     };
-    if (!in_.has("cycles") && !in_.has(keys.back_to)) {
-      in_.skip({"cycles", keys.back_to});
-      return ramp(target);
+    if (!in_.has("cycles") && !in_.has(keys.back_to) && !in_.has("back_to_K")) {
+      in_.skip({"cycles", keys.back_to, "back_to_K"});
+      return ramp(target, warming);
     }
     const int cycles = in_.integer("cycles", {1, most_segments / 2.0}, 1);
-    const double back = in_.real(keys.back_to, keys.of_any, programme_.last_value());
+    const double back = moves ? in_.real(keys.back_to, keys.of_any, programme_.last_value()) : target;
+    const double back_warming = read_warming("back_to_K", programme_.last_warming());
+    if (in_.has("back_to_K") && !heats) in_.refuse("back_to_K", "needs to_K in its row");
     for (int k = 0; k < cycles && programme_.segments() <= most_segments; ++k) {
-      ramp(target);
-      ramp(back);
+      ramp(target, warming);
+      ramp(back, back_warming);
     }
   }
 
   Settings& in_;
+  std::optional<double> start_K_;
+  bool goes_on_;
+  bool awaits_start_ = false;  // The case is read again once that is known.
   std::array<double, 2> rates_{};
   std::optional<int> chosen_;  // Of `quantities`.
   Programme programme_;
@@ -115,8 +161,8 @@ std::optional<std::string> why_unbearable(const Case& c, double room) {
 
 }  // namespace
 
-void read_loading(Settings& in, Case::Indenter& tip) {
-  Loading(in).read(tip);
+void read_loading(Settings& in, const Material& material, bool goes_on, Case::Indenter& tip) {
+  Loading(in, material, goes_on).read(tip);
   tip.frame_stiffness_uN_nm = in.real_if_given("frame_stiffness_uN_nm", {1e-9, 1e15}).value_or(0);
   if (tip.is_tip() || tip.sets_depth()) return;
   in.refuse("shape", fmt::format("must be a tip, such as \"flat\", with {}",

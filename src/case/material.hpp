@@ -36,6 +36,14 @@ struct Crystal {
   Eigen::Vector3d x, z;
 };
 
+/// One that does not transform, in its crystal's axes.
+struct Solid {
+  Voigt stiffness;
+  Eigen::Vector3d misfit = Eigen::Vector3d::Ones();  ///< Its stretches when it is free of stress.
+
+  bool operator==(const Solid&) const = default;
+};
+
 struct Material {
   Transformation transformation;
   Distortion distortion;
@@ -47,6 +55,10 @@ struct Material {
   // For each phase or pair of phases, austenite first.
   Eigen::VectorXd chemical_energy_MPa, mobility_per_MPa_s;
   Eigen::MatrixXd gamma_J_m2, ell_nm;
+
+  std::optional<double> temperature_K;  ///< At first. The chemical energies are for that.
+  double entropy_MPa_K;                 ///< Zero without a temperature.
+  double threshold_am_MPa, threshold_mm_MPa;
 
   int variants() const { return static_cast<int>(chosen.size()); }
 };

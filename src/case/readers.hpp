@@ -9,6 +9,7 @@ inline constexpr Bounds length{1e-3, 1e9};
 inline constexpr Bounds coordinate{-1e9, 1e9};
 inline constexpr Bounds positive{1e-12, 1e12};
 inline constexpr Bounds not_negative{0, 1e12};
+inline constexpr Bounds temperature{0, 1e4};
 inline constexpr std::size_t largest_case = 1U << 20U;
 
 /// Where the files that a case names come from.
@@ -31,7 +32,7 @@ void prepare_terms(Case& c);
 /// An orientation in the table or the row that is being read.
 Crystal read_crystal(Settings& in, const std::optional<Crystal>& fallback = {});
 
-/// [[grains]], and the orientations in the mesh file.
+/// [[inert]], [[grains]], and the orientations in the mesh file.
 void read_grains(Settings& in, Case& c);
 
 /// The cell and the variants in [martensite], with the lattice parameter in [austenite]. Returns how many
@@ -46,6 +47,10 @@ Eigen::Vector3d squared_up(Settings& in, const std::string& turned_key, const Ei
 /// The elastic constants in both tables.
 void read_stiffnesses(Settings& in, Material& material);
 
+/// Cubic or isotropic, in the row that is being read.
+Voigt read_inert_stiffness(Settings& in);
+bool is_stable(const Voigt& stiffness);
+
 /// [mesh] and [supports].
 void read_specimen(Settings& in, const Neighbours& files, Case& c);
 
@@ -53,15 +58,15 @@ void read_specimen(Settings& in, const Neighbours& files, Case& c);
 std::vector<std::string> read_surfaces(Settings& in, const std::string& key, const Case::Mesh& mesh,
                                        const std::vector<std::string>& fallback);
 
-/// The programme and the frame in [indenter].
-void read_loading(Settings& in, Case::Indenter& tip);
+/// The programme and the frame in [indenter]. With `goes_on`, the run starts from another.
+void read_loading(Settings& in, const Material& material, bool goes_on, Case::Indenter& tip);
 void refuse_bad_loading(const Case& c);
 
 /// E/(1 − ν²) of a cubic crystal, by Hill's average.
 double indentation_modulus(const Voigt& stiffness);
 
 /// [indenter] and [initial].
-void read_experiment(Settings& in, Case& c);
+void read_experiment(Settings& in, const Neighbours& files, Case& c);
 void refuse_bad_experiment(const Case& c);
 
 }  // namespace bain

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <Eigen/Eigenvalues>
 #include <algorithm>
 
 #include "case/readers.hpp"
@@ -43,15 +44,39 @@ Symmetry symmetry_of(Transformation kind) {
   return {nine, {14, 15, 16, 24, 25, 26, 34, 35, 36, 45, 46, 56}};
 }
 
+Voigt cubic_stiffness(double c11, double c12, double c44) {
+  Voigt c = Voigt::Zero();
+  c.topLeftCorner<3, 3>().setConstant(c12);
+  c.diagonal() << Eigen::Vector3d::Constant(c11), Eigen::Vector3d::Constant(c44);
+  return c;
+}
+
 }  // namespace
+
+bool is_stable(const Voigt& stiffness) {
+  return Eigen::SelfAdjointEigenSolver<Voigt>(stiffness).eigenvalues()[0] > 1e-6 * stiffness.norm();
+}
+
+Voigt read_inert_stiffness(Settings& in) {
+  if (in.way({{"c11_GPa", "c12_GPa", "c44_GPa"}, {"young_GPa", "poisson"}}) == 1) {
+    const double young = in.real("young_GPa", {1e-3, 1e4});
+    const double poisson = in.real("poisson", {-0.99, 0.499});
+    const double shear = young / (2 + 2 * poisson);
+    const double lame = 2 * shear * poisson / (1 - 2 * poisson);
+    return cubic_stiffness(lame + 2 * shear, lame, shear);
+  }
+  const double c11 = in.real("c11_GPa", {1e-3, 1e4});
+  const double c12 = in.real("c12_GPa", {-1e4, 1e4});
+  Voigt stiffness = cubic_stiffness(c11, c12, in.real("c44_GPa", {1e-3, 1e4}));
+  if (!is_stable(stiffness))
+    in.refuse("c12_GPa", "must lie between −c11_GPa/2 and c11_GPa, or the solid would be unstable");
+  return stiffness;
+}
 
 void read_stiffnesses(Settings& in, Material& m) {
   in.enter("austenite");
   const Voigt cubic = read_constants(in, {{11, 12, 44}, {}}, "on a cubic crystal");
-  m.austenite_stiffness.setZero();
-  m.austenite_stiffness.topLeftCorner<3, 3>().setConstant(cubic(0, 1));
-  m.austenite_stiffness.diagonal() << Eigen::Vector3d::Constant(cubic(0, 0)),
-      Eigen::Vector3d::Constant(cubic(3, 3));
+  m.austenite_stiffness = cubic_stiffness(cubic(0, 0), cubic(0, 1), cubic(3, 3));
 
   in.enter("martensite");
   const Symmetry symmetry = symmetry_of(m.transformation);

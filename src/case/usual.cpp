@@ -42,7 +42,10 @@ const Usual* usual_range(const std::string& name) {
          "c45_GPa", "c46_GPa", "c56_GPa"},
         {0, 10, 300, true});
     add({"chemical_energy_MPa"}, {0.2, 10, 500, true});
-    add({"temperature_K", "equilibrium_temperature_K"}, {110, 300, 1500});
+    add({"temperature_K", "equilibrium_temperature_K", "to_K", "back_to_K"}, {110, 300, 1500});
+    add({"threshold_am_MPa", "threshold_mm_MPa"}, {0.1, 10, 200, true});
+    add({"young_GPa"}, {0.5, 150, 1300});
+    add({"misfit"}, {0.85, 1, 1.15});
     add({"entropy_MPa_K"}, {0.01, 0.3, 3});
     add({"gamma_am_J_m2", "gamma_mm_J_m2", "gamma_J_m2"}, {0.001, 0.1, 2});
     add({"ell_nm"}, {0.1, 1, 500});
@@ -172,6 +175,7 @@ std::vector<std::string> judge_numbers(const Case& c, const std::vector<GivenNum
   judge_cell(c, numbers, doubts);
   judge_turns(numbers, "crystal.bunge_deg", doubts);
   judge_turns(numbers, "grains.bunge_deg", doubts);
+  judge_turns(numbers, "inert.bunge_deg", doubts);
   judge_turns(numbers, "indenter.rotation_deg", doubts);
   return doubts.warnings();
 }

@@ -81,7 +81,7 @@ double barrier_MPa(const Material& material) { return barriers(material).minCoef
 
 double nucleation_stress_MPa(const Case& c) {
   if (c.indenter.shape == Case::Indenter::Shape::none) return std::nan("");
-  const Eigen::ArrayXd resistance = barriers(c.material) - chemical_gains(c);
+  const Eigen::ArrayXd resistance = barriers(c.material) + c.material.threshold_am_MPa - chemical_gains(c);
   const Phases phases = make_phases(c);
   std::vector<Eigen::Matrix3d> turns;
   for (const Case::Grain& grain : c.grains) turns.push_back(orientation(grain.crystal));
@@ -98,8 +98,10 @@ double nucleation_stress_MPa(const Case& c) {
 }
 
 std::string threshold_text(const Case& c) {
-  const Eigen::ArrayXd resistance = barriers(c.material) - chemical_gains(c);
-  const std::string start = fmt::format("4γ/πℓ = {:.3g} MPa", barrier_MPa(c.material));
+  const Eigen::ArrayXd resistance = barriers(c.material) + c.material.threshold_am_MPa - chemical_gains(c);
+  std::string start = fmt::format("4γ/πℓ = {:.3g} MPa", barrier_MPa(c.material));
+  if (c.material.threshold_am_MPa > 0)
+    start += fmt::format(" and the {:g} MPa of material.threshold_am_MPa", c.material.threshold_am_MPa);
   if (resistance.minCoeff() <= 0) return start + ". The chemical energy alone passes it.";
   const char* decides = "It decides when martensite first appears, and falls as model.ell_nm rises.";
   if (c.indenter.shape == Case::Indenter::Shape::none) {
@@ -121,7 +123,10 @@ std::vector<std::string> findings(const Case& c, const StepRecord& record) {
   if (c.model.elastic_only || !(ends_loading || is_at(c.programme().end()))) return {};
   const Census& census = record.census;
   const double most = std::ranges::max(census.max_free_eta);  // It is hugely negative if no node is free.
-  if (ends_loading && most < 0 && most > -1) return {no_martensite(c, census)};
+  // Under a threshold η does not tell the driving force, and a change of temperature may have undone what
+  // formed.
+  const bool plain = c.material.threshold_am_MPa == 0 && c.programme().warmings() == std::pair(0.0, 0.0);
+  if (ends_loading && plain && most < 0 && most > -1) return {no_martensite(c, census)};
   // Less is noise, or the first trace of a nucleus, in which the variants start alike.
   const bool formed = std::reduce(census.max_eta.begin(), census.max_eta.end()) > 0.5;
   if (formed && census.blended > census.martensite / 2) return {blend(c, record)};

@@ -33,7 +33,7 @@ void judge_mesh(const Case& c, const Survey& specimen, Warnings& warn) {
   if (!c.mesh.file) return;
   for (const std::string& unused : c.mesh.file->unused) warn.doubts.warn("mesh.file", unused);
   for (const std::string& unused : c.mesh.file->unused_by_one_crystal)
-    warn.add_if(c.grains.empty(), "mesh.file", unused);
+    warn.add_if(c.grains.empty() && c.inert.empty(), "mesh.file", unused);
   warn.add_if(
       specimen.poor_cells > 0, "mesh.file",
       fmt::format(
@@ -105,12 +105,15 @@ void judge_convexity(const Case& c, Doubts& doubts) {
                   step, formula, limit));
 }
 
-/// Under a load, martensite is meant to revert. With none, noise is meant to grow.
+/// Under a load, martensite is meant to revert, unless the temperature changes. With no load, noise is meant
+/// to grow.
 void judge_stability(const Case& c, Doubts& doubts) {
   const Material& m = c.material;
+  const auto [coldest, warmest] = c.programme().warmings();
   const double gain = m.chemical_energy_MPa[0] - m.chemical_energy_MPa.minCoeff();
   if (c.indenter.shape != Case::Indenter::Shape::none) {
-    if (gain <= 0 || std::ranges::count(c.insisted, "material.chemical_energy_MPa") > 0) return;
+    if (gain <= 0 || coldest < warmest || std::ranges::count(c.insisted, "material.chemical_energy_MPa") > 0)
+      return;
     const bool alike = m.chemical_energy_MPa.tail(m.variants()).isConstant(-gain);
     return doubts.warn(
         !alike                            ? "material.phases"
@@ -123,7 +126,7 @@ void judge_stability(const Case& c, Doubts& doubts) {
   // The barrier's force falls by twice its height from austenite to martensite.
   const double strongest_noise = c.initial.amplitude * m.variants();
   if (c.initial.state == Case::Initial::State::noise &&
-      chemical_gains(c).maxCoeff() < barrier_MPa(m) * (1 - 2 * strongest_noise))
+      chemical_gains(c).maxCoeff() - m.entropy_MPa_K * coldest < barrier_MPa(m) * (1 - 2 * strongest_noise))
     doubts.warn("initial.state",
                 "is noise that will decay, as it is below the threshold of nucleation, " + threshold_text(c));
 }

@@ -15,7 +15,7 @@ using Point = Eigen::Vector3d;
 /// them.
 inline constexpr std::uint8_t driven = 8;
 
-/// This one holds every η at zero.
+/// This one holds every η at zero: between grains, and in inert volumes.
 inline constexpr std::uint8_t between_grains = 16;
 
 struct BoundaryFace {
@@ -27,6 +27,8 @@ struct BoundaryFace {
 struct Grain {
   int volume;                   ///< The number of its physical volume.
   Eigen::Matrix3d to_specimen;  ///< From its crystal's axes.
+  int inert = 0;                ///< Its row of [[inert]], counted from 1,
+  int solid = 0;                ///< and its solid, as in Patches.
 };
 
 struct CoarseMesh {
@@ -34,10 +36,12 @@ struct CoarseMesh {
   std::vector<std::array<int, 4>> cells;  ///< The order of a cell's vertices decides how it is refined.
   std::vector<BoundaryFace> faces;        ///< Those with a support or in reach of the tip.
   Point drive = Point::Zero();            ///< How a driven node moves for each unit of depth.
-  std::vector<Grain> grains{};            ///< None in a single crystal.
+  std::vector<Grain> grains{};            ///< None in a single crystal with nothing inert.
   std::vector<int> grain_of{};            ///< Each cell.
 
   const Grain& grain(int cell) const { return grains[grain_of[cell]]; }
+
+  int solid(int cell) const { return grains.empty() ? 0 : grain(cell).solid; }
 
   /// Positive if the first three edges are right-handed.
   double volume(const std::array<int, 4>& cell) const;

@@ -8,39 +8,48 @@
 namespace bain {
 namespace {
 
-/// `place` is twice each patch's depth, and one more on the border.
-PatchGroup group_of(const LevelMesh& mesh, const List<std::uint8_t>& place, int depth) {
+constexpr int depths = PatchLayout::max_depth + 1;
+
+/// Groups are numbered by solid and then by depth. `place` is twice each patch's number, and one more on the
+/// border.
+PatchGroup group_of(const LevelMesh& mesh, const List<int>& place, int number) {
   const auto those_at = [&](int wanted) {
     return those_with("group patches", std::ssize(place), [&](int patch) { return place[patch] == wanted; });
   };
-  List<int> sources = those_at(2 * depth);
+  List<int> sources = those_at(2 * number);
   const auto interior = static_cast<int>(sources.size());
-  std::ranges::copy(those_at(2 * depth + 1), std::back_inserter(sources));
-  const PatchLayout& layout = patch_topology(depth).layout;
+  std::ranges::copy(those_at(2 * number + 1), std::back_inserter(sources));
+  const PatchLayout& layout = patch_topology(number % depths).layout;
   List<int> nodes(sources.size() * layout.nodes);
   on_threads("group nodes", std::ssize(sources),
              [&](int k) { std::ranges::copy(mesh.nodes_of(sources[k]), &nodes[1UL * k * layout.nodes]); });
   const auto picked = [&]<class T>(const char* label, const List<T>& all) {
-    return to_array(label, tabulate<T>(label, all.empty() ? 0 : std::ssize(sources),
-                                       [&](int k) { return all[sources[k]]; }));
+    return to_array(label, tabulate<T>(label, std::ssize(sources), [&](int k) { return all[sources[k]]; }));
   };
+  const bool turned = !mesh.axes.empty() && std::ranges::any_of(sources, [&](int patch) {
+    return !Eigen::Matrix3d::Map(mesh.axes[patch].entry).isIdentity(0);
+  });
   const Patches patches{
-      to_array("patch layout", std::vector{layout, patch_topology(std::max(depth - 1, 0)).layout}),
-      to_array("patch nodes", nodes), picked("frames", mesh.frames), layout.cells, picked("axes", mesh.axes)};
+      to_array("patch layout", std::vector{layout, patch_topology(std::max(number % depths - 1, 0)).layout}),
+      to_array("patch nodes", nodes),
+      picked("frames", mesh.frames),
+      layout.cells,
+      turned ? picked("axes", mesh.axes) : Array<Matrix<double>>(),
+      number / depths};
   return {patches, interior, std::move(sources)};
 }
 
 std::vector<PatchGroup> groups_of(const LevelMesh& mesh) {
-  const auto place = tabulate<std::uint8_t>("borders", std::ssize(mesh.patches), [&](int patch) {
-    return 2 * mesh.patches[patch].depth +
+  const auto place = tabulate<int>("borders", std::ssize(mesh.patches), [&](int patch) {
+    return 2 * ((mesh.solids.empty() ? 0 : depths * mesh.solids[patch]) + mesh.patches[patch].depth) +
            (std::ranges::max(mesh.nodes_of(patch)) >= mesh.nodes.owned ? 1 : 0);
   });
+  if (place.empty()) return {group_of(mesh, place, 0)};
   std::vector<PatchGroup> groups;
-  for (int depth = 0; depth <= PatchLayout::max_depth; ++depth) {
-    if (std::ranges::any_of(place, [&](int own) { return own / 2 == depth; }))
-      groups.push_back(group_of(mesh, place, depth));
+  for (int number = 0, last = std::ranges::max(place) / 2; number <= last; ++number) {
+    if (std::ranges::any_of(place, [&](int own) { return own / 2 == number; }))
+      groups.push_back(group_of(mesh, place, number));
   }
-  if (groups.empty()) groups.push_back(group_of(mesh, place, 0));
   return groups;
 }
 

@@ -26,7 +26,7 @@ struct Schedule {
   }
 };
 
-/// A rank's patches of one depth.
+/// A rank's patches of one depth and one solid.
 struct PatchGroup {
   Patches patches;
   int interior;       ///< These come first.
@@ -93,7 +93,7 @@ struct Grid {
   int nodes;
   std::int64_t global_nodes;
   Halo halo;
-  std::vector<PatchGroup> groups;  ///< There is one at least, and the last is the deepest.
+  std::vector<PatchGroup> groups;  ///< There is one at least.
   Schedule all_mixed;
   Surface surface;
   Array<const double> volume;          ///< A quarter of the cells around each owned node.

@@ -23,7 +23,7 @@ Imported import_mesh(const MeshFile& file);
 /// mean square edge.
 double quality(const CoarseMesh& mesh, const std::array<int, 4>& cell);
 
-/// It refuses a cell that has no orientation, or two.
+/// Inert volumes too. It refuses a cell that has no orientation, or two.
 void assign_grains(const Case& c, Imported& imported);
 
 /// Those with a support or in reach of the tip. It refuses a name that selects nothing.

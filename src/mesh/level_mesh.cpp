@@ -310,6 +310,8 @@ LevelMesh::LevelMesh(MPI_Comm comm, const Topology& topology, std::vector<Patch>
   axes = tabulate<Matrix<double>>(
       "axes", topology.mesh().grains.empty() ? 0 : std::ssize(patches),
       [&](int k) { return transposed(entries_of(topology.mesh().grain(patches[k].cell).to_specimen)); });
+  solids = tabulate<int>("solids", std::ssize(axes),
+                         [&](int k) { return topology.mesh().solid(patches[k].cell); });
 
   std::vector<int> holders;
   for (const ContactFace& face : any_faces) holders.push_back(directory.rank_with(face.leaf));

@@ -51,7 +51,8 @@ struct LevelMesh : Pinned {
   List<int> patch_nodes;  ///< in this list.
   List<int> first_owned;  ///< Where the owned nodes begin that each patch is the first to have.
   List<Frame<double>> frames;
-  List<Matrix<double>> axes;  ///< As in Patches.
+  List<Matrix<double>> axes;  ///< As in Patches,
+  List<int> solids;           ///< and so is this. Both are empty in a single crystal.
   std::vector<ContactFace> faces;
   List<std::array<int, 3>> face_nodes;
   Nodes nodes;

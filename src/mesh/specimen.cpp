@@ -68,7 +68,7 @@ CoarseMesh make_specimen(const Case& c) {
 
 Survey survey(const Case& c, Doubts& doubts) {
   constexpr double poor = 0.1;
-  Imported bare = bare_mesh(c, {1, 1, 1});
+  Imported bare = bare_mesh(c, {1, 1, c.inert.empty() ? 1 : c.mesh.cells[2]});
   if (c.mesh.file) judge_pieces(bare.mesh, doubts);
   const CoarseMesh mesh = with_supports(c, std::move(bare), doubts);
   const double halving = std::ldexp(1, -c.mesh.refinements);

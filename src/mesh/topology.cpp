@@ -75,15 +75,16 @@ void Topology::mark_grain_boundaries() {
     for (unsigned corners = 1; corners < 16; ++corners) {
       const int entity = entities_[cell].at(corners);
       const int other = std::exchange(last_grain[entity], mesh_.grain_of[cell]);
-      if (other >= 0 && other != mesh_.grain_of[cell]) fixed_[entity] |= between_grains;
+      if ((other >= 0 && other != mesh_.grain_of[cell]) || mesh_.solid(static_cast<int>(cell)) != 0)
+        fixed_[entity] |= between_grains;
     }
   }
 }
 
 bool Topology::is_enclosed(int cell) const {
-  return std::ranges::all_of(std::array{1, 2, 4, 8}, [&](int corner) {
-    return (fixed_[entities_[cell].at(corner)] & between_grains) != 0;
-  });
+  return mesh_.solid(cell) == 0 && std::ranges::all_of(std::array{1, 2, 4, 8}, [&](int corner) {
+           return (fixed_[entities_[cell].at(corner)] & between_grains) != 0;
+         });
 }
 
 // The partial sums of a node's positive Weights are a combination, ranked in the combinatorial number system.

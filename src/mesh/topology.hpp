@@ -30,7 +30,7 @@ class Topology {
     return contact_[entities_[cell].at(15U ^ (1U << opposite))];
   }
 
-  /// Whether all corners of a cell lie between grains.
+  /// Whether all corners of a cell of the alloy lie between grains.
   bool is_enclosed(int cell) const;
 
   /// The keys of the cells that a coarse cell holds on the finest level, each with a positive volume.

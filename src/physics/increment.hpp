@@ -26,18 +26,18 @@ class Increment {
     return step;
   }
 
-  /// All NaN if a cell is inverted. See Evaluation for `direction`. With `settling` it takes both short cuts
+  /// All NaN if a cell is inverted. See Evaluation for `direction`. With `slack` it takes both short cuts
   /// of Evaluation, and so changes `state` a little.
-  Reaction residual(Vec state, Vec result, Vec direction = nullptr, std::optional<Settling> settling = {}) {
+  Reaction residual(Vec state, Vec result, Vec direction = nullptr, std::optional<double> slack = {}) {
     const Schedule* schedule = &grid_.all_mixed;
     {
       const Fetched now(grid_, state, ghosts_);
-      if (settling) schedule = &problem_.sort_patches(now);
+      if (slack) schedule = &problem_.sort_patches(now);
       place_tip(now);
     }
     Reaction found = problem_.physics().residual(grid_, step_, state, ghosts_,
                                                  grid_.field(Reading(old_).view(), old_ghosts_),
-                                                 {*schedule, settling, direction}, result);
+                                                 {*schedule, slack, direction}, result);
     if (std::isfinite(found.elastic_energy + found.depth)) return found;
     found.elastic_energy = found.norm = found.along = std::nan("");
     check(VecSet(result, found.norm));
@@ -66,7 +66,7 @@ class Increment {
   /// The same for a run's first step. It first moves the absent phases of `state` to where the penalty holds
   /// them: until then their forces grow with the cells' volume, and would hide the tip's.
   double settled_residual(Vec state, Vec work) {
-    residual(state, work, nullptr, Settling{std::numeric_limits<double>::infinity()});
+    residual(state, work, nullptr, std::numeric_limits<double>::infinity());
     return residual(state, work).norm;
   }
 

@@ -43,10 +43,14 @@ Model::Model(const Case& c)
       phases(make_phases(c)),
       measure(c.model.law == Case::Model::Law::hencky ? hencky(c.model.pade_order) : st_venant_kirchhoff()),
       full_quadrature(c.model.full_quadrature),
-      penalty(c.model.penalty_GPa),
+      restraint{c.model.penalty_GPa, 1e-3 * (c.material.threshold_am_MPa - c.material.threshold_mm_MPa / 2),
+                1e-3 * c.material.threshold_mm_MPa / 2},
+      entropy(1e-3 * c.material.entropy_MPa_K),
+      solids{{phases.phase[0].stiffness}},
       touching{make_tip(c.indenter),
                {{c.indenter.apex[0], c.indenter.apex[1], c.indenter.apex[2]}},
                c.indenter.penalty_GPa_nm} {
+  solids.insert(solids.end(), c.solids.begin(), c.solids.end());
   const int n = phases.variants();
   Eigen::VectorXd chemical(n + 1);
   Eigen::VectorXd drag(n + 1);

@@ -8,7 +8,7 @@
 #include "case/case.hpp"
 #include "crystal/phases.hpp"
 #include "kernels/laws/hencky.hpp"
-#include "kernels/loop/penalty.hpp"
+#include "kernels/loop/node_solves.hpp"
 #include "kernels/loop/terms.hpp"
 #include "kernels/tips/indenter.hpp"
 
@@ -24,7 +24,12 @@ struct Model {
 
   /// Austenite's short cuts end at this η, while a node is still held and a change of rule does next to
   /// nothing.
-  double nearly_free() const { return -0.05 * std::abs(threshold.minCoeff()) / penalty; }
+  double nearly_free() const {
+    return (friction() - 0.05 * std::abs(threshold.minCoeff())) / restraint.penalty;
+  }
+
+  /// The threshold between austenite and martensite.
+  double friction() const { return restraint.austenite_limit + restraint.variant_limit; }
 
   /// The step that the V-cycle takes its viscosity from. The elastic energy keeps it convex to about there.
   double smoother_step(double step) const { return std::min(step, 2 * convex_step); }
@@ -38,8 +43,10 @@ struct Model {
   Phases phases;
   StrainMeasure<double> measure;
   bool full_quadrature;
-  double penalty;
-  Indenter touching;  ///< At zero depth.
+  Restraint restraint;
+  double entropy;             ///< In GPa/K.
+  std::vector<Solid> solids;  ///< The austenite, and then the inert ones.
+  Indenter touching;          ///< At zero depth.
 
   // Of the rule in kernels/mixing.
   std::vector<Eigen::Matrix3d> mixed_stretches;  ///< Aᵢ of each variant.
@@ -65,6 +72,8 @@ struct Step {
   double duration;
   double depth;
   std::span<const Vec> own{};    ///< The state of each listed term, or null.
+  Vec anchors = nullptr;         ///< Of the thresholds, if there are any.
+  double warming = 0;            ///< In K, since the run began.
   double most_pressure = 1e100;  ///< In GPa. The tangent takes a higher one under the tip as this.
 };
 
@@ -99,6 +108,17 @@ CellModel<Scalar, N, List> cell_model(const Model& model, double step, bool full
   cell.phase_field.barrier = to_packed<Scalar, N>(model.barrier);
   cell.phase_field.gradient = to_packed<Scalar, N>(model.gradient);
   cell.phase_field.viscosity = to_packed<Scalar, N>(model.viscosity / step);
+  return cell;
+}
+
+/// The same constants, or an inert solid's in the place of its austenite.
+template <class Scalar, int N, class List>
+CellModel<Scalar, N, List> in_solid(const Model& model, int solid, CellModel<Scalar, N, List> cell) {
+  if (solid == 0) return cell;
+  Elasticity<Scalar, N>& law = cell.elastic.law;
+  law.austenite.stiffness = to_packed<Scalar, 6>(model.solids[solid].stiffness);
+  for (int k = 0; k < 3; ++k) law.misfit[k] = static_cast<Scalar>(model.solids[solid].misfit[k] - 1);
+  law.mixing_terms = 1;
   return cell;
 }
 

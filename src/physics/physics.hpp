@@ -20,8 +20,8 @@ struct Evaluation {
   /// It takes the centroid rule in the patches that this has as austenite, where η hardly varies within a
   /// cell.
   const Schedule& schedule;
-  std::optional<Settling> settling;  ///< With it, `settle_held` then changes the state and the residual.
-  Vec direction;                     ///< For `Reaction::along`, or null.
+  std::optional<double> slack;  ///< With it, `settle_held` then changes the state and the residual.
+  Vec direction;                ///< For `Reaction::along`, or null.
 };
 
 class Physics : Pinned {
@@ -46,8 +46,16 @@ class Physics : Pinned {
   virtual void nodal_weights(const Grid& grid, const Step& step, const NodalState& state,
                              Vec weights) const = 0;
 
-  /// Takes the listed terms' own states through a step that has led to `state`, or with no duration, starts
-  /// them.
+  /// See `bend_step`.
+  virtual void bend(const Grid& grid, const Step& step, Vec start, double length, Vec update,
+                    Vec state) const = 0;
+
+  /// See `relax_phases`. Returns whether the error of η is within the `tolerance`.
+  virtual bool relax(const Grid& grid, const Step& step, double tolerance, Vec last, Vec state, Vec residual,
+                     Vec relaxed) const = 0;
+
+  /// Takes the anchors and the listed terms' own states through a step that has led to `state`, or with no
+  /// duration, starts them.
   virtual void advance_own(const Grid& grid, const Step& step, Vec state) const = 0;
 
   /// See kernels/loop/cell_matrices.hpp. A pack has so many `lanes`.

@@ -66,14 +66,16 @@ class StoredTangent final : public Tangent {
   /// All variants of each node that only austenite touches. One that lost its couplings beside martensite
   /// would double Newton's iterations.
   std::vector<int> far_from_martensite(const NodalState& state) const {
-    mark_austenite(model_.phases.variants(), model_.nearly_free(), grid_.fixed, state, flags_);
-    const Sweep& all = schedule_.interior.back();
-    mark_patches(all.patches, flags_, state, all.kind);
-    const std::vector<std::uint8_t> kinds = to_vector(all.kind);
-    const std::vector<int> nodes = to_vector(all.patches.nodes);
     std::vector<int> touched(grid_.nodes);
-    for (std::size_t k = 0; k < nodes.size(); ++k)
-      touched[nodes[k]] |= kinds[k / (nodes.size() / kinds.size())] == mixed ? 1 : 0;
+    if (model_.restraint.has_threshold()) return touched;  // It couples the variants in austenite too.
+    mark_austenite(model_.phases.variants(), model_.nearly_free(), grid_.fixed, state, flags_);
+    for (const Sweep& all : schedule_.interior) {
+      mark_patches(all.patches, flags_, state, all.kind);
+      const std::vector<std::uint8_t> kinds = to_vector(all.kind);
+      const std::vector<int> nodes = to_vector(all.patches.nodes);
+      for (std::size_t k = 0; k < nodes.size(); ++k)
+        touched[nodes[k]] |= kinds[k / (nodes.size() / kinds.size())] == mixed ? 1 : 0;
+    }
     const Array<int> anywhere = to_array("touched nodes", touched);
     grid_.add_to_owners(field_of(anywhere, grid_.owned_nodes, 1));
     grid_.fetch(field_of(anywhere, grid_.owned_nodes, 1));

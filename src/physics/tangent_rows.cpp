@@ -5,21 +5,30 @@ namespace bain {
 // Corners and cells are counted through this rank's patches.
 TangentRows::TangentRows(const Physics& physics, const Grid& grid, bool full_quadrature)
     : full_quadrature_(full_quadrature) {
-  const Patches& patches = grid.groups.back().patches;
-  const PatchLayout layout = to_vector(patches.layout).front();
-  const std::vector<int> patch_nodes = to_vector(patches.nodes);
+  const PatchLayout layout = to_vector(grid.groups.back().patches.layout).front();
   const int lanes = physics.lanes();
   const int matrix_size = 16 * grid.slots * grid.slots;
-  batch_ = lanes * std::clamp((device().teams ? 4096 : 16 * concurrency()) / layout.cells, 1,
-                              patches.count() / lanes + 1);
-  cell_matrices_ = uninitialised<double>("cell matrices", 1UL * matrix_size * layout.cells * batch_);
+  const int most = lanes * std::clamp((device().teams ? 4096 : 16 * concurrency()) / layout.cells, 1,
+                                      static_cast<int>(grid.own_cells()) / layout.cells / lanes + 1);
+  cell_matrices_ = uninitialised<double>("cell matrices", 1UL * matrix_size * layout.cells * most);
+
+  std::vector<int> patch_nodes;
+  std::vector<int> places;  // Of each patch, if all batches were full.
+  for (int group = 0; group < std::ssize(grid.groups); ++group) {
+    const Patches& patches = grid.groups[group].patches;
+    std::ranges::copy(to_vector(patches.nodes), std::back_inserter(patch_nodes));
+    for (int k = 0; k < patches.count(); ++k) {
+      if (k % most == 0) batches_.push_back({group, k, std::min(most, patches.count() - k)});
+      places.push_back(static_cast<int>(batches_.size() - 1) * most + k % most);
+    }
+  }
 
   const auto node_at = [&](int cell, int vertex) {
     return patch_nodes[1UL * (cell / layout.cells) * layout.nodes +
                        layout.vertices[cell % layout.cells][vertex]];
   };
   const Grouped around(
-      grid.nodes, tabulate<std::array<int, 2>>("corners", 4L * layout.cells * patches.count(), [&](int k) {
+      grid.nodes, tabulate<std::array<int, 2>>("corners", 4L * layout.cells * std::ssize(places), [&](int k) {
         return std::array{node_at(k / 4, k % 4), k};
       }));
   const auto neighbours = [&](int node, std::vector<int>& found) {
@@ -33,7 +42,7 @@ TangentRows::TangentRows(const Physics& physics, const Grid& grid, bool full_qua
   corners_ =
       to_array("cell corners", tabulate<CellCorner>("cell corners", std::ssize(around.items), [&](int k) {
                  const auto [cell, vertex] = std::div(around.items[k], 4);
-                 const int patch = cell / layout.cells % batch_;
+                 const int patch = places[cell / layout.cells] % most;
                  const int pack = patch / lanes * layout.cells + cell % layout.cells;
                  CellCorner corner{pack * matrix_size * lanes + patch % lanes, vertex, {}};
                  for (int b = 0; b < 4; ++b)
@@ -41,14 +50,14 @@ TangentRows::TangentRows(const Physics& physics, const Grid& grid, bool full_qua
                  return corner;
                }));
 
-  const auto batch_of = [&](int k) { return around.items[k] / (4 * layout.cells * batch_); };
+  const auto batch_of = [&](int k) { return places[around.items[k] / (4 * layout.cells)] / most; };
   const List<CornerRun> runs = collect<CornerRun>("corner runs", grid.nodes, [&](int node, auto& found) {
     for (int k = around.first[node]; k < around.first[node + 1]; ++k) {
       if (k == around.first[node] || batch_of(k) != batch_of(k - 1)) found.push_back({node, k, k});
       ++found.back().end;
     }
   });
-  Grouped by_batch((patches.count() + batch_ - 1) / batch_,
+  Grouped by_batch(static_cast<int>(batches_.size()),
                    tabulate<std::array<int, 2>>("corner runs", std::ssize(runs), [&](int k) {
                      return std::array{batch_of(runs[k].first), k};
                    }));
@@ -63,12 +72,12 @@ void TangentRows::hold(const Array<const int>& flags) {
 }
 
 void TangentRows::assemble(const Physics& physics, const Grid& grid, const Linearisation& at) {
-  const Patches& patches = grid.groups.back().patches;
   const NodeRows own = rows(grid);
   set_zero(matrix_->values());
-  for (int batch = 0, first = 0; first < patches.count(); ++batch, first += batch_) {
-    physics.cell_matrices(patches, at.step, full_quadrature_, at.state, flags_, first,
-                          std::min(batch_, patches.count() - first), cell_matrices_);
+  for (std::size_t batch = 0; batch < batches_.size(); ++batch) {
+    const auto [group, first, count] = batches_[batch];
+    physics.cell_matrices(grid.groups[group].patches, at.step, full_quadrature_, at.state, flags_, first,
+                          count, cell_matrices_);
     for_each("sum cell matrices", first_run_[batch + 1] - first_run_[batch],
              CellSums{own, physics.lanes(), runs_.data() + first_run_[batch], corners_.data(),
                       cell_matrices_.data()});

@@ -24,8 +24,13 @@ class TangentRows {
   NodeRows rows(const Grid& grid) const { return {matrix_->view(), grid.fixed, flags_}; }
 
  private:
+  /// Patches whose cells' matrices are formed at once.
+  struct Batch {
+    int group, first, count;
+  };
+
   bool full_quadrature_;
-  int batch_;  // The patches whose cells' matrices are formed at once.
+  std::vector<Batch> batches_;
   std::optional<BlockMatrix> matrix_;
   Array<const int> flags_;
   List<int> first_run_;  // Of each batch.

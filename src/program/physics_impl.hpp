@@ -21,10 +21,11 @@ class PhysicsOf final : public Physics {
     const auto timer = grid.profile.time(Phase::residual);
     add_forces(grid, step, state, ghosts, old, how.schedule, result);
     const Updating forces(result);
-    if (how.settling) {
-      settle_held<N>(model_.penalty, model_.nodal_stiffness(step.duration), *how.settling, grid.volume,
-                     grid.node_size, grid.fixed, grid.field(Updating(state).view(), {}),
-                     grid.field(forces.view(), {}), result_in(results_, 3));
+    if (how.slack) {
+      with_node_problems(grid, step, [&](const NodeProblems<N>& nodes) {
+        settle_held(nodes, *how.slack, grid.field(Updating(state).view(), {}), grid.field(forces.view(), {}),
+                    result_in(results_, 3));
+      });
     } else {
       sum_products<eta_slot(N)>(forces.view(), forces.view(), result_in(results_, 3));
     }
@@ -45,8 +46,9 @@ class PhysicsOf final : public Physics {
     removed.penalty = -removed.penalty;
     add_contact_forces(grid.surface, removed, state, target, result_in(results_, 0));
     add_contact_forces(grid.surface, model_.indenter(depth), state, target, result_in(results_, 0));
-    sweep_all("viscous forces", grid,
-              ViscousTerm<N>{{{old, state}, target}, constants(last.duration).phase_field.viscosity});
+    sweep_all("viscous forces", grid, constants(last), [&](const Constants& model) {
+      return ViscousTerm<N>{{{old, state}, target}, model.phase_field.viscosity};
+    });
     grid.add_to_owners(target);
     zero_at(grid.supported, forces.view());
   }
@@ -54,9 +56,9 @@ class PhysicsOf final : public Physics {
   double inelastic_potential(const Grid& grid, const Step& step, const NodalState& state,
                              const NodalState& old) const override {
     const Array<double>& energy = zeroed(energy_, grid.nodes);
-    sweep_all("energy of eta", grid,
-              EtaEnergyTerm<N, AllTerms>{{{state, old}, field_of(energy, grid.owned_nodes, 1)},
-                                         constants(step.duration)});
+    sweep_all("energy of eta", grid, constants(step), [&](const Constants& model) {
+      return EtaEnergyTerm<N, AllTerms>{{{state, old}, field_of(energy, grid.owned_nodes, 1)}, model};
+    });
     sum_values(energy, grid.nodes, result_in(results_, 0));
     sum_contact_energy(grid.surface, model_.indenter(step.depth), state, result_in(results_, 1));
     int count = 2;
@@ -73,14 +75,34 @@ class PhysicsOf final : public Physics {
                   [&](const auto& at) { add_node_derivative<2>(at, grid.field(sums.view(), {})); });
   }
 
-  void advance_own(const Grid& grid, const Step& step, Vec state) const override {
-    listed_.each_at_nodes([&]<class Term>(const Term& term, int place) {
-      if constexpr (has_own_state<Term>) {
-        if (step.own[place] == nullptr) return;
-        advance_own_state<N>(term, step.duration, grid.field(Reading(state).view(), {}),
-                             grid.field(Updating(step.own[place]).view(), {}));
-      }
+  void bend(const Grid& grid, const Step& step, Vec start, double length, Vec update,
+            Vec state) const override {
+    with_node_problems(grid, step, [&](const NodeProblems<N>& nodes) {
+      bend_step(nodes, grid.field(Reading(start).view(), {}), length, grid.field(Reading(update).view(), {}),
+                grid.field(Writing(state).view(), {}));
     });
+  }
+
+  bool relax(const Grid& grid, const Step& step, double tolerance, Vec last, Vec state, Vec residual,
+             Vec relaxed) const override {
+    with_node_problems(grid, step, [&](const NodeProblems<N>& nodes) {
+      relax_phases(nodes, tolerance, grid.field(Reading(last).view(), {}),
+                   grid.field(Reading(state).view(), {}), grid.field(Reading(residual).view(), {}),
+                   grid.field(Writing(relaxed).view(), {}), result_in(results_, 0));
+    });
+    return over_ranks(grid, 1, MPI_SUM)[0] <= 0;
+  }
+
+  void advance_own(const Grid& grid, const Step& step, Vec state) const override {
+    const auto advance = [&]<class Term>(const Term& term, Vec own) {
+      if constexpr (has_own_state<Term>) {
+        if (own == nullptr) return;
+        advance_own_state<N>(term, step.duration, grid.field(Reading(state).view(), {}),
+                             grid.field(Updating(own).view(), {}));
+      }
+    };
+    advance(model_.restraint, step.anchors);
+    listed_.each_at_nodes([&](const auto& term, int place) { advance(term, step.own[place]); });
   }
 
   int lanes() const override { return width<Pack<double>>; }
@@ -88,12 +110,16 @@ class PhysicsOf final : public Physics {
   void cell_matrices(const Patches& patches, double step, bool full_quadrature, const NodalState& state,
                      const Array<const int>& held, int first, int count,
                      const Array<double>& matrices) const override {
-    bain::cell_matrices<N>(patches, cell_model<double, N, AllTerms>(model_, step, full_quadrature), state,
-                           held, first, count, matrices);
+    bain::cell_matrices<N>(
+        patches,
+        in_solid(model_, patches.solid, cell_model<double, N, AllTerms>(model_, step, full_quadrature)),
+        state, held, first, count, matrices);
   }
 
   void add_stress(const Grid& grid, const NodalState& state, const Field<double>& sums) const override {
-    sweep_all("stress", grid, StressTerm<N>{{{state}, sums}, constants(1).elastic});
+    sweep_all("stress", grid, constants({1, 0}), [&](const Constants& model) {
+      return StressTerm<N>{{{state}, sums}, model.elastic};
+    });
   }
 
   void extrapolate(const Grid& grid, Extrapolation factor, Vec before, Vec last, Vec guess) const override {
@@ -108,9 +134,9 @@ class PhysicsOf final : public Physics {
 
   Deviation deviation(const Grid& grid, double ratio, Vec before, Vec last, Vec next) const override {
     const auto sum = [&](int place, bool net, double carried_on) {
-      sum_deviation<N>(net, carried_on, grid.volume, grid.field(Reading(before).view(), {}),
-                       grid.field(Reading(last).view(), {}), grid.field(Reading(next).view(), {}),
-                       result_in(results_, place));
+      sum_deviation<N>(net, carried_on, model_.restraint.trace(), grid.volume,
+                       grid.field(Reading(before).view(), {}), grid.field(Reading(last).view(), {}),
+                       grid.field(Reading(next).view(), {}), result_in(results_, place));
     };
     sum(0, false, ratio);
     sum(1, true, ratio);
@@ -148,6 +174,8 @@ class PhysicsOf final : public Physics {
   }
 
  private:
+  using Constants = CellModel<double, N, AllTerms>;
+
   /// It leaves this rank's parts of the tip's load, the energy and the driven nodes' load in `results_`.
   void add_forces(const Grid& grid, const Step& step, Vec state, const Array<double>& ghosts,
                   const NodalState& old, const Schedule& schedule, Vec result) const {
@@ -157,37 +185,60 @@ class PhysicsOf final : public Physics {
     const Array<double>& energy = zeroed(energy_, grid.nodes);
     const NodalState now = grid.field(values.view(), ghosts);
     const Field<double> target = grid.field(forces.view(), force_ghosts);
-    const ResidualTerm<N, AllTerms> term{
-        {{now, old}, target}, field_of(energy, grid.owned_nodes, 1), constants(step.duration)};
+    const Constants alloy = constants(step);
 
     each_at_nodes(grid, step, now, [&](const auto& at) { add_node_derivative<1>(at, target); });
-    const auto exact = task("residual", mixed, term);
-    auto at_centroid = task("rough residual", &schedule == &grid.all_mixed ? 0 : strained | unstrained, term);
-    at_centroid.term.model.elastic.rule = centroid_rule<double>();
     add_contact_forces(grid.surface, model_.indenter(step.depth), now, target, result_in(results_, 0));
-    grid.overlap(schedule, target, [&](const Sweep& sweep) { for_each_cell(sweep, exact, at_centroid); });
+    grid.overlap(schedule, target, [&](const Sweep& sweep) {
+      const ResidualTerm<N, AllTerms> term{{{now, old}, target},
+                                           field_of(energy, grid.owned_nodes, 1),
+                                           in_solid(model_, sweep.patches.solid, alloy)};
+      auto at_centroid =
+          task("rough residual", &schedule == &grid.all_mixed ? 0 : strained | unstrained, term);
+      at_centroid.term.model.elastic.rule = centroid_rule<double>();
+      for_each_cell(sweep, task("residual", mixed, term), at_centroid);
+    });
     sum_values(energy, grid.nodes, result_in(results_, 1));
     sum_reaction(grid.drive, forces.view(), result_in(results_, 2));
     zero_at(grid.supported, forces.view());
   }
 
+  /// Calls `use` with the values of a term's own state, which are empty if it has none.
+  static void with_values(Vec own, const auto& use) {
+    own == nullptr ? use(Borrowed<const double>()) : use(Reading(own).view());
+  }
+
   void each_at_nodes(const Grid& grid, const Step& step, const NodalState& state, const auto& visit) const {
-    visit(NodeTerm<N, Penalty>{{}, model_.penalty, true, grid.volume, state, {}});
+    const auto visit_term = [&]<class Term>(const Term& term, bool first, Vec own) {
+      with_values(own, [&](const Borrowed<const double>& values) {
+        visit(NodeTerm<N, Term>{term, first, grid.volume, state, values});
+      });
+    };
+    visit_term(model_.restraint, true, step.anchors);
     listed_.each_at_nodes([&]<class Term>(const Term& term, int place) {
-      std::optional<Reading> own;
-      if constexpr (has_own_state<Term>) own.emplace(step.own[place]);
-      visit(NodeTerm<N, Term>{term, 1, false, grid.volume, state,
-                              own ? own->view() : Borrowed<const double>()});
+      visit_term(term, false, has_own_state<Term> ? step.own[place] : nullptr);
     });
   }
 
-  CellModel<double, N, AllTerms> constants(double step) const {
-    return cell_model<double, N, AllTerms>(model_, step, model_.full_quadrature);
+  void with_node_problems(const Grid& grid, const Step& step, const auto& use) const {
+    with_values(step.anchors, [&](const Borrowed<const double>& anchors) {
+      use(NodeProblems<N>{model_.restraint, model_.nodal_stiffness(step.duration), grid.volume,
+                          grid.node_size, grid.fixed, anchors});
+    });
   }
 
-  template <class Term>
-  static void sweep_all(const char* label, const Grid& grid, const Term& term) {
-    grid.all_mixed.each_sweep([&](const Sweep& sweep) { for_each_cell(sweep, task(label, any_kind, term)); });
+  Constants constants(const Step& step) const {
+    Constants cell = cell_model<double, N, AllTerms>(model_, step.duration, model_.full_quadrature);
+    for (int i = 0; i < model_.phases.variants(); ++i)
+      cell.phase_field.threshold[i] += model_.entropy * step.warming;
+    return cell;
+  }
+
+  /// `term_of` makes the term from the constants of each solid.
+  void sweep_all(const char* label, const Grid& grid, const Constants& alloy, const auto& term_of) const {
+    grid.all_mixed.each_sweep([&](const Sweep& sweep) {
+      for_each_cell(sweep, task(label, any_kind, term_of(in_solid(model_, sweep.patches.solid, alloy))));
+    });
   }
 
   /// The first of `results_`.

@@ -39,8 +39,9 @@ class TangentOf final : public Tangent {
     blocks_viscosity_ = to_packed<Scalar, N>(model_.viscosity / model_.blocks_step(step));
     smoother_will_do_ = !exact && model_.smoother_step(step) == step;
     ruled_ = cell_model<Scalar, N, List>(model_, step, model_.full_quadrature);
-    mark_nodes<Scalar, N>(model_.nodal_stiffness(step), grid_.volume, grid_.node_size, state,
-                          grid_.field(Reading(weights).view(), {}), work_.blocks.weights, flags_);
+    mark_nodes<Scalar, N>(model_.nodal_stiffness(step), model_.restraint.has_threshold(), grid_.volume,
+                          grid_.node_size, state, grid_.field(Reading(weights).view(), {}),
+                          work_.blocks.weights, flags_);
     grid_.fetch(field_of(flags_, grid_.owned_nodes, 1));
     if constexpr (!exact) {
       for (const Sweep& sweep : schedule_.interior) mark_patches(sweep.patches, flags_, state, sweep.kind);
@@ -108,7 +109,6 @@ class TangentOf final : public Tangent {
     return Kokkos::subview(room_, std::pair(first * grid_.nodes, end * grid_.nodes));
   }
   Field<Scalar> split(const Array<Scalar>& values) const { return field_of(values, grid_.owned_nodes, n); }
-  const Austenite<Scalar>& austenite() const { return centroid_.elastic.law.austenite; }
 
   /// The contact adds to ghosts, so it goes with a sweep of the border, if there is any.
   template <class Job>
@@ -122,19 +122,22 @@ class TangentOf final : public Tangent {
     const Nodal<const Scalar, n> state{state_};
     const Nodal<Scalar, packed_size(n)> sums{work_.blocks.sums};
     set_zero<Scalar>(work_.blocks.sums);
-    auto whole = task("blocks", mixed, BlockTerm<Scalar, N, List>{{{{state}, sums}}, centroid_});
-    whole.term.model.phase_field.viscosity = blocks_viscosity_;
     grid_.overlap(
         schedule_, field_of(work_.blocks.sums, grid_.owned_nodes, packed_size(n)), [&](const Sweep& sweep) {
+          auto whole = task("blocks", mixed,
+                            BlockTerm<Scalar, N, List>{{{{state}, sums}},
+                                                       in_solid(model_, sweep.patches.solid, centroid_)});
+          whole.term.model.phase_field.viscosity = blocks_viscosity_;
           const auto contact = with_last(sweep, ContactBlocks<Scalar, packed_size(n)>{contact_, sums});
           if constexpr (exact) {
             for_each_cell(sweep, contact, whole);
           } else {
+            const Austenite<Scalar>& austenite = whole.term.model.elastic.law.austenite;
             for_each_cell(sweep, contact, whole,
                           task("strained blocks", strained,
-                               AusteniteBlockTerm<Scalar, N, strained>{{{{state}, sums}}, austenite()}),
+                               AusteniteBlockTerm<Scalar, N, strained>{{{{state}, sums}}, austenite}),
                           task("unstrained blocks", unstrained,
-                               AusteniteBlockTerm<Scalar, N, unstrained>{{{{state}, sums}}, austenite()}));
+                               AusteniteBlockTerm<Scalar, N, unstrained>{{{{state}, sums}}, austenite}));
           }
         });
     use();
@@ -151,9 +154,13 @@ class TangentOf final : public Tangent {
   void add_cells(Fidelity fidelity, const Sweep& sweep) const {
     const Nodal<const Scalar, n> state{state_};
     const Nodal<const Scalar, n> direction{change_};
-    const CellModel<Scalar, N, List>& cell =
+    const int solid = sweep.patches.solid;
+    const CellModel<Scalar, N, List> cell = in_solid(
+        model_, solid,
         fidelity == Fidelity::smoother || (fidelity == Fidelity::rough && smoother_will_do_) ? centroid_
-                                                                                             : ruled_;
+                                                                                             : ruled_);
+    // Austenite's kernels leave a misfit out, and so err by about its size.
+    if (fidelity == Fidelity::held && !model_.solids[solid].misfit.isOnes(0)) fidelity = Fidelity::newton;
     const auto whole = [&](int kinds, const Rule<Scalar>& rule) {
       return task("tangent", kinds,
                   TangentTerm<Scalar, N, List>{{{state, direction}, work_.force},
@@ -176,7 +183,7 @@ class TangentOf final : public Tangent {
           task("strained tangent", (strained | unstrained) ^ linear,
                StrainedTangentTerm<Scalar, N>{{{state, direction}, work_.force}, cell.elastic.law.austenite}),
           task("unstrained tangent", linear,
-               UnstrainedTangentTerm<Scalar, N>{{{direction}, work_.force}, austenite()}));
+               UnstrainedTangentTerm<Scalar, N>{{{direction}, work_.force}, cell.elastic.law.austenite}));
     }
   }
 

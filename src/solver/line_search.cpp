@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solver/thresholds.hpp"
-
 namespace bain {
 namespace {
 
@@ -57,7 +55,7 @@ std::optional<double> LineSearch::full_step(const Line& line) {
   const bool record = !least_norm_ || at.norm < 0.9 * *least_norm_;
   if (record) least_norm_ = at.norm;
   steps_without_gain_ = record ? 0 : steps_without_gain_ + 1;
-  cautious_ = steps_without_gain_ >= thresholds::patience || at.norm > thresholds::blow_up * scale_;
+  cautious_ = steps_without_gain_ >= patience_ || at.norm > thresholds::blow_up * scale_;
   return length;
 }
 

@@ -4,6 +4,8 @@
 #include <functional>
 #include <optional>
 
+#include "solver/thresholds.hpp"
+
 namespace bain {
 
 /// The residual at a point of the line. The norm is NaN where the state is invalid.
@@ -17,7 +19,8 @@ struct Line {
   Probe start;
   std::function<Probe(double)> straight;
 
-  /// With each vanishing phase stopped at its bound. Returns whether that clearly lowers the potential.
+  /// With each node's own problem solved where a phase passes a kink. Returns whether that clearly lowers the
+  /// potential.
   std::function<bool(double)> bent;
 
   /// To the last time step's solution. Returns whether the potential is lower there than at the start.
@@ -35,8 +38,10 @@ struct Line {
 /// differences drown in round-off, and the straight line is searched on its slope.
 class LineSearch {
  public:
-  /// For one nonlinear solve, whose residual is of size `scale` before any iteration.
-  explicit LineSearch(double scale) : scale_(scale) {}
+  /// For one nonlinear solve, whose residual is of size `scale` before any iteration. It bears with so many
+  /// full steps in a row that set no record.
+  explicit LineSearch(double scale, int patience = thresholds::patience)
+      : scale_(scale), patience_(patience) {}
 
   /// Returns the length chosen, where the state was moved last, or nothing if no valid point was found.
   std::optional<double> search(const Line& line);
@@ -49,6 +54,7 @@ class LineSearch {
   std::optional<double> full_step(const Line& line);
 
   double scale_;
+  int patience_;
   std::optional<double> least_norm_;
   int steps_without_gain_ = 0;
   bool cautious_ = false;

@@ -64,7 +64,7 @@ KSP Newton::ksp() const {
 Newton::Result Newton::solve(Increment& step, Vec state, const Start& start) {
   const auto timer = problem_.grid().profile.time(Phase::petsc);
   Solve now{step, start.last, policy_.aims(start.first_residual, start.largest_residual),
-            LineSearch(start.first_residual)};
+            LineSearch(start.first_residual, policy_.patience)};
   under_way_ = &now;
   check(SNESSetTolerances(snes_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT,
                           start.may_halve ? policy_.halving_its : policy_.most_newton_its, PETSC_DEFAULT));
@@ -85,6 +85,7 @@ Newton::Result Newton::solve(Increment& step, Vec state, const Start& start) {
     iterate();
   }
   under_way_ = nullptr;
+  if (now.relaxed) check(VecCopy(*now.relaxed, state));
   PetscInt linear_its = 0;
   check(SNESGetLinearSolveIterations(snes_, &linear_its));
 
@@ -106,22 +107,34 @@ bool Newton::takes_short_cuts(const Solve& now) const {
   return policy_.quick_residual && now.iteration < thresholds::quick_its;
 }
 
-void Newton::evaluate(Solve& now, Vec state, Vec result, Vec direction, bool after_stops) const {
-  std::optional<Settling> settling;
-  if (takes_short_cuts(now)) settling = {thresholds::settling_slack * now.aims.target, after_stops};
-  now.found = now.step.residual(state, result, direction, settling);
+void Newton::evaluate(Solve& now, Vec state, Vec result, Vec direction) const {
+  std::optional<double> slack;
+  if (takes_short_cuts(now)) slack = thresholds::settling_slack * now.aims.target;
+  now.found = now.step.residual(state, result, direction, slack);
 }
 
-// A loose target alone would let the rim of a narrow contact spoil the load, and a smooth error in the guess
-// pass from step to step.
+bool Newton::relax(Solve& now) {
+  Vec state = nullptr;
+  check(SNESGetSolution(snes_, &state));
+  now.relaxed.emplace(linear_.scratch(), "the relaxed state");
+  if (!problem_.physics().relax(problem_.grid(), now.step.at(now.found), policy_.eta_tolerance, now.last,
+                                state, residual_, *now.relaxed))
+    now.relaxed.reset();
+  return now.relaxed.has_value();
+}
+
+// A loose target alone would let the rim of a narrow contact spoil the load, the tip's forces hide the error
+// of η, and a smooth error in the guess pass from step to step.
 SNESConvergedReason Newton::judge(Solve& now, PetscInt iteration, double norm) {
   now.iteration = static_cast<int>(iteration);
   now.norm = policy_.quick_residual ? now.found.norm : norm;
   if (iteration > 0) problem_.grid().profile.end_iteration(problem_.hierarchy().tree.own_cost());
   const double change = std::abs(std::exchange(now.load, now.found.load) - now.found.load);
   const bool settled = change <= std::max(thresholds::settled_load * std::abs(now.load), now.aims.load);
-  const bool converged = iteration == 0 ? now.norm <= now.aims.guess
-                                        : now.norm <= now.aims.target && (settled || !policy_.loose);
+  const bool near = now.norm <= (iteration == 0 ? now.aims.guess : now.aims.target);
+  const bool converged =
+      near &&
+      (!policy_.loose || ((settled || iteration == 0) && (now.norm <= now.aims.round_off || relax(now))));
   // A step that needs no iteration must listen too, or a specimen at rest could not be stopped.
   now.stopped = (!converged || iteration == 0) && stop_();
   if (now.stopped) return SNES_DIVERGED_INNER;
@@ -139,12 +152,10 @@ void Newton::linearise(Solve& now, Vec state) {
                now.search.damping() == 1;
   if (!now.reused) linear_.linearise(damped, state, linear_.plan().renew(first, static_cast<int>(last_its)));
 
-  // The first iteration mostly finds which penalties become active, and need not be accurate. Their forces
-  // then swell ‖R‖ but go in one sweep, so they must not loosen the aim. The last need only reach the target.
-  now.least_norm = first ? now.norm : std::min(now.least_norm, now.norm);
-  const double size = first ? thresholds::first_solve_slack * now.norm
-                            : std::min(now.norm, thresholds::swelling * now.least_norm);
-  const double aim = std::max(policy_.linear_rtol * size, thresholds::last_aim * now.aims.target);
+  // The first iteration mostly finds which penalties become active, and need not be accurate. The last need
+  // only reach the target.
+  const double aim =
+      std::max(policy_.linear_rtol * (first ? thresholds::first_solve_slack : 1) * now.norm, now.aims.linear);
   if (policy_.adapts_linear_rtol)
     linear_.choose(aim > now.aims.rough_above ? Fidelity::rough
                    : takes_short_cuts(now)    ? Fidelity::held
@@ -181,23 +192,21 @@ void Newton::move(Solve& now, SNESLineSearch line) {
   check(VecCopy(state, start));
   const Probe origin{now.norm, -problem_.physics().inner(problem_.grid(), residual, update)};
   const auto bend = [&](double length) {
-    check(VecWAXPY(residual, 1, update, start));  // The state from which the step leads to the start.
-    problem_.physics().extrapolate(problem_.grid(), {length, length, false}, residual, start, state);
+    problem_.physics().bend(problem_.grid(), now.step.at(now.found), start, length, update, state);
   };
-  const auto probe = [&](bool after_stops) {
-    evaluate(now, state, residual, update, after_stops);
+  const auto probe = [&] {
+    evaluate(now, state, residual, update);
     return Probe{now.found.norm, -now.found.along};
   };
   const auto straight = [&](double length) {
     check(VecWAXPY(state, -length, update, start));
-    return probe(false);
+    return probe();
   };
-  // A few nodes that overshoot a bound would have nearly all of ‖R‖, and cost an iteration of all the others.
-  // A tight target needs their active sets settled anyway, which the straight step does sooner.
+  // On the straight line, a few nodes that overshoot a kink would have nearly all of ‖R‖, and cost an
+  // iteration of all the others.
   const auto full = [&](double length) {
-    if (!policy_.loose || !takes_short_cuts(now)) return straight(length);
     bend(length);
-    return probe(true);
+    return probe();
   };
   std::optional<double> at_start;
   const auto lowers_potential = [&](const auto& place) {

@@ -52,15 +52,18 @@ class Newton : Pinned {
     Reaction found{};  // With the newest residual.
     int iteration = 0;
     double norm = 0, load = 0;  // At the start of the iteration.
-    double least_norm = 0;
-    bool reused = false;  // The tangent is that of the iteration before.
+    bool reused = false;        // The tangent is that of the iteration before.
     bool stopped = false;
-    Eigen::VectorXd reduced{};  // See Border::reduce.
+    std::optional<Scratch::Loan> relaxed{};  // The solution, if it is not Newton's last state.
+    Eigen::VectorXd reduced{};               // See Border::reduce.
   };
 
   void go_back(const Solve& now, Vec state) const;
   bool takes_short_cuts(const Solve& now) const;
-  void evaluate(Solve& now, Vec state, Vec result, Vec direction = nullptr, bool after_stops = false) const;
+  void evaluate(Solve& now, Vec state, Vec result, Vec direction = nullptr) const;
+
+  /// Returns whether the error of η is small enough, and then keeps the state with less of it.
+  bool relax(Solve& now);
   SNESConvergedReason judge(Solve& now, PetscInt iteration, double norm);
   void linearise(Solve& now, Vec state);
   void linearise_border(bool new_shapes, bool new_tangent);

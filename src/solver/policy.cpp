@@ -66,11 +66,12 @@ SolverPolicy::SolverPolicy(const Case& c, const Problem& problem)
   direct = hierarchy.refinements() == 0 && !coarse.algebraic;
   assembled = c.solver.tangent == Case::Solver::Tangent::assembled;
   exact = c.solver.tangent == Case::Solver::Tangent::exact ||
-          std::max(model.penalty, model.touching.penalty) > thresholds::stiffest_single;
+          std::max(model.restraint.penalty, model.touching.penalty) > thresholds::stiffest_single;
 
   newton_rtol = option("-snes_rtol", c.solver.newton_rtol);
   newton_atol = option("-snes_atol", thresholds::least_residual);
   linear_rtol = option("-ksp_rtol", c.solver.linear_rtol);
+  eta_tolerance = thresholds::eta_share * newton_rtol;
   loose = newton_rtol >= thresholds::loose_rtol;
   most_newton_its = option("-snes_max_it", thresholds::most_newton_its);
   halving_its = option("-snes_max_it", thresholds::adaptive_newton_its);
@@ -78,6 +79,7 @@ SolverPolicy::SolverPolicy(const Case& c, const Problem& problem)
   most_linear_failures = option("-snes_max_linear_solve_fail", c.time.adaptive ? 2 : 10);
   adapts_linear_rtol = !direct && !has_any({"-ksp_rtol", "-snes_ksp_ew", "-snes_mf_operator"});
   own_line_search = !has_option("-snes_linesearch_type");
+  patience = model.restraint.has_threshold() ? 1 : thresholds::patience;
   // The paper's rule sizes a step by the iterations of the last. In a step that is not convex the short cuts
   // can stall near the target, where round-off would decide their number.
   const bool counts_must_repeat =
@@ -109,8 +111,12 @@ SolverPolicy::Aims SolverPolicy::aims(double first, double largest) const {
   const double eased =
       std::clamp(thresholds::resting_share * largest, first, thresholds::most_easing * first);
   const double target = std::max(newton_rtol * (loose ? eased : first), round_off);
-  return {target, std::max(std::min(newton_rtol, thresholds::loose_rtol) * first, round_off),
-          std::max(thresholds::rough_share * first, loose ? 0 : target), thresholds::settled_share * first,
+  return {target,
+          (loose ? thresholds::loose_last_aim : thresholds::last_aim) * target,
+          std::max(std::min(newton_rtol, thresholds::loose_rtol) * first, round_off),
+          std::max(thresholds::rough_share * first, loose ? 0 : target),
+          thresholds::settled_share * first,
+          round_off,
           std::max(newton_rtol * target, round_off)};
 }
 

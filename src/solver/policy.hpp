@@ -30,10 +30,12 @@ struct SolverPolicy {
   /// The sizes of the residual that matter in one solve.
   struct Aims {
     double target;
+    double linear;         ///< For the linear solve that is to reach it.
     double guess;          ///< The target before any iteration.
     double rough_above;    ///< A linear solve that aims higher takes rough operators.
     double settled_below;  ///< From here on a tangent serves twice.
-    double load;           ///< A change of the load that is too small to matter, however small the load.
+    double round_off;
+    double load;  ///< A change of the load that is too small to matter, however small the load.
   };
 
   /// For a step's first residual, and the largest of the run so far, against which round-off is judged.
@@ -48,12 +50,14 @@ struct SolverPolicy {
   bool exact;      ///< The tangents are in double precision and take no short cuts.
 
   double newton_rtol, newton_atol, linear_rtol;
-  bool loose;           ///< A step takes one or two iterations.
-  int most_newton_its;  ///< In a step that cannot be halved to any purpose,
-  int halving_its;      ///< and in one that can.
+  double eta_tolerance;  ///< Against its change in a step, if the tolerance is loose.
+  bool loose;            ///< A step takes one or two iterations.
+  int most_newton_its;   ///< In a step that cannot be halved to any purpose,
+  int halving_its;       ///< and in one that can.
   int most_linear_failures;
   bool adapts_linear_rtol;  ///< Newton chooses each linear solve's aim, and a tangent to match.
   bool own_line_search;
+  int patience;         ///< Of that search.
   bool quick_residual;  ///< The residual takes its short cuts.
 
   int most_linear_its, convex_restart, other_restart;

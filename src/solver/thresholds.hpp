@@ -20,16 +20,17 @@ inline constexpr double tightest_quick = 1e-7;   ///< A tighter tolerance could 
 inline constexpr double settling_slack = 0.3;    ///< Of the target, at one node.
 inline constexpr int quick_its = 8;              ///< A step that needs more iterations goes on without them.
 inline constexpr double first_solve_slack = 50;  ///< A step's first solve mostly finds the active penalties.
-inline constexpr double swelling = 10;  ///< Their forces raise ‖R‖, and may loosen the aim this much.
-inline constexpr double farthest_guess = 10;  ///< In lengths of the last step.
+inline constexpr double farthest_guess = 10;     ///< In lengths of the last step.
 
 /// In GPa, and more than an alloy bears. A guess that is deep in a stiff tip has far more, and the tip's
 /// curvature then makes the tangent indefinite, which stalls GMRES.
 inline constexpr double most_pressure = 50;
 
 // A loose Newton tolerance, with which a step takes one or two iterations.
-inline constexpr double loose_rtol = 1e-3;    ///< From here on. No guess is accepted with more.
-inline constexpr double settled_load = 0.02;  ///< The last iteration may change the load by this share.
+inline constexpr double loose_rtol = 1e-3;     ///< From here on. No guess is accepted with more.
+inline constexpr double eta_share = 1.0 / 3;   ///< Of that tolerance: the error of η, against its change.
+inline constexpr double loose_last_aim = 0.4;  ///< A higher one leaves too much of that error.
+inline constexpr double settled_load = 0.02;   ///< The last iteration may change the load by this share.
 inline constexpr double resting_share = 0.1;  ///< A first residual counts as at least so much of the largest,
 inline constexpr double most_easing = 10;     ///< but as no more than so many times itself.
 inline constexpr int loose_smoothing_degree = 3;  ///< It gains the one digit that a linear solve needs.
@@ -49,7 +50,7 @@ inline constexpr double unchecked_steps =
     4;  ///< Of the longest convex one. A longer step's stability is checked.
 
 // The line search.
-inline constexpr int patience = 6;         ///< Full steps in a row that set no record.
+inline constexpr int patience = 6;         ///< Full steps in a row that set no record. Thresholds get one.
 inline constexpr double blow_up = 100;     ///< Of the residual, against its size at the start.
 inline constexpr double flat_slope = 0.3;  ///< Of the starting slope: near enough to the bottom.
 inline constexpr double short_step = 0.2;  ///< A shorter one says that the tangent is not convex.

@@ -26,7 +26,8 @@ double profile(double depth, double ell) {
 
 void set_initial_state(const Case& c, const Hierarchy& hierarchy, Vec state) {
   const Case::Initial& start = c.initial;
-  if (start.state == Case::Initial::State::austenite) return;
+  if (start.state == Case::Initial::State::austenite || start.state == Case::Initial::State::earlier_run)
+    return;
   const Grid& grid = hierarchy.finest();
   const std::span<const Point> positions = hierarchy.positions();
   const HostValues values(state);
@@ -39,7 +40,10 @@ void set_initial_state(const Case& c, const Hierarchy& hierarchy, Vec state) {
       continue;
     }
     const auto [first, second] = start.phases;
-    const double share = profile(depth_in_first(start, positions[node]), c.material.ell_nm(first, second));
+    const double share =
+        start.state == Case::Initial::State::martensite
+            ? 1
+            : profile(depth_in_first(start, positions[node]), c.material.ell_nm(first, second));
     if (first > 0) eta[first - 1] = share;
     if (second > 0) eta[second - 1] = 1 - share;
   }

@@ -39,10 +39,10 @@ constexpr int far_away = 4;
 constexpr double steps_ahead = 3;
 
 Nucleation nucleation_of(const Case& c, const Model& model) {
-  Nucleation law{c.material.variants(), {}, 2e-3};
-  const auto held_at = [&](double threshold) { return std::max(threshold, 1e-6) / model.penalty; };
-  law.at_rest[0] = held_at(model.threshold.minCoeff());
-  for (int i = 0; i < law.variants; ++i) law.at_rest[1 + i] = held_at(model.threshold[i]);
+  Nucleation law{c.material.variants(), model.restraint, {}, 2e-3};
+  const auto lacking = [&](double threshold) { return std::max(threshold, 1e-6) + model.friction(); };
+  law.at_rest[0] = lacking(model.threshold.minCoeff());
+  for (int i = 0; i < law.variants; ++i) law.at_rest[1 + i] = lacking(model.threshold[i]);
   return law;
 }
 
@@ -62,11 +62,13 @@ Array<const double> enough_readiness(const Case& c, const LevelMesh& mesh, const
 }
 
 /// Of this rank's leaves.
-List<Signs> signs_of(const Case& c, Problem& problem, Vec state, const Moment& moment) {
+List<Signs> signs_of(const Case& c, Problem& problem, Vec state, Vec anchors, const Moment& moment) {
   const Grid& grid = problem.grid();
   const Model& model = problem.model();
   const Fetched field(grid, state);
-  const Array<NodeSigns> nodes = read_nodes(nucleation_of(c, model), field, grid.nodes);
+  const Array<NodeSigns> nodes =
+      anchors == nullptr ? read_nodes(nucleation_of(c, model), field, {}, grid.nodes)
+                         : read_nodes(nucleation_of(c, model), field, Fetched(grid, anchors), grid.nodes);
   Array<double> heat = zeros<double>("heat", grid.nodes);
   const auto share_heat = [&] {
     grid.add_to_owners(field_of(heat, grid.owned_nodes, 1));
@@ -91,10 +93,11 @@ List<Signs> signs_of(const Case& c, Problem& problem, Vec state, const Moment& m
     if (distance + 1 < far_away) share_heat();
   }
 
-  const Austenite<double> austenite{model.measure, to_packed<double, 6>(model.phases.phase[0].stiffness)};
   const LevelMesh& mesh = problem.hierarchy().mesh();
   List<Signs> all(mesh.patches.size());
   for (std::size_t g = 0; g < signs.size(); ++g) {
+    const Austenite<double> austenite{
+        model.measure, to_packed<double, 6>(model.solids[grid.groups[g].patches.solid].stiffness)};
     read_signs(grid.groups[g].patches, austenite, nodes, field, first_heat, far_away,
                enough_readiness(c, mesh, grid.groups[g]), signs[g]);
     const std::vector<Signs> own = to_vector(signs[g]);
@@ -127,12 +130,12 @@ Tree Needs::met_by(const Tree& tree, bool coarsening) const {
   return tree.changed(wishes);
 }
 
-Needs find_needs(const Case& c, Problem& problem, Vec state, const Moment& moment) {
+Needs find_needs(const Case& c, Problem& problem, Vec state, Vec anchors, const Moment& moment) {
   const Hierarchy& hierarchy = problem.hierarchy();
   // A specimen at rest has the energy of round-off, or of the penalty's trace of η.
   const double least_energy = 1e-7 * c.mesh.bounds.volume();
   const double tolerance = c.mesh.adapt_tolerance * std::max(moment.energy, least_energy);
-  const List<Signs> all = signs_of(c, problem, state, moment);
+  const List<Signs> all = signs_of(c, problem, state, anchors, moment);
   std::vector<Needs::Degree> own(all.size());
   on_threads("needs", std::ssize(all), [&](int k) {
     const Signs& signs = all[k];
@@ -160,8 +163,9 @@ Needs find_needs(const Case& c, Problem& problem, Vec state, const Moment& momen
 Tree first_tree(MPI_Comm comm, const Case& c, const Topology& topology, double depth) {
   using Planted = Case::Initial::State;
   const bool nucleus = c.initial.state == Planted::nucleus && c.initial.phases[1] == 0;
-  if (!c.mesh.adapt || (c.initial.state != Planted::austenite && !nucleus))
-    return {comm, topology, c.mesh.refinements};
+  const bool even = c.initial.state == Planted::austenite ||
+                    (c.initial.state == Planted::martensite && topology.mesh().grains.empty());
+  if (!c.mesh.adapt || !(even || nucleus)) return {comm, topology, c.mesh.refinements};
 
   const double contact = c.indenter.contact_radius_nm(steps_ahead * std::max(depth, 0.0));
   const double seed = c.initial.radius_nm + std::numbers::pi * c.material.ell_nm.maxCoeff();

@@ -30,8 +30,8 @@ struct Moment {
   double energy;  ///< The largest elastic energy so far, against which errors count.
 };
 
-/// Collective.
-Needs find_needs(const Case& c, Problem& problem, Vec state, const Moment& moment);
+/// `anchors` are null without thresholds. Collective.
+Needs find_needs(const Case& c, Problem& problem, Vec state, Vec anchors, const Moment& moment);
 
 /// Fine where martensite is planted, and where the tip touches at the `depth` of the first step.
 Tree first_tree(MPI_Comm comm, const Case& c, const Topology& topology, double depth);

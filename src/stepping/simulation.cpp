@@ -41,8 +41,8 @@ Simulation::Simulation(MPI_Comm comm, Case c, Profile& profile, Surroundings sur
 // The displacement follows the tip, so it turns back when the tip does. η is viscous, and carries on.
 Extrapolation Simulation::extrapolation(double end) const {
   constexpr double farthest = thresholds::farthest_guess;
-  // The first step from a planted state is mostly its elastic relaxation, which does not go on.
-  if (progress_.step <= (case_.initial.state == Case::Initial::State::austenite ? 0 : 1)) return {0, 0};
+  // The first step from a planted state or a misfit is mostly its elastic relaxation, which does not go on.
+  if (progress_.step <= (case_.starts_unbalanced() ? 1 : 0)) return {0, 0};
   const double setting = programme().at(progress_.time);
   const double moved = setting - programme().at(progress_.previous_time);
   const double moving = programme().at(end) - setting;
@@ -58,12 +58,17 @@ double Simulation::predict(Increment& step, double end) {
   problem.physics().extrapolate(problem.grid(), factor, stage.state.before(), stage.state.last(),
                                 stage.state.trial());
   const double depth = stage.state.depth();
-  const double first_residual = [&] {
+  // A change of the temperature acts on every node. Each counts as one of the finest, or the held phases of
+  // large cells would hide all else.
+  const double heat =
+      problem.model().entropy * (programme().warming(end) - programme().warming(progress_.time)) *
+      case_.mesh.bounds.volume() / static_cast<double>(topology_.key_count()) * std::sqrt(nodes_of(problem));
+  const double first_residual = std::hypot(heat, [&] {
     const Scratch::Loan work(stage.newton().linear_solver().scratch(), "the first residual");
     if (progress_.step == 0) return step.settled_residual(stage.state.trial(), work);
     return step.first_residual({last_duration(), depth}, stage.state.before(), stage.state.last(),
                                stage.state.trial(), work);
-  }();
+  }());
   if (case_.indenter.shape != Case::Indenter::Shape::displacement) return first_residual;
   const Lifting& lifting = stage.lifting(control_.first_size());
   const double travel = programme().at(end) - depth;
@@ -85,7 +90,7 @@ bool Simulation::is_accurate(const Step& step, double taken, const Census& censu
   double error = control_.error(deviation, martensite, taken, last_duration(), problem.model().convex_step);
   // A long implicit step can rest on a saddle, from which the material would move away.
   const bool hides = step.duration > thresholds::unchecked_steps * problem.model().convex_step &&
-                     std::ranges::max(census.max_eta) > 0;
+                     std::ranges::max(census.max_eta) > problem.model().restraint.trace();
   if (hides && !control_.refuses(taken, error) && stage.newton().is_unstable(step, stage.state.trial()))
     error = thresholds::unstable_error;
   next_size = control_.after_error(progress_.time, taken, error);
@@ -96,7 +101,8 @@ Simulation::Verdict Simulation::try_step(Progress& next, Census& census, Reactio
   Stage& stage = working();
   const double end = control_.end_of_step(progress_.time, next.step_size);
   const double taken = end - progress_.time;
-  Increment step = stage.begin(control_.scheme(taken, last_duration()), programme().at(end));
+  Increment step =
+      stage.begin(control_.scheme(taken, last_duration()), programme().at(end), programme().warming(end));
   const double first_residual = predict(step, end);
   // Under a given load, the faces that first touch are as hard to find in a short step as in a long one.
   const bool touches_down = !case_.indenter.sets_depth() && programme().at(progress_.time) == 0;
@@ -177,7 +183,8 @@ void Simulation::adapt_ahead() {
       problem().depth_at(state().before(), programme().at(progress_.previous_time), reached);
   const Moment moment{reached, reached - before, progress_.largest_energy};
   const std::optional<Needs> known = std::exchange(needs_, {});
-  const Needs needs = known ? *known : find_needs(case_, problem(), state().last(), moment);
+  const Needs needs =
+      known ? *known : find_needs(case_, problem(), state().last(), state().anchors(), moment);
   if (needs.most < Needs::urgent && needs.least > Needs::spare) return;
 
   // A new mesh costs a part of a step, so coarsening alone must save enough.
@@ -191,7 +198,8 @@ void Simulation::adapt_ahead() {
 bool Simulation::catch_up(const Moment& moment) {
   if (!adapts()) return false;
   const auto timer = profile_.time(Phase::adapt);
-  Needs needs = find_needs(case_, working().problem, working().state.trial(), moment);
+  Needs needs =
+      find_needs(case_, working().problem, working().state.trial(), working().state.anchors(), moment);
   const bool outrun = needs.most == Needs::outrun;
   if (outrun)
     change_mesh(needs.met_by(costed_tree(working().problem, working().state.trial(), working().state.trial(),
@@ -205,7 +213,8 @@ bool Simulation::catch_up(const Moment& moment) {
 void Simulation::change_mesh(Tree tree, Vec (State::*unknowns)() const, const Moment& moment) {
   while (true) {
     move_to(std::move(tree));
-    const Needs needs = find_needs(case_, adapted_->problem, (adapted_->state.*unknowns)(), moment);
+    const Needs needs = find_needs(case_, adapted_->problem, (adapted_->state.*unknowns)(),
+                                   adapted_->state.anchors(), moment);
     if (needs.most < Needs::urgent) break;
     tree = needs.met_by(adapted_->problem.hierarchy().tree, false);
   }

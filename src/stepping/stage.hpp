@@ -36,12 +36,12 @@ class Stage {
   }
 
   /// Begins a step from the last two.
-  Increment begin(const Scheme& scheme, double setting) {
-    if (scheme.ahead == 0) return {problem, state.step(scheme.duration), setting, state.last()};
+  Increment begin(const Scheme& scheme, double setting, double warming = 0) {
+    if (scheme.ahead == 0) return {problem, state.step(scheme.duration, warming), setting, state.last()};
     if (ahead_ == nullptr) ahead_ = problem.grid().make_vector();
     check(VecCopy(state.last(), ahead_));
     check(VecAXPBY(ahead_, -scheme.ahead, 1 + scheme.ahead, state.before()));
-    return {problem, state.step(scheme.duration), setting, ahead_};
+    return {problem, state.step(scheme.duration, warming), setting, ahead_};
   }
 
   const Lifting& lifting(double step) {
@@ -51,7 +51,7 @@ class Stage {
     OwnedVec shape = grid.make_vector();
     const OwnedVec face = zero_like(shape);
     const OwnedVec forces = grid.make_vector();
-    linear.linearise({step, 0, state.step(step).own}, face, true);
+    linear.linearise({step, 0, state.step(step).own, state.anchors()}, face, true);
     impose(grid.drive, 1, Updating(face).view());
     linear.finest_tangent().apply(Fidelity::newton, face, forces);
     zero_at(grid.supported, Updating(forces).view());

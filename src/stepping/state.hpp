@@ -39,6 +39,8 @@ class State {
     for (int i = 0; i < layout.variants; ++i)
       fields[0].shown.push_back({fmt::format("eta_{}", i + 1), "1", eta_slot(i), 1});
 
+    if (problem.model().restraint.has_threshold())
+      anchors_ = declare("anchors", "1", layout.variants + 1, NewMesh::interpolate).values;
     for (const TermInput& input : problem.model().terms) {
       const TermFacts& facts = known_terms()[own_.size()].facts;
       own_.push_back(nullptr);
@@ -54,6 +56,7 @@ class State {
   Vec last() const { return fields[0].values; }  ///< The unknowns of the last two accepted steps,
   Vec before() const { return fields[1].values; }
   Vec trial() const { return fields[2].values; }  ///< and of the step under way.
+  Vec anchors() const { return anchors_; }        ///< Null without thresholds.
   double depth() const { return globals[0].value; }
 
   std::vector<Quantity> shown() const {
@@ -63,7 +66,9 @@ class State {
   }
 
   /// Of a step from here.
-  Step step(double duration) const { return {duration, depth(), own_}; }
+  Step step(double duration, double warming = 0) const {
+    return {duration, depth(), own_, anchors_, warming};
+  }
 
   /// Sets what follows from the last unknowns at that `setting` of the programme: all of it, or what starts
   /// anew on a new mesh.
@@ -73,7 +78,7 @@ class State {
       if (!all && field.rule != NewMesh::start_anew)
         std::ranges::replace(starting, Vec{field.values}, nullptr);
     }
-    problem_.physics().advance_own(problem_.grid(), {0, 0, starting}, last());
+    problem_.physics().advance_own(problem_.grid(), {0, 0, starting, all ? anchors_ : nullptr}, last());
     if (all || globals[0].rule == NewMesh::start_anew)
       globals[0].value = problem_.depth_at(last(), setting, depth());
   }
@@ -103,6 +108,7 @@ class State {
 
  private:
   const Problem& problem_;
+  Vec anchors_ = nullptr;
   std::vector<Vec> own_;
 };
 

@@ -50,8 +50,9 @@ class StepControl {
   double end_of_step(double time, double size) const {
     size = time_.adaptive ? std::min(size, time_.max_step_s) : time_.step_s;
     // The load bends over the whole depth, so a straight line over this much of it is within the tolerance.
-    if (const double speed = programme_.speed(just_after(time)); by_error() && speed > 0)
-      size = std::min(size, std::sqrt(time_.tolerance) * programme_.farthest() / speed);
+    // The same goes for the temperature.
+    if (const double pace = programme_.pace(just_after(time)); by_error() && pace > 0)
+      size = std::min(size, std::sqrt(time_.tolerance) / pace);
     const double landing = *std::ranges::upper_bound(landings_, just_after(time));
     const double left = landing - time;
     if (left <= size * (1 + 1e-6)) return landing;

@@ -14,6 +14,7 @@
 #include "kernels/cell/listed_terms.hpp"
 #include "kernels/cell/quadratic.hpp"
 #include "kernels/cell/team_room.hpp"
+#include "kernels/point/restraint.hpp"
 #include "kernels/terms/list.hpp"
 
 using namespace bain;
@@ -138,13 +139,13 @@ KERNEL contact(Indenter indenter, const Vector<double, 3> (*faces)[3], FaceConta
                       face_stiffness(indenter, faces[threadIdx.x], 1));
 }
 
-KERNEL penalty(PhaseField<double, N> terms, const double* state, double* result) {
+KERNEL restraint(Restraint restraint, PhaseField<double, N> terms, const double* state, double* result) {
   const auto eta = all_phases<N>(state + threadIdx.x * N);
   const auto own_eta = [&](int j) { return eta[1 + j]; };
   double* own = result + threadIdx.x * N;
-  own[0] = Penalty::energy(0, eta[0], 0) + Penalty::tangent(1, eta[1], 0) + violation(eta) +
+  own[0] = restraint.energy(0, eta[0], 0) + restraint.tangent(1, eta[1], 0) + violation(eta) +
            diffuseness(eta) + local_stiffness(terms)[0] + local_force(terms, 0, own_eta, own_eta);
-  if (penalty_is_active(eta[0])) add_penalty_tangent(eta, state, own);
+  add_penalty_tangent(NodeProblem<N>{restraint, eta, eta, 0, 1}.solve(eta), state, own);
 }
 
 template __global__ void tangent<float>(BY_VALUE Constants<float, PaperOnly>);

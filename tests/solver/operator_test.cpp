@@ -6,9 +6,12 @@ namespace {
 
 class AnyCase : public testing::TestWithParam<Words> {};
 
-// Every variant count, law and tip, grains, and a count that leaves slots idle.
+// Every variant count, law and tip, grains, an inert volume, and a count that leaves slots idle.
 INSTANTIATE_TEST_SUITE_P(Parallel, AnyCase,
                          testing::Values(material_of(6), two_grains(),
+                                         Words{"mesh.file=odd.msh",
+                                               "inert=[{volume=2, bunge_deg=[10,70,35], c11_GPa=166, "
+                                               "c12_GPa=64, c44_GPa=80, misfit=[1.01,0.98,1]}]"},
                                          material_of(3) + Words{"indenter.shape=cone"},
                                          material_of(4) + Words{"indenter.shape=flat", "indenter.radius_nm=5",
                                                                 "model.elasticity=st_venant_kirchhoff"},
@@ -161,33 +164,13 @@ TEST(ParallelOperator, ShortCutsStayCloseToTheExactOperators) {
   const OwnedVec quick = fast.blank();
   // It moves the held phases, and its norm bounds the residual there. They soon have no more to move.
   for (int pass = 0; pass < 3; ++pass) {
-    const Reaction found = fast.step().residual(settled, quick, nullptr, Settling{0});
+    const Reaction found = fast.step().residual(settled, quick, nullptr, 0.0);
     EXPECT_LT(norm(exact.residual(settled)), (1 + 1e-6) * found.norm);
   }
   EXPECT_LT(difference(quick, exact.residual(settled)), 1e-6);
   // Threads share the patches by kind, which changes the order of the sums.
   const double rounding = concurrency() > 1 ? std::numeric_limits<double>::epsilon() : 0;
   EXPECT_LE(difference(fast.residual(fast.state()), exact.residual(exact.state())), rounding);
-}
-
-// The chemical energy drives every variant off its bound, in austenite and in a blend of austenite with
-// variant 1.
-TEST(ParallelOperator, AfterStopsOnlyAusteniteHasItsPhasesLifted) {
-  Operators o("fast", {"material.chemical_energy_MPa=-2000"});
-  const auto lifted = [&](double first_variant, bool after_stops) {
-    const OwnedVec state = o.noise(1, [&](const Point&, int slot, double) {
-      return slot < 3 ? 0 : slot == eta_slot(0) ? first_variant : -1e-6;
-    });
-    const OwnedVec old = o.blank();
-    check(VecCopy(state, old));
-    Increment(o.problem(), {0.1, 0}, 0, old).residual(state, o.blank(), nullptr, Settling{1, after_stops});
-    PetscReal highest = 0;
-    check(VecStrideMax(state, eta_slot(1), nullptr, &highest));
-    return highest > 0;
-  };
-  EXPECT_TRUE(lifted(-1e-6, true));
-  EXPECT_TRUE(lifted(0.1, false));
-  EXPECT_FALSE(lifted(0.1, true));
 }
 
 TEST_P(AnyCase, TheFusedSmootherIsPetscsChebyshev) {

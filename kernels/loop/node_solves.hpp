@@ -1,0 +1,202 @@
+// The loops in which each node solves its own problem in η. They find the held phases sooner than Newton's
+// method would, and keep it from cycling between the kinks.
+#pragma once
+
+#include "kernels/loop/penalty.hpp"
+#include "kernels/point/restraint.hpp"
+
+namespace bain {
+
+/// The problems of a rank's nodes.
+template <int N>
+struct NodeProblems {
+  using Phases = Vector<double, N + 1>;
+
+  Restraint restraint;
+  NodalStiffness others;
+  Array<const double> volume;
+  Array<const float> size;
+  Array<const SlotMask> fixed;
+  Borrowed<const double> anchors;  ///< Empty without thresholds.
+
+  KOKKOS_FORCEINLINE_FUNCTION bool is_frozen(int node) const {
+    return (fixed(node) >> eta_slot(0) & 1U) != 0;
+  }
+
+  /// One phase grows at the cost of another, so each has half of the node's stiffness.
+  KOKKOS_FORCEINLINE_FUNCTION NodeProblem<N> at(int node, const double* values) const {
+    Phases anchor{};
+    BAIN_UNROLL
+    for (int i = 0; i <= N; ++i) {
+      if (anchors.size() > 0) anchor[i] = anchors(static_cast<std::size_t>(node) * eta_slot(N) + i);
+    }
+    return {restraint, all_phases<N>(values + eta_slot(0)), anchor,
+            static_cast<unsigned>(fixed(node)) >> eta_slot(0) << 1U,
+            others.at(volume(node), size(node)) / (2 * volume(node))};
+  }
+
+  /// The forces of all but the restraint, where the node has that `residual`.
+  KOKKOS_FORCEINLINE_FUNCTION Phases push(int node, const NodeProblem<N>& own, const double* residual) const {
+    const double density = 1 / volume(node);
+    Phases forces;
+    BAIN_UNROLL
+    for (int i = 0; i <= N; ++i)
+      forces[i] =
+          restraint.force(i, own.eta[i], own.anchor[i]) - (i > 0 ? density * residual[eta_slot(i - 1)] : 0);
+    return forces;
+  }
+};
+
+/// A Newton step has taken a node's phases `from` there to those of its `own` problem, past a kink. Returns
+/// how far they are from where the other forces really bring them, if those are as the step has balanced
+/// them. A phase that slid must stick before it slides back, or neighbours would overshoot by turns.
+template <int N>
+KOKKOS_FORCEINLINE_FUNCTION Vector<double, N + 1> past_kinks(NodeProblem<N> own,
+                                                             const Vector<double, N + 1>& from) {
+  const Restraint& restraint = own.restraint;
+  Vector<double, N + 1> push;
+  Vector<double, N + 1> stop{};
+  double stopped = 0;
+  BAIN_UNROLL
+  for (int i = 0; i <= N; ++i) {
+    const double anchor = own.anchor[i];
+    const double stiffness = restraint.tangent(i, from[i], anchor);
+    push[i] = restraint.force(i, from[i], anchor) + stiffness * (own.eta[i] - from[i]);
+    if (restraint.limit(i) == 0 || stiffness > 0 || (from[i] < anchor) == (own.eta[i] < anchor) ||
+        anchor <= 0)
+      continue;
+    own.idle |= 1U << i;
+    stopped += stop[i] = anchor - own.eta[i];
+  }
+  add(stop, own.solve(push, -stopped));
+  return stop;
+}
+
+/// Sets `state` to `start` − `length` × `update`, but for `past_kinks`.
+template <int N>
+void bend_step(const NodeProblems<N>& nodes, const Field<const double>& start, double length,
+               const Field<const double>& update, const Field<double>& state) {
+  for_each(
+      "bend step", start.owned_nodes, KOKKOS_LAMBDA(int node) {
+        double* next = state.at(node);
+        for (int k = 0; k < eta_slot(N); ++k) next[k] = start.at(node)[k] - length * update.at(node)[k];
+        const auto from = all_phases<N>(start.at(node) + eta_slot(0));
+        const NodeProblem<N> own = nodes.at(node, next);
+        bool straight = true;
+        BAIN_UNROLL
+        for (int i = 0; i <= N; ++i)
+          straight = straight && own.restraint.is_straight(i, from[i], own.eta[i], own.anchor[i]);
+        if (straight || nodes.is_frozen(node)) return;
+        const auto change = past_kinks(own, from);
+        for (int i = 0; i < N; ++i) next[eta_slot(i)] += change[1 + i];
+      });
+}
+
+/// Sets `relaxed` to `state` after each node has solved its problem for that `residual`. That change stands
+/// for the error of η. `excess` gets this rank's part of its volume, less what is allowed: the share
+/// `tolerance` of the change since `last`, and a hundredth of that share of the martensite, which may be at
+/// rest.
+template <int N>
+void relax_phases(const NodeProblems<N>& nodes, double tolerance, const Field<const double>& last,
+                  const Field<const double>& state, const Field<const double>& residual,
+                  const Field<double>& relaxed, const Result& excess) {
+  sum_each(
+      "relax phases", state.owned_nodes,
+      KOKKOS_LAMBDA(int node, double& sum) {
+        const auto present = [trace = nodes.restraint.trace()](double eta) { return beyond(trace, eta); };
+        const auto distance = [&](double a, double b) {
+          return a > b ? present(a) - present(b) : present(b) - present(a);
+        };
+        const double* now = state.at(node);
+        double* next = relaxed.at(node);
+        bool solved = true;
+        for (int k = 0; k < eta_slot(N); ++k) next[k] = now[k];
+        for (int i = 0; i < N; ++i) solved = solved && residual.at(node)[eta_slot(i)] == 0;
+        if (!solved) {
+          const NodeProblem<N> own = nodes.at(node, now);
+          const auto change = own.solve(nodes.push(node, own, residual.at(node)));
+          for (int i = 0; i < N; ++i) next[eta_slot(i)] += change[1 + i];
+        }
+        double volume = 0;
+        for (int k = eta_slot(0); k < eta_slot(N); ++k)
+          volume += distance(next[k], now[k]) -
+                    tolerance * (distance(now[k], last.at(node)[k]) + present(now[k]) / 100);
+        sum += nodes.volume(node) * volume;
+      },
+      excess);
+}
+
+/// Of a node's `change`, the part that held phases make, and as little more as keeps the sum and sets free
+/// those that the change would.
+template <int N>
+KOKKOS_FORCEINLINE_FUNCTION Vector<double, N + 1> held_part(const NodeProblem<N>& own,
+                                                            Vector<double, N + 1> change) {
+  constexpr double just_free = 1e-6;
+  Vector<double, N + 1> held;
+  double rise = 0;
+  double fall = 0;
+  BAIN_UNROLL
+  for (int i = 0; i <= N; ++i) {
+    const double goal = own.eta[i] + change[i];
+    const double last = own.restraint.last_held(i, own.eta[i], own.anchor[i], goal);
+    held[i] = last == goal ? change[i] : last - own.eta[i];
+    change[i] -= held[i];
+    rise += change[i] - negative_part(change[i]);
+    fall -= negative_part(change[i]);
+  }
+  const double dropped = (1 - just_free) * (rise < fall ? rise : fall);
+  const double of_rise = dropped > 0 ? 1 - dropped / rise : 1;
+  const double of_fall = dropped > 0 ? 1 - dropped / fall : 1;
+  BAIN_UNROLL
+  for (int i = 0; i <= N; ++i) held[i] += change[i] * (change[i] > 0 ? of_rise : of_fall);
+  return held;
+}
+
+/// Moves the held phases to where each node's problem has them, and updates `residual`. One that it sets free
+/// is put just past its kink, for the next tangent to see. The other terms' forces are not formed again, so
+/// it leaves alone a node that would move far and change them by more than the slack. `square` gets this
+/// rank's part of ‖`residual`‖², plus a bound on that change.
+template <int N>
+void settle_held(const NodeProblems<N>& nodes, double slack, const Field<double>& state,
+                 const Field<double>& residual, const Result& square) {
+  sum_each(
+      "settle held phases", state.owned_nodes,
+      KOKKOS_LAMBDA(int node, double& sum) {
+        constexpr double near = 2e-4;
+        double* forces = residual.at(node);
+        NodeProblem<N> own = nodes.at(node, state.at(node));
+        const Restraint& restraint = nodes.restraint;
+        if (!nodes.is_frozen(node) && restraint.penalty > holding_margin * 2 * own.stiffness) {
+          const double volume = nodes.volume(node);
+          const double rest = 2 * own.stiffness * volume;
+          const auto push = nodes.push(node, own, forces);
+          const auto change = held_part(own, own.solve(push));
+          double stale = 0;
+          for (int i = 1; i <= N; ++i) stale += rest * change[i] * rest * change[i];
+          const double most = near * rest > slack ? near * rest : slack;
+          if (stale <= N * most * most) {
+            const auto force = [&](int i) {
+              return restraint.force(i, own.eta[i] + change[i], own.anchor[i]) + own.stiffness * change[i] -
+                     push[i];
+            };
+            // Round-off must not hide that all of a node's phases are in balance.
+            const auto beyond_austenite = [&, austenite = force(0)](int i) {
+              const double difference = force(i) - austenite;
+              return difference * difference < 1e-28 ? 0 : difference;
+            };
+            BAIN_UNROLL
+            for (int i = 1; i <= N; ++i) {
+              state.at(node)[eta_slot(i - 1)] += change[i];
+              if ((own.idle >> i & 1U) == 0) forces[eta_slot(i - 1)] = volume * beyond_austenite(i);
+            }
+            sum += stale;
+          }
+        }
+        double own_square = 0;
+        for (int k = 0; k < eta_slot(N); ++k) own_square += forces[k] * forces[k];
+        sum += own_square;
+      },
+      square);
+}
+
+}  // namespace bain
