@@ -1,16 +1,30 @@
 // history.csv: one row for each accepted step. Only the first rank has one.
 #pragma once
 
+#include <functional>
+
+#include "case/case.hpp"
+#include "mesh/coarse_mesh.hpp"
 #include "output/files.hpp"
 #include "stepping/records.hpp"
 
 namespace bain {
 
+/// A column that only some cases have. It follows from a row's time, depth and load.
+struct Gauge {
+  const char* name;
+  std::function<double(double time_s, double depth_nm, double load_uN)> read;
+};
+
+/// The case must outlive them.
+std::vector<Gauge> gauges_of(const Case& c, const CoarseMesh& mesh);
+
 class History {
  public:
   /// Replaces the file with `text`, or with a header if that is empty. A history that lacks
   /// the last columns gets them.
-  History(const Path& path, int variants, const std::string& text, std::int64_t unknowns);
+  History(const Path& path, int variants, std::vector<Gauge> gauges, const std::string& text,
+          std::int64_t unknowns);
 
   /// Writes a whole row or none. `text` gets it in any case, for the checkpoint.
   void append(const StepRecord& record);
@@ -18,6 +32,7 @@ class History {
   const std::string& text() const { return text_; }
 
  private:
+  std::vector<Gauge> gauges_;
   std::string text_;
   File file_;
 };

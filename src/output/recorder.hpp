@@ -30,7 +30,8 @@ class Recorder {
       if (start_.step == 0) folder.clear();
       remove_file(folder.summary());
       folder.write_case(c.resolved());
-      history_.emplace(folder.history(), c.material.variants(), ledger.history,
+      history_.emplace(folder.history(), c.material.variants(),
+                       gauges_of(c, simulation.problem().hierarchy().tree.topology().mesh()), ledger.history,
                        simulation.problem().unknowns());
     });
     fields_.emplace(c, folder, simulation, std::move(ledger.frames));
