@@ -8,7 +8,8 @@
 namespace bain {
 
 /// The mesh that the frames of a uniform run share. It leaves the file under its partial name.
-void write_shared_mesh(const Path& path, const std::string& resolved_case, Simulation& simulation);
+void write_shared_mesh(const Path& path, const std::string& resolved_case, Simulation& simulation,
+                       int contents);
 
 /// The last accepted step, with its own mesh if that adapts. It leaves the file under its partial name.
 FrameEntry write_frame_file(const Path& path, const std::string& resolved_case, Simulation& simulation,
@@ -26,7 +27,8 @@ class Fields {
                std::llround(simulation.problem().hierarchy().tree.cells()), simulation.state().shown()},
         contents_((c.output.stress ? with_stress | with_viewer_stress : 0) |
                   (c.output.contact_pressure ? with_pressure : 0) |
-                  (c.output.double_precision ? in_double : 0) | (c.grains.empty() ? 0 : with_grains)),
+                  (c.output.double_precision ? in_double : 0) | (c.grains.empty() ? 0 : with_grains) |
+                  (c.inert.empty() ? 0 : with_inert)),
         frames_(std::move(frames)) {
     on_first_rank(comm_, [&] {
       write_series();
@@ -43,7 +45,7 @@ class Fields {
     const Path mesh = folder_.path() / Folder::mesh();
     on_first_rank(comm_, [&] { make_folder(mesh.parent_path()); });
     if (!simulation_.adapts() && on_any_rank(comm_, rank_of(comm_) == 0 && !file_exists(mesh))) {
-      write_shared_mesh(mesh, resolved_case_, simulation_);
+      write_shared_mesh(mesh, resolved_case_, simulation_, contents_);
       on_first_rank(comm_, [&] { rename_file(partial_name(mesh), mesh); });
     }
     const Path path = folder_.path() / Folder::frame(progress.step);

@@ -15,6 +15,15 @@ void describe(const Hdf5File& file, const char* format, int version, const std::
 
 hid_t id_type(std::int64_t points) { return id_bytes(points) == 4 ? H5T_NATIVE_INT32 : H5T_NATIVE_INT64; }
 
+/// What a file may tell of each cell's grain.
+struct GrainLabel {
+  FrameContents part;
+  const char* name;
+  int Grain::*value;
+};
+constexpr std::array grain_labels{GrainLabel{with_grains, "grain", &Grain::volume},
+                                  GrainLabel{with_inert, "inert", &Grain::inert}};
+
 class FrameWriter {
  public:
   FrameWriter(Simulation& simulation, int contents)
@@ -38,7 +47,7 @@ class FrameWriter {
     int columns = 3 + (has(with_stress) ? 12 : 0) + (has(with_pressure) ? 1 : 0);
     for (const Quantity& quantity : simulation_.state().shown()) columns += quantity.count;
     return order_.nodes() * columns * (has(in_double) ? 8 : 4) + 24 * entry().points +
-           entry().cells * (8 + 4 * id_bytes(order_.nodes()));
+           entry().cells * (12 + 4 * id_bytes(order_.nodes()));
   }
 
   void write(const Hdf5File& file) const {
@@ -115,8 +124,11 @@ class FrameWriter {
     };
     write_for_cells("level", [](const Patch& patch) { return patch.level; });
     const CoarseMesh& coarse = problem_.hierarchy().tree.topology().mesh();
-    if (has(with_grains))
-      write_for_cells("grain", [&](const Patch& patch) { return coarse.grain(patch.cell).volume; });
+    for (const GrainLabel& label : grain_labels) {
+      if (has(label.part))
+        write_for_cells(label.name,
+                        [&](const Patch& patch) { return coarse.grain(patch.cell).*label.value; });
+    }
   }
 
   void write_shown(const Hdf5File& file, const NodalField& field) const {
@@ -194,7 +206,8 @@ class FrameWriter {
 
 }  // namespace
 
-void write_shared_mesh(const Path& path, const std::string& resolved_case, Simulation& simulation) {
+void write_shared_mesh(const Path& path, const std::string& resolved_case, Simulation& simulation,
+                       int contents) {
   const Hierarchy& hierarchy = simulation.problem().hierarchy();
   const Topology& topology = hierarchy.tree.topology();
   MPI_Comm comm = hierarchy.finest().comm;
@@ -202,7 +215,7 @@ void write_shared_mesh(const Path& path, const std::string& resolved_case, Simul
   const int shift = 3 * topology.finest_level();
   const std::int64_t coarse = std::ssize(topology.mesh().cells);
   const std::int64_t bytes =
-      24 * order.nodes() + 4 * (coarse << shift) * (1 + id_bytes(order.nodes())) + std::ssize(resolved_case);
+      24 * order.nodes() + 4 * (coarse << shift) * (2 + id_bytes(order.nodes())) + std::ssize(resolved_case);
   Hdf5File::write(comm, path, bytes, 0, [&](const Hdf5File& file) {
     describe(file, "bain mesh", shared_mesh_version, resolved_case);
     order.write<double>(file, "coordinates_nm", "nm",
@@ -224,13 +237,15 @@ void write_shared_mesh(const Path& path, const std::string& resolved_case, Simul
         ids.clear();
       }
     });
-    if (topology.mesh().grains.empty()) return;
-    const Dataset grains = file.create("grain", H5T_NATIVE_INT32, coarse << shift, 1, "1");
-    std::vector<std::int32_t> volumes;
-    for (std::int64_t cell = first; cell < end; ++cell)
-      volumes.insert(volumes.end(), std::size_t{1} << shift,
-                     topology.mesh().grain(static_cast<int>(cell)).volume);
-    together(comm, [&] { grains.write<std::int32_t>(first << shift, volumes); });
+    for (const GrainLabel& label : grain_labels) {
+      if ((contents & label.part) == 0) continue;
+      const Dataset dataset = file.create(label.name, H5T_NATIVE_INT32, coarse << shift, 1, "1");
+      std::vector<std::int32_t> values;
+      for (std::int64_t cell = first; cell < end; ++cell)
+        values.insert(values.end(), std::size_t{1} << shift,
+                      topology.mesh().grain(static_cast<int>(cell)).*label.value);
+      together(comm, [&] { dataset.write<std::int32_t>(first << shift, values); });
+    }
   });
 }
 

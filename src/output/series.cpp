@@ -63,6 +63,7 @@ std::string grid_xml(SeriesShape shape, const FrameEntry& frame) {
   };
   if (own_mesh) add_for_cells("level");
   if ((frame.contents & with_grains) != 0) add_for_cells("grain");
+  if ((frame.contents & with_inert) != 0) add_for_cells("inert");
   return xml + "   </Grid>\n";
 }
 

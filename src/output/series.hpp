@@ -17,7 +17,8 @@ enum FrameContents : std::uint8_t {
   with_pressure = 2,
   in_double = 4,
   with_viewer_stress = 8,
-  with_grains = 16
+  with_grains = 16,
+  with_inert = 32
 };
 
 struct FrameEntry {
