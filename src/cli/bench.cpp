@@ -3,6 +3,7 @@
 #include "base/machine.hpp"
 #include "base/runtime.hpp"
 #include "bench/benchmark.hpp"
+#include "check/changes.hpp"
 #include "cli/commands.hpp"
 #include "output/checkpoint.hpp"
 #include "output/progress_display.hpp"

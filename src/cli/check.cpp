@@ -4,7 +4,7 @@
 #include "base/mpi.hpp"
 #include "base/runtime.hpp"
 #include "check/warnings.hpp"
-#include "cli/commands.hpp"
+#include "cli/origin.hpp"
 #include "crystal/phases.hpp"
 #include "kernels/loop/backend.hpp"
 #include "output/progress_display.hpp"
@@ -70,7 +70,7 @@ Memory job_memory(const Arguments& arguments) {
 }  // namespace
 
 Admitted admit_case(const Arguments& arguments) {
-  const Case c = load_case(MPI_COMM_WORLD, arguments.case_file, arguments.overrides);
+  const Case c = load_with_start(arguments);
   Doubts doubts(c);
   const Survey specimen = survey(c, doubts);
   const int ranks = size_of(MPI_COMM_WORLD);
@@ -91,6 +91,7 @@ Status check_command(Arguments arguments) {
   // A case that is checked for another machine will not meet this one's GPUs.
   if (arguments.memory_gb && !arguments.device_memory_gb) arguments.device_memory_gb = Memory::unlimited;
   const auto [c, size, least, available, warnings] = admit_case(arguments);
+  if (!c.initial.from.empty()) find_origin(c);
   Json json{{"format_version", 1},
             {"case", Json::parse(toml_as_json(c.resolved()))},
             {"levels", c.mesh.refinements + 1}};

@@ -24,6 +24,11 @@ struct Arguments {
   bool overwrite = false;
   bool time_kernels = false;
   bool json = false;
+
+  /// Of a run's results.
+  std::filesystem::path folder() const {
+    return out.value_or(std::filesystem::path(case_file).stem().string() + ".out");
+  }
 };
 
 struct Admitted {

@@ -2,8 +2,9 @@
 
 #include "base/machine.hpp"
 #include "base/runtime.hpp"
+#include "check/changes.hpp"
 #include "check/warnings.hpp"
-#include "cli/commands.hpp"
+#include "cli/origin.hpp"
 #include "output/progress_display.hpp"
 #include "output/recorder.hpp"
 
@@ -14,6 +15,9 @@ namespace {
 /// Returns the checkpoint to go on from, if any.
 std::optional<FoundCheckpoint> admit_folder(const Folder& folder, const Case& c, const Arguments& arguments) {
   on_first_rank(MPI_COMM_WORLD, [&] {
+    if (std::error_code absent; std::filesystem::equivalent(c.initial.from, folder.path(), absent))
+      throw InputError(c.about("initial.from") +
+                       " is the folder of this run's own results; choose another --out");
     if (arguments.restart || arguments.overwrite || !folder.has_results()) return;
     throw InputError(
         fmt::format("{} already holds results; add --restart to go on with them or --overwrite to replace "
@@ -21,8 +25,7 @@ std::optional<FoundCheckpoint> admit_folder(const Folder& folder, const Case& c,
                     folder.path().string()));
   });
   auto found = arguments.restart ? find_checkpoint(MPI_COMM_WORLD, folder) : std::nullopt;
-  if (found)
-    refuse_changes(parse_case(found->ledger.resolved_case, found->path), c, found->ledger.progress.time);
+  if (found) refuse_changes(found->experiment(), c, found->ledger.progress.time);
   return found;
 }
 
@@ -76,15 +79,15 @@ Status run_command(const Arguments& arguments, StopRequest& stop) {
   Admitted admitted = admit_case(arguments);
   const Case& c = admitted.c;
   const SolverRuntime runtime(arguments.petsc_options);
-  const Folder folder(comm, arguments.out.value_or(Path(arguments.case_file).stem().string() + ".out"));
+  const Folder folder(comm, arguments.folder());
   std::optional<FoundCheckpoint> checkpoint = admit_folder(folder, c, arguments);
   // A run goes on with the scheme that it began with, unless the case asks for another.
-  if (checkpoint && c.time.bdf2 && c.time.scheme_by_default &&
-      !parse_case(checkpoint->ledger.resolved_case, checkpoint->path).time.bdf2) {
+  if (checkpoint && c.time.bdf2 && c.time.scheme_by_default && !checkpoint->experiment().time.bdf2) {
     Arguments as_before = arguments;
     as_before.overrides.emplace_back("time.scheme=euler");
     admitted = admit_case(as_before);
   }
+  const auto origin = checkpoint || c.initial.from.empty() ? std::nullopt : std::optional(find_origin(c));
   print_warnings(admitted.warnings);
   print_warnings(SolverRuntime::detours());
 
@@ -94,9 +97,12 @@ Status run_command(const Arguments& arguments, StopRequest& stop) {
     const auto timer = profile.time(Phase::setup);
     return Simulation(comm, c, profile,
                       {[&] { return stop.poll(comm); }, admitted.available,
-                       checkpoint ? checkpoint->ledger.tree : std::vector<char>()});
+                       checkpoint ? checkpoint->ledger.tree
+                       : origin   ? origin->ledger.tree
+                                  : std::vector<char>()});
   }();
   if (checkpoint) resume(*checkpoint, simulation);
+  if (origin) start_from(*origin, simulation);
   Recorder recorder(c, folder, simulation, checkpoint ? std::move(checkpoint->ledger) : Ledger(),
                     [&] { return stop.elapsed(); });
   const Progress& progress = simulation.progress();

@@ -29,6 +29,19 @@ std::vector<double> room_without_idle(const NodalField& field, const Grid& grid)
   return std::vector<double>(field.columns < grid.slots ? 1UL * field.columns * grid.owned_nodes : 0);
 }
 
+/// Reads the fields of the state that are `wanted`.
+void read_fields(const Hdf5File& file, Simulation& simulation, const auto& wanted) {
+  const NodeOrder order = order_of(simulation);
+  const Grid& grid = simulation.problem().grid();
+  for (const NodalField& field : simulation.state().fields) {
+    if (field.name.empty() || !wanted(field)) continue;
+    const HostValues values(field.values);
+    std::vector<double> dense = room_without_idle(field, grid);
+    order.read(file, field.name, dense.empty() ? values.data() : dense.data(), field.columns);
+    for (std::size_t k = 0; k < dense.size(); ++k) values.data()[place_of(k, field, grid)] = dense[k];
+  }
+}
+
 }  // namespace
 
 void write_checkpoint(const Folder& folder, const Ledger& ledger, Simulation& simulation) {
@@ -64,7 +77,7 @@ void write_checkpoint(const Folder& folder, const Ledger& ledger, Simulation& si
 
 std::optional<FoundCheckpoint> find_checkpoint(MPI_Comm comm, const Folder& folder) {
   std::string damaged;
-  for (const Path& path : {folder.checkpoint(), folder.previous_checkpoint()}) {
+  for (const Path& path : Folder::checkpoints_in(folder.path())) {
     if (!on_any_rank(comm, rank_of(comm) == 0 && file_exists(path))) continue;
     std::optional<Ledger> ledger = read_ledger(comm, path);
     if (!ledger) {
@@ -89,18 +102,34 @@ std::optional<FoundCheckpoint> find_checkpoint(MPI_Comm comm, const Folder& fold
       damaged));
 }
 
-void resume(const FoundCheckpoint& checkpoint, Simulation& simulation) {
-  const NodeOrder order = order_of(simulation);
-  const Hdf5File file(order.comm(), checkpoint.path);
-  const Grid& grid = simulation.problem().grid();
+std::optional<FoundCheckpoint> peek_at_checkpoint(MPI_Comm comm, const Path& folder) {
+  const auto exists = [&](const Path& path) {
+    return on_any_rank(comm, rank_of(comm) == 0 && file_exists(path));
+  };
+  const std::array<Path, 2> paths = Folder::checkpoints_in(folder);
+  const auto* const newest = std::ranges::find_if(paths, exists);
+  std::optional<Ledger> ledger = newest != paths.end() ? read_ledger(comm, *newest) : std::nullopt;
+  return ledger ? std::optional(FoundCheckpoint{*newest, std::move(*ledger)}) : std::nullopt;
+}
+
+void start_from(const FoundCheckpoint& checkpoint, Simulation& simulation) {
+  const Hdf5File file(simulation.problem().grid().comm, checkpoint.path);
   State& state = simulation.state();
-  for (const NodalField& field : state.fields) {
-    if (field.name.empty()) continue;
-    const HostValues values(field.values);
-    std::vector<double> dense = room_without_idle(field, grid);
-    order.read(file, field.name, dense.empty() ? values.data() : dense.data(), field.columns);
-    for (std::size_t k = 0; k < dense.size(); ++k) values.data()[place_of(k, field, grid)] = dense[k];
-  }
+  const auto is_unknowns = [&](const NodalField& field) { return field.values == state.last(); };
+  read_fields(file, simulation, is_unknowns);
+  check(VecCopy(state.last(), state.before()));
+  state.derive(simulation.programme().at(0), true);
+  read_fields(file, simulation, [&](const NodalField& field) {
+    return !is_unknowns(field) && field.values != state.before() && file.has_dataset(field.name);
+  });
+  simulation.progress().largest_residual = checkpoint.ledger.progress.largest_residual;
+  simulation.progress().largest_energy = checkpoint.ledger.progress.largest_energy;
+}
+
+void resume(const FoundCheckpoint& checkpoint, Simulation& simulation) {
+  const Hdf5File file(simulation.problem().grid().comm, checkpoint.path);
+  State& state = simulation.state();
+  read_fields(file, simulation, [](const NodalField&) { return true; });
   simulation.progress() = checkpoint.ledger.progress;
   // The depth follows from the rest, so a checkpoint may lack it.
   state.globals[0].value =

@@ -7,6 +7,7 @@
 #include <sys/file.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstdlib>
 #include <fstream>
@@ -40,9 +41,14 @@ class Folder {
   Path history() const { return path_ / "history.csv"; }
   Path summary() const { return path_ / "summary.json"; }
   Path series() const { return path_ / "fields.xdmf"; }
-  Path checkpoint() const { return path_ / "checkpoint.h5"; }
-  Path previous_checkpoint() const { return path_ / "checkpoint.previous.h5"; }
+  Path checkpoint() const { return checkpoints_in(path_)[0]; }
+  Path previous_checkpoint() const { return checkpoints_in(path_)[1]; }
   Path damaged_checkpoint() const { return path_ / "checkpoint.damaged.h5"; }
+
+  /// The newest, and the one before.
+  static std::array<Path, 2> checkpoints_in(const Path& folder) {
+    return {folder / "checkpoint.h5", folder / "checkpoint.previous.h5"};
+  }
 
   /// Relative to the folder.
   static Path mesh() { return "fields/mesh.h5"; }

@@ -90,6 +90,10 @@ class Hdf5File {
   /// What a file lacks, or has in another shape, is bad input. It must store all that it claims to hold.
   Dataset open(const std::string& name, int columns, std::optional<std::int64_t> rows = {}) const;
 
+  bool has_dataset(const std::string& name) const {
+    return H5Lexists(handle_, name.c_str(), H5P_DEFAULT) > 0;
+  }
+
   // Attributes of the file. All ranks must set the same value.
   void set(const std::string& name, const std::string& text) const { set_text(handle_, name, text); }
   void set(const std::string& name, double value) const {

@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "base/mpi.hpp"
-#include "crystal/phases.hpp"
 
 namespace bain {
 namespace {
@@ -109,36 +108,6 @@ std::optional<Ledger> read_ledger(MPI_Comm comm, const Path& path) {
   } catch (const Error& error) {
     if (error.status() != Status::bad_input) throw;
     return {};
-  }
-}
-
-void refuse_changes(const Case& earlier, const Case& now, double time) {
-  const bool same_axes = orientation(earlier.crystal).isApprox(orientation(now.crystal), 1e-12);
-  const bool same_past =
-      earlier.programme().agrees_until(now.programme(), time) && now.programme().end() >= time * (1 - 1e-12);
-  const auto may_change = [&](const Setting& setting) {
-    if (setting.table == "crystal") return same_axes;
-    if (setting.table == "indenter") {
-      return same_past && (setting.key == "max_depth_nm" || setting.key == "max_load_uN" ||
-                           setting.key == "unload" || setting.key == "rest_s" || setting.key == "programme");
-    }
-    // The mesh file may move, as its checksum is compared.
-    return setting.table == "time" || setting.table == "solver" || setting.table == "output" ||
-           setting.table == "check" || setting.name() == "mesh.file" ||
-           setting.name() == "mesh.max_unknowns" || setting.name() == "mesh.adapt_tolerance";
-  };
-  const auto shown = [](const std::string& value) {
-    return value.empty() ? "none" : value.find('\n') != std::string::npos ? "a list" : value;
-  };
-  for (const Setting& setting : now.settings) {
-    const auto found = std::ranges::find(earlier.settings, setting.name(), &Setting::name);
-    const std::string before = found != earlier.settings.end() ? found->value : "";
-    if (setting.value == before || may_change(setting)) continue;
-    throw InputError(fmt::format(
-        "{} is {}, but the run in this folder, which has reached {:g} s, has {}{}; change it back, "
-        "or start a new run in another --out",
-        now.about(setting.name()), shown(setting.value), time, shown(before),
-        shown(before) == shown(setting.value) ? " that differs" : ""));
   }
 }
 

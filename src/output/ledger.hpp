@@ -5,7 +5,6 @@
 
 #include <optional>
 
-#include "case/case.hpp"
 #include "output/hdf5.hpp"
 #include "output/series.hpp"
 
@@ -26,9 +25,6 @@ void write_ledger(MPI_Comm comm, const Hdf5File& file, const Ledger& ledger);
 
 /// Nothing if the file is damaged, or is not as bain writes it.
 std::optional<Ledger> read_ledger(MPI_Comm comm, const Path& path);
-
-/// Throws, naming the key, if a run of `earlier` that has reached `time` cannot go on as `now`.
-void refuse_changes(const Case& earlier, const Case& now, double time);
 
 inline constexpr int seal_bytes = 512;
 

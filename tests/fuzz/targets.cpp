@@ -8,6 +8,7 @@
 #include <sstream>
 
 #include "case/text.hpp"
+#include "check/changes.hpp"
 #include "check/warnings.hpp"
 #include "mesh/tree.hpp"
 #include "output/ledger.hpp"
