@@ -12,7 +12,7 @@ from bain.errors import InputError
 from bain.surfaces import Array, locate
 
 FIELDS_FORMAT_VERSION = 2
-OF_CELLS = ("grain", "level")
+OF_CELLS = ("grain", "inert", "level")
 
 
 def unit_normal(normal: ArrayLike) -> Array:

@@ -109,6 +109,27 @@ class Result:
             return curves.comparison(ax, self.curve, measured, self.case["indenter"], **style)
         return curves.load(ax, self.curve, **style)
 
+    def _history_with(self, *columns: str) -> dict[str, Array]:
+        if missing := [name for name in columns if name not in self.history]:
+            raise InputError(f"{self._history_file} has no column {missing[0]}")
+        return self.history
+
+    def plot_stress(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Nominal stress against strain, of a prescribed displacement."""
+        from bain.plot import curves
+
+        return curves.stress(ax, self._history_with("strain", "stress_MPa"), self.name, **style)
+
+    def plot_temperature(
+        self, ax: "Axes | None" = None, *, column: str = "martensite", **style: Any
+    ) -> "Axes":
+        """A column of the history against the temperature."""
+        from bain.plot import curves
+
+        return curves.against_temperature(
+            ax, self._history_with("temperature_K", column), column, self.name, **style
+        )
+
     def plot_fractions(self, ax: "Axes | None" = None) -> "Axes":
         """Each variant's share of the volume, against time."""
         from bain.plot import curves

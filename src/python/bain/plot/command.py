@@ -1,9 +1,9 @@
-"""Draws the results of bain runs: load against depth, the fractions, sections, and a cut-away view."""
+"""Draws the results of bain runs: curves of the history, sections, and a cut-away view."""
 
 import argparse
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from bain.measured import read_curve
 from bain.plot import curves, microstructure
 from bain.results import Result
 
-FIGURES = ["load", "fractions", "sections", "view"]
+FIGURES = ["load", "fractions", "stress", "temperature", "sections", "view"]
 OF_MEASURED = {
     "depth": "its column, by name or by number from 1",
     "load": "likewise",
@@ -79,6 +79,41 @@ def fractions(runs: list[Result]) -> Figure:
     return figure
 
 
+def stress(runs: list[Result]) -> Figure:
+    figure = Figure(figsize=(6, 4.2), layout="constrained")
+    axes = figure.subplots()
+    for run in runs:
+        run.plot_stress(axes)
+    return figure
+
+
+def temperature(runs: list[Result]) -> Figure:
+    """The martensite, and how the specimen answers the machine while the temperature changes."""
+    history = runs[0].history
+    changes = np.flatnonzero(np.diff(history.get("temperature_K", [])))
+    answers = [
+        name
+        for name in ("depth_nm", "stress_MPa" if "stress_MPa" in history else "load_uN")
+        if np.diff(history[name])[changes].any()
+    ]
+    figure = Figure(figsize=(5 + 4.5 * len(answers), 4.2), layout="constrained")
+    for column, axes in zip(
+        ["martensite", *answers], figure.subplots(1, 1 + len(answers), squeeze=False)[0], strict=True
+    ):
+        for run in runs:
+            run.plot_temperature(axes, column=column)
+    return figure
+
+
+def usual_figures(runs: list[Result]) -> list[str]:
+    """Those that the runs have something for."""
+    lacking = {
+        "stress": any("strain" not in run.history for run in runs),
+        "temperature": any(np.ptp(run.history.get("temperature_K", 0)) == 0 for run in runs),
+    }
+    return [name for name in FIGURES if not lacking.get(name)]
+
+
 def sections(frame: Frame, at: list[float] | None) -> Figure:
     figure = Figure(figsize=(13, 5))
     figure.subplots_adjust(left=0.05, right=0.99, bottom=0.22, top=0.86)
@@ -110,11 +145,15 @@ def read_measured(arguments: argparse.Namespace) -> Curve | None:
 
 
 def figures(runs: list[Result], arguments: argparse.Namespace) -> Iterator[tuple[str, Figure]]:
-    names = arguments.only or FIGURES
-    for name in names:
-        if name in FIGURES[:2]:
-            yield name, load(runs, read_measured(arguments)) if name == "load" else fractions(runs)
-    of_frame = [name for name in names if name in FIGURES[2:]]
+    names = arguments.only or usual_figures(runs)
+    of_history: dict[str, Callable[[list[Result]], Figure]] = {
+        "load": lambda runs: load(runs, read_measured(arguments)),
+        "fractions": fractions,
+        "stress": stress,
+        "temperature": temperature,
+    }
+    yield from ((name, of_history[name](runs)) for name in names if name in of_history)
+    of_frame = [name for name in names if name not in of_history]
     if of_frame and not runs[0].frame_steps:
         print(
             f"bain-plot: {runs[0].folder} has no frames, so there are no pictures of the microstructure",

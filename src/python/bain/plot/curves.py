@@ -11,6 +11,14 @@ from bain.history import martensite_of
 from bain.plot.style import or_new, plain, variant_colour
 from bain.surfaces import Array
 
+# Of a column: its factor and its name on an axis.
+AXIS_LABELS = {
+    "martensite": (100, "Martensite (%)"),
+    "depth_nm": (1, "Depth (nm)"),
+    "load_uN": (1, "Load (µN)"),
+    "stress_MPa": (1, "Nominal stress (MPa)"),
+}
+
 
 def load(given: Axes | None, curve: Curve, **style: Any) -> Axes:
     axes = or_new(given)
@@ -19,6 +27,27 @@ def load(given: Axes | None, curve: Curve, **style: Any) -> Axes:
     axes.legend(frameon=False)
     axes.set(xlabel="Depth (nm)", ylabel="Load (µN)")
     axes.set_xlim(left=0, auto=None)
+    axes.grid(alpha=0.3)
+    return axes
+
+
+def stress(given: Axes | None, history: dict[str, Array], name: str, **style: Any) -> Axes:
+    axes = or_new(given)
+    axes.plot(100 * history["strain"], history["stress_MPa"], **{"label": " " + plain(name)} | style)
+    axes.legend(frameon=False)
+    axes.set(xlabel="Nominal strain (%)", ylabel="Nominal stress (MPa)")
+    axes.grid(alpha=0.3)
+    return axes
+
+
+def against_temperature(
+    given: Axes | None, history: dict[str, Array], column: str, name: str, **style: Any
+) -> Axes:
+    axes = or_new(given)
+    scale, label = AXIS_LABELS.get(column, (1, plain(column)))
+    axes.plot(history["temperature_K"], scale * history[column], **{"label": " " + plain(name)} | style)
+    axes.legend(frameon=False)
+    axes.set(xlabel="Temperature (K)", ylabel=label)
     axes.grid(alpha=0.3)
     return axes
 

@@ -11,12 +11,13 @@ from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
 from bain.frame import Frame
-from bain.plot.style import AUSTENITE, BLEND, or_new, variant_colour
+from bain.plot.style import AUSTENITE, BLEND, INERT, or_new, variant_colour
 from bain.surfaces import Array, between, boundary, clip, level_lines, level_surface
 
 PRESENT = 0.5  # From this η on, the paper counts a variant as present.
 PUREST_BLEND = 0.6  # In a blend no variant has more of the martensite, as in the program's warning.
 MOSTLY = 0.5  # A lesser share of blend is mostly in the twin boundaries.
+NO_PHASE = -1  # Beside the variants, and None for a blend: an inert volume.
 ETA = 6  # A corner's values are its deformed position, its reference position, and then η.
 
 
@@ -71,7 +72,11 @@ def patches_of(martensite: Array) -> dict[int | None, Array]:
 
 
 def colour_of(phase: int | None) -> tuple[float, ...]:
-    return to_rgb(BLEND) if phase is None else variant_colour(phase)
+    return to_rgb(BLEND) if phase is None else to_rgb(INERT) if phase == NO_PHASE else variant_colour(phase)
+
+
+def name_of(phase: int | None) -> str:
+    return "blend" if phase is None else "inert" if phase == NO_PHASE else f"variant {phase + 1}"
 
 
 def blended_share(frame: Frame) -> float:
@@ -94,7 +99,7 @@ def caption(frame: Frame) -> str:
 
 def add_key(axes: Axes, phases: Iterable[int | None], drop: float, austenite: bool = False) -> None:
     handles = [Patch(color=AUSTENITE, label="austenite")] * austenite
-    handles += [Patch(color=colour_of(v), label="blend" if v is None else f"variant {v + 1}") for v in phases]
+    handles += [Patch(color=colour_of(v), label=name_of(v)) for v in phases]
     if handles:
         place = {"loc": "upper center", "bbox_to_anchor": (0.5, -drop), "ncol": 4 if drop else 7}
         axes.legend(
@@ -109,6 +114,8 @@ def section(given: Axes | None, frame: Frame, axis: int, at: ArrayLike | None) -
     surface = level_surface(frame.cells, values, level)
     shown = [k for k in range(3) if k != axis]
     parts = patches_of(clip(surface, surface[..., ETA:].sum(2) - PRESENT))
+    if "inert" in frame.cell_fields:
+        parts[NO_PHASE] = level_surface(frame.cells[frame["inert"] > 0], values, level)
     for part, colour in [(surface, to_rgb(AUSTENITE)), *((part, colour_of(v)) for v, part in parts.items())]:
         axes.add_collection(PolyCollection(part[..., shown], color=colour, linewidth=0.4, rasterized=True))
     axes.add_collection(
@@ -166,6 +173,16 @@ def cut_domains(frame: Frame, cut: Array) -> dict[int | None, Array]:
     return {v: cut_body(frame, cut, frame.eta[:, v] - PRESENT, values[:, :ETA]) for v in present(frame)}
 
 
+def inert_faces(frame: Frame, domains: dict[int | None, Array]) -> Array:
+    """Where the alloy meets an inert volume, as far as the martensite reaches sideways."""
+    faces: Array = nodal_values(frame)[between(frame.cells, frame["inert"] > 0)]
+    corners = np.concatenate([np.empty((0, 3)), *(part[..., :3].reshape(-1, 3) for part in domains.values())])
+    for axis in (0, 1) if len(corners) else ():
+        faces = clip(faces, faces[..., axis] - corners[:, axis].min())
+        faces = clip(faces, corners[:, axis].max() - faces[..., axis])
+    return faces
+
+
 def view(given: Axes | None, frame: Frame, at: ArrayLike | None) -> Axes:
     """A parallel projection from above the missing quarter, drawn from back to front."""
     toward = np.array([1.0, 0.8, 0.62]) / np.linalg.norm([1.0, 0.8, 0.62])
@@ -177,7 +194,10 @@ def view(given: Axes | None, frame: Frame, at: ArrayLike | None) -> Axes:
     axes.set_axis_off()
 
     low, high = frame.points.min(0), frame.points.max(0)
-    if domains := cut_domains(frame, cut):
+    domains = cut_domains(frame, cut)
+    if "inert" in frame.cell_fields:
+        domains[NO_PHASE] = inert_faces(frame, domains)
+    if domains:
         triangles = np.concatenate([surface[..., :3] for surface in domains.values()])
         colours = np.concatenate([np.tile(colour_of(v), (len(surface), 1)) for v, surface in domains.items()])
         normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])

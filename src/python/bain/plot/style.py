@@ -8,6 +8,7 @@ PALETTE = ["#E69F00", "#56B4E9", "#009E73", "#F0E442", "#CC79A7", "#D55E00"]
 PALETTE += ["#0072B2", "#882255", "#999933", "#332288", "#44AA99", "#661100"]
 AUSTENITE = "#E8E8E8"
 BLEND = "#8C8C8C"
+INERT = "#4A5568"
 
 
 def variant_colour(variant: int) -> tuple[float, ...]:
