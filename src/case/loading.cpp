@@ -66,10 +66,10 @@ class Loading {
   /// After `key` is read.
   void choose(int which, const char* key) {
     if (std::exchange(chosen_, which).value_or(which) == which) return;
-    in_.refuse(key, fmt::format("follows {} with {}; a programme sets either depths or loads",
-                                programme_.segments() == 0 && goes_on_ ? "a start" : "a segment",
-                                programme_.segments() == 0 && goes_on_ ? quantities.at(1 - which).start
-                                                                       : quantities.at(1 - which).to));
+    const Quantity& other = quantities.at(1 - which);
+    const bool first = goes_on_ && programme_.segments() == 0;
+    in_.refuse(key, fmt::format("follows {}{}; a programme sets either depths or loads",
+                                first ? "" : "a segment with ", first ? other.start : other.to));
   }
 
   void read_one_ramp() {

@@ -13,7 +13,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(CoarsePlan, algebraic, direct_ranks, plain_fa
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SolverPolicy, coarse, direct, assembled, exact, newton_rtol, newton_atol,
                                    linear_rtol, eta_tolerance, loose, most_newton_its, halving_its,
                                    most_linear_failures, adapts_linear_rtol, own_line_search, patience,
-                                   quick_residual, most_linear_its, convex_restart, other_restart,
+                                   quick_residual, settles, most_linear_its, convex_restart, other_restart,
                                    fused_smoother, smoothing_degree, fixed_eigenvalues)
 
 namespace {

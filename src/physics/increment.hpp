@@ -26,13 +26,14 @@ class Increment {
     return step;
   }
 
-  /// All NaN if a cell is inverted. See Evaluation for `direction`. With `slack` it takes both short cuts
-  /// of Evaluation, and so changes `state` a little.
-  Reaction residual(Vec state, Vec result, Vec direction = nullptr, std::optional<double> slack = {}) {
+  /// All NaN if a cell is inverted. See Evaluation for `direction` and `slack`, which changes `state` a
+  /// little. A `quick` one takes austenite's short cut.
+  Reaction residual(Vec state, Vec result, Vec direction = nullptr, std::optional<double> slack = {},
+                    bool quick = true) {
     const Schedule* schedule = &grid_.all_mixed;
     {
       const Fetched now(grid_, state, ghosts_);
-      if (slack) schedule = &problem_.sort_patches(now);
+      if (slack && quick) schedule = &problem_.sort_patches(now);
       place_tip(now);
     }
     Reaction found = problem_.physics().residual(grid_, step_, state, ghosts_,

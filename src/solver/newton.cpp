@@ -72,7 +72,7 @@ Newton::Result Newton::solve(Increment& step, Vec state, const Start& start) {
 
   SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
   const auto iterate = [&] {
-    if (policy_.quick_residual) {  // PETSc would not let it change the state.
+    if (policy_.settles) {  // PETSc would not let it change the state.
       evaluate(now, state, residual_);
       check(SNESSetInitialFunction(snes_, residual_));
     }
@@ -108,9 +108,11 @@ bool Newton::takes_short_cuts(const Solve& now) const {
 }
 
 void Newton::evaluate(Solve& now, Vec state, Vec result, Vec direction) const {
+  const bool quick = takes_short_cuts(now);
   std::optional<double> slack;
-  if (takes_short_cuts(now)) slack = thresholds::settling_slack * now.aims.target;
-  now.found = now.step.residual(state, result, direction, slack);
+  if (quick || (policy_.settles && problem_.model().restraint.has_threshold()))
+    slack = thresholds::settling_slack * now.aims.target;
+  now.found = now.step.residual(state, result, direction, slack, quick);
 }
 
 bool Newton::relax(Solve& now) {
@@ -127,14 +129,15 @@ bool Newton::relax(Solve& now) {
 // of η, and a smooth error in the guess pass from step to step.
 SNESConvergedReason Newton::judge(Solve& now, PetscInt iteration, double norm) {
   now.iteration = static_cast<int>(iteration);
-  now.norm = policy_.quick_residual ? now.found.norm : norm;
+  now.norm = policy_.settles ? now.found.norm : norm;
   if (iteration > 0) problem_.grid().profile.end_iteration(problem_.hierarchy().tree.own_cost());
   const double change = std::abs(std::exchange(now.load, now.found.load) - now.found.load);
   const bool settled = change <= std::max(thresholds::settled_load * std::abs(now.load), now.aims.load);
-  const bool near = now.norm <= (iteration == 0 ? now.aims.guess : now.aims.target);
-  const bool converged =
-      near &&
-      (!policy_.loose || ((settled || iteration == 0) && (now.norm <= now.aims.round_off || relax(now))));
+  const auto is_accurate = [&] {
+    const bool exact = now.norm <= now.aims.round_off;
+    return iteration == 0 ? exact : settled && (exact || relax(now));
+  };
+  const bool converged = now.norm <= now.aims.target && (!policy_.loose || is_accurate());
   // A step that needs no iteration must listen too, or a specimen at rest could not be stopped.
   now.stopped = (!converged || iteration == 0) && stop_();
   if (now.stopped) return SNES_DIVERGED_INNER;

@@ -87,6 +87,8 @@ SolverPolicy::SolverPolicy(const Case& c, const Problem& problem)
   quick_residual = adapts_linear_rtol && !exact && own_line_search && !has_option("-snes_type") &&
                    newton_rtol >= thresholds::tightest_quick && !counts_must_repeat &&
                    std::isfinite(model.terms_stiffness);
+  settles =
+      quick_residual || (model.restraint.has_threshold() && own_line_search && !has_option("-snes_type"));
 
   most_linear_its =
       option("-ksp_max_it", loose ? thresholds::most_loose_linear_its : thresholds::most_linear_its);
@@ -113,7 +115,6 @@ SolverPolicy::Aims SolverPolicy::aims(double first, double largest) const {
   const double target = std::max(newton_rtol * (loose ? eased : first), round_off);
   return {target,
           (loose ? thresholds::loose_last_aim : thresholds::last_aim) * target,
-          std::max(std::min(newton_rtol, thresholds::loose_rtol) * first, round_off),
           std::max(thresholds::rough_share * first, loose ? 0 : target),
           thresholds::settled_share * first,
           round_off,

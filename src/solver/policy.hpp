@@ -31,7 +31,6 @@ struct SolverPolicy {
   struct Aims {
     double target;
     double linear;         ///< For the linear solve that is to reach it.
-    double guess;          ///< The target before any iteration.
     double rough_above;    ///< A linear solve that aims higher takes rough operators.
     double settled_below;  ///< From here on a tangent serves twice.
     double round_off;
@@ -59,6 +58,7 @@ struct SolverPolicy {
   bool own_line_search;
   int patience;         ///< Of that search.
   bool quick_residual;  ///< The residual takes its short cuts.
+  bool settles;         ///< It moves the held phases. That is one of those, which thresholds always need.
 
   int most_linear_its, convex_restart, other_restart;
   bool fused_smoother;  ///< If not, PETSc's Chebyshev runs on our blocks.

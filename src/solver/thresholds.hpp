@@ -27,7 +27,7 @@ inline constexpr double farthest_guess = 10;     ///< In lengths of the last ste
 inline constexpr double most_pressure = 50;
 
 // A loose Newton tolerance, with which a step takes one or two iterations.
-inline constexpr double loose_rtol = 1e-3;     ///< From here on. No guess is accepted with more.
+inline constexpr double loose_rtol = 1e-3;     ///< From here on.
 inline constexpr double eta_share = 1.0 / 3;   ///< Of that tolerance: the error of η, against its change.
 inline constexpr double loose_last_aim = 0.4;  ///< A higher one leaves too much of that error.
 inline constexpr double settled_load = 0.02;   ///< The last iteration may change the load by this share.

@@ -19,7 +19,7 @@ TEST(Keys, TheTableHasThoseThatAreRead) {
     read.insert(std::regex_replace(setting.name(), std::regex("c[1-6][1-6]_"), "c##_"));
   std::set<std::string> listed;
   for (const Key& key : keys()) {
-    if (!read.contains(key.name.substr(0, key.name.rfind('.'))) || key.name == "grains")
+    if (!read.contains(key.name.substr(0, key.name.rfind('.'))) || key.name.find('.') == std::string::npos)
       listed.insert(key.name);
     EXPECT_FALSE(key.meaning.empty()) << key.name;
   }
