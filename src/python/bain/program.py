@@ -79,9 +79,8 @@ def tables_of(case: Keys) -> dict[str, Any]:
     for name, value in flattened(case).items():
         if value is None:
             continue
-        if name in ("mesh.file", "material.preset") and (
-            name == "mesh.file" or str(value).lower().endswith(".toml")
-        ):
+        own_material = name == "material.preset" and str(value).lower().endswith(".toml")
+        if name in ("mesh.file", "initial.from") or own_material:
             value = Path(str(value)).absolute()
         table, _, key = name.partition(".")
         if key:
