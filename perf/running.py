@@ -107,6 +107,13 @@ def column(folder: Path, name: str) -> Array:
     return np.array([row[name] for row in rows(folder / "history.csv")])
 
 
+def miss(found: Path, converged: Path, name: str) -> float:
+    """The largest difference in a column at the first run's times, as a share of its largest value."""
+    right = column(converged, name)
+    at_steps = np.interp(column(found, "time_s"), column(converged, "time_s"), right)
+    return float(np.abs(column(found, name) - at_steps).max() / max(np.abs(right).max(), 1e-300))
+
+
 def martensite(folder: Path) -> Array:
     history = rows(folder / "history.csv")
     return np.array([sum(row[name] for name in row if name.startswith("fraction_")) for row in history])

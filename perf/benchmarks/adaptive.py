@@ -1,9 +1,8 @@
 """An adaptive mesh against the uniform one with the same finest cells, on one core, in the same steps."""
 
-from pathlib import Path
+from functools import partial
 
-import numpy as np
-from running import LOADING, PAPER, WORK, Json, column, per_newton, run, table
+from running import LOADING, PAPER, WORK, Json, by_turns, column, miss, per_newton, run, table
 
 COMMON = ["time.adaptive=false", "time.step_s=0.1", "output.fields_every_s=0"]
 CASES = {
@@ -23,6 +22,7 @@ CASES = {
         "mesh.refinements=4",
     ],
 }
+THRESHOLDS = ["material.threshold_am_MPa=20", "material.threshold_mm_MPa=10"]
 LINES = {
     "Load, as a share of its largest value": "{load:.2%}",
     "Martensite, likewise": "{martensite:.2%}",
@@ -35,20 +35,14 @@ LINES = {
 }
 
 
-def miss(folders: list[Path], name: str) -> float:
-    """The largest difference in a column, against its largest value."""
-    found, expected = (column(folder, name) for folder in folders)
-    return float(np.abs(found - expected).max() / np.abs(expected).max())
-
-
 def compare(index: int, sets: list[str]) -> Json:
     names = [f"adaptive-{index}", f"uniform-{index}"]
     adapted = run(names[0], PAPER, [*COMMON, *sets, "mesh.adapt=true"])
     uniform = run(names[1], PAPER, [*COMMON, *sets])
     folders = [WORK / name for name in names]
     return {
-        "load": miss(folders, "load_uN"),
-        "martensite": miss(folders, "martensite"),
+        "load": miss(folders[0], folders[1], "load_uN"),
+        "martensite": miss(folders[0], folders[1], "martensite"),
         "speed_up": uniform["wall_s"] / adapted["wall_s"],
         "memory": adapted["peak_memory_bytes"] / uniform["peak_memory_bytes"],
         "adapting": adapted["phases_s"]["adapt"]["max"] / adapted["wall_s"],
@@ -66,3 +60,18 @@ def measure() -> Json:
 def describe(found: Json) -> dict[str, str]:
     lines = [[title, *map(form.format_map, found.values())] for title, form in LINES.items()]
     return {"adaptive": table(["", *found], lines)}
+
+
+def measure_thresholds() -> Json:
+    def once(*sets: str) -> Json:
+        return {"wall_s": run("timed", PAPER, [*COMMON, "mesh.adapt=true", *sets])["wall_s"]}
+
+    return {
+        name: by_turns(1, without=partial(once, *sets), sticking=partial(once, *sets, *THRESHOLDS))
+        for name, sets in CASES.items()
+    }
+
+
+def describe_thresholds(found: Json) -> dict[str, str]:
+    ratios = (pair["sticking"]["wall_s"] / pair["without"]["wall_s"] for pair in found.values())
+    return {"thresholds": " and ".join(f"{ratio:.2f}" for ratio in ratios)}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 from page import Fields
-from running import CORES, WORK, Json, column, run, table
+from running import CORES, WORK, Json, column, miss, run, table
 
 COUNT = 50
 CONVERGED = ["time.tolerance=5e-5", "solver.newton_rtol=1e-5"]
@@ -19,7 +19,7 @@ TIPS = ("sphere", "sphere", "cone", "berkovich", "flat", "displacement")
 
 
 def case_of(seed: int) -> str:
-    """The text of a case file. Its cells resolve an interface, and its box holds the contact."""
+    """The text of a case file. Its cells resolve an interface."""
     draw = random.Random(seed)
 
     def between(low: float, high: float) -> float:
@@ -63,16 +63,9 @@ def case_of(seed: int) -> str:
 
 
 def misses(found: Path, converged: Path) -> dict[str, float]:
-    """The largest differences at the run's own times, as shares of the largest values."""
-
-    def miss(name: str) -> float:
-        right = column(converged, name)
-        at_steps = np.interp(column(found, "time_s"), column(converged, "time_s"), right)
-        return float(np.abs(column(found, name) - at_steps).max() / max(np.abs(right).max(), 1e-300))
-
     return {
-        "response": max(miss("load_uN"), miss("depth_nm")),
-        "martensite": miss("martensite"),
+        "response": max(miss(found, converged, name) for name in ("load_uN", "depth_nm")),
+        "martensite": miss(found, converged, "martensite"),
         "most_martensite": float(column(converged, "martensite").max()),
     }
 

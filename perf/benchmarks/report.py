@@ -118,6 +118,7 @@ def main() -> None:
             for describe in (reference, kernels, elsewhere, memory, sizes, alloys, packages, curves, deepest)
         },
         "adaptive": page.Part(adaptive.measure, adaptive.describe),
+        "thresholds": page.Part(adaptive.measure_thresholds, adaptive.describe_thresholds),
         "random": page.Part(random_cases.measure, random_cases.describe),
     }
     parts["elsewhere"].by_default = False  # It is for a second processor.

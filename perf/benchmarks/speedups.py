@@ -3,7 +3,6 @@
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from page import Fields, Part
 from proof.histories import disagreement
 from running import (
@@ -13,6 +12,7 @@ from running import (
     Json,
     by_turns,
     column,
+    miss,
     run,
     table,
 )
@@ -81,12 +81,7 @@ def phase_table(run: Json) -> str:
 
 
 def misses(found: Path, converged: Path) -> list[float]:
-    """In the load and in the martensite, as shares of their largest values."""
-    times, fine_times = (column(folder, "time_s") for folder in (found, converged))
-    return [
-        float(np.abs(np.interp(times, fine_times, of(converged)) - of(found)).max() / of(converged).max())
-        for of in (partial(column, name=name) for name in ("load_uN", "martensite"))
-    ]
+    return [miss(found, converged, name) for name in ("load_uN", "martensite")]
 
 
 def converged(index: int, sets: list[str]) -> Path:
