@@ -4,7 +4,7 @@ import argparse
 import json
 
 import page
-from validation import barrier, convergence, findings, resolution, studies, theory
+from validation import barrier, convergence, findings, memory, resolution, studies, theory
 from validation.convergence import CHECKS
 
 PARTS = {
@@ -13,6 +13,7 @@ PARTS = {
     **findings.PARTS,
     **resolution.PARTS,
     "studies": page.Part(studies.measure, studies.describe),
+    "memory": memory.PART,
     "barrier": page.Part(barrier.measure, barrier.describe),
 }
 
@@ -20,12 +21,16 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--quick", choices=[*CHECKS, "adaptive"], help="print one check at its two coarsest sizes, as JSON"
+        "--quick",
+        choices=[*CHECKS, *memory.QUICK, "adaptive"],
+        help="print one check at its coarsest sizes, as JSON",
     )
     names = page.chosen(parser, PARTS)
     quick = parser.parse_args().quick
     if quick == "adaptive":
         print(json.dumps(theory.adaptive(0.002, False)))
+    elif quick in memory.QUICK:
+        print(json.dumps(memory.QUICK[quick]()))
     elif quick:
         check, _, sizes = CHECKS[quick]
         print(json.dumps([check(size) for size in sizes[:2]]))

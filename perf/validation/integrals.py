@@ -56,9 +56,9 @@ class Series:
         crossed = np.einsum("c,cki,ckj->ij", self.volumes, slopes, slopes, optimize=True)
         return float((4 * gamma / (np.pi * ell) * (self.products(phases) - ell**2 * crossed)).sum())
 
-    def stored_energy(self, phases: Array) -> float:
+    def stored_energy(self, phases: Array, chemical_MPa: float) -> float:
         """Chemical and interface energy, and the penalty on η."""
-        chemical = 1e-3 * self.case["material"]["chemical_energy_MPa"] * self.integral(phases[:, 1:])
+        chemical = 1e-3 * chemical_MPa * self.integral(phases[:, 1:])
         penalty = self.case["model"]["penalty_GPa"] / 2 * self.integral(np.square(np.minimum(phases, 0.0)))
         return float(chemical + penalty + self.interface_energy(phases))
 
@@ -72,6 +72,13 @@ class Series:
         centre = size * [0.5, 0.5, 1] + [0, 0, tip["radius_nm"] - depth]
         gaps = np.linalg.norm(places - centre, axis=2) - tip["radius_nm"]
         return float(tip["penalty_GPa_nm"] / 2 * areas @ (np.minimum(gaps, 0) ** 2).mean(1))
+
+    def friction(self, change: Array) -> float:
+        """What the thresholds dissipate."""
+        am, mm = (1e-3 * self.case["material"][f"threshold_{kind}_MPa"] for kind in ("am", "mm"))
+        return (am - mm / 2) * self.integral(np.abs(change[:, :1])) + mm / 2 * self.integral(
+            np.abs(change[:, 1:])
+        )
 
     def dissipation(self, change: Array, seconds: float) -> float:
         return float(

@@ -84,7 +84,9 @@ def work(step: float) -> Errors:
     states = [series.phases(frame) for frame in range(len(series.paths))]
     austenite = np.zeros_like(states[0]) + np.eye(7)[0]
     lost = sum(series.dissipation(change, step) for change in np.diff([austenite, *states], axis=0))
-    stored = column(folder, "elastic_energy_aJ")[-1] + series.stored_energy(states[-1])
+    stored = column(folder, "elastic_energy_aJ")[-1] + series.stored_energy(
+        states[-1], series.case["material"]["chemical_energy_MPa"]
+    )
     stored += series.contact_energy(-1, column(folder, "depth_nm")[-1])
     done = 1e3 * column(folder, "load_uN") @ np.diff(column(folder, "depth_nm"), prepend=0)
     return {"balance": float(1 - (stored + lost) / done)}

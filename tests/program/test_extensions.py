@@ -17,7 +17,7 @@ ALL_AT_ONCE = [
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
-@pytest.mark.parametrize("name", ["mixing", "load", "grains"])
+@pytest.mark.parametrize("name", ["mixing", "load", "grains", "film"])
 def test_it_matches_the_reference(tmp_path, name, ranks):
     run(tmp_path, case=ANSWERS / f"{name}.toml", ranks=ranks)
     assert_agree(history(tmp_path), history(ANSWERS / f"{name}.csv"))
@@ -28,6 +28,8 @@ def test_it_matches_the_reference(tmp_path, name, ranks):
     [
         ("load", "solver.tangent=exact"),
         ("grains", "solver.coarse=algebraic"),
+        ("film", "solver.coarse=algebraic"),
+        ("film", "solver.newton_rtol=1e-7"),
         ("mixing", "solver.newton_rtol=1e-7"),
     ],
 )

@@ -38,6 +38,22 @@ def test_the_elastic_load_falls_toward_that_of_hertz(tmp_path):
     assert 0 < fine["load"] < min(0.3, coarse["load"] / 2.5)
 
 
+def test_a_threshold_stops_an_interface_and_the_excess_drives_it(tmp_path):
+    found = errors("threshold", tmp_path)
+    assert found["creep"] < 1e-3
+    assert abs(found["speed"]) < 0.02
+
+
+def test_work_and_heat_balance_both_kinds_of_dissipation_to_first_order(tmp_path):
+    coarse, fine = errors("cycle", tmp_path)
+    assert min(fine["thresholds"], abs(fine["heat"])) > 0.02
+    assert coarse["rest"] / fine["rest"] == pytest.approx(2, abs=0.2)
+
+
+def test_the_plateau_has_the_slope_of_clausius_and_clapeyron(tmp_path):
+    assert abs(errors("slope", tmp_path)["slope"]) < 0.03
+
+
 def test_the_default_steps_give_the_history_of_short_ones(tmp_path):
     found = errors("adaptive", tmp_path)
     assert 0 < found["load"] < 0.01
