@@ -75,7 +75,7 @@ class Series:
 
     def friction(self, change: Array) -> float:
         """What the thresholds dissipate."""
-        am, mm = (1e-3 * self.case["material"][f"threshold_{kind}_MPa"] for kind in ("am", "mm"))
+        am, mm = (1e-3 * float(self.case["material"][f"threshold_{kind}_MPa"]) for kind in ("am", "mm"))
         return (am - mm / 2) * self.integral(np.abs(change[:, :1])) + mm / 2 * self.integral(
             np.abs(change[:, 1:])
         )

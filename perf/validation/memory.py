@@ -1,5 +1,6 @@
 """Thresholds and the temperature against theory, and the manual's advice against a run."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -126,7 +127,7 @@ def describe(found: Json) -> Fields:
 
 
 PART = Part(measure, describe)
-QUICK = {
+QUICK: dict[str, Callable[[], object]] = {
     "threshold": partial(threshold, 500),
     "cycle": lambda: list(map(balance, STEPS[:2])),
     "slope": slope,

@@ -174,10 +174,12 @@ def cut_domains(frame: Frame, cut: Array) -> dict[int | None, Array]:
 
 
 def inert_faces(frame: Frame, domains: dict[int | None, Array]) -> Array:
-    """Where the alloy meets an inert volume, as far as the martensite reaches sideways."""
+    """Where the alloy meets an inert volume. A layer is shown only as far as the martensite reaches."""
     faces: Array = nodal_values(frame)[between(frame.cells, frame["inert"] > 0)]
     corners = np.concatenate([np.empty((0, 3)), *(part[..., :3].reshape(-1, 3) for part in domains.values())])
-    for axis in (0, 1) if len(corners) else ():
+    for axis in (0, 1) if len(corners) and len(faces) else ():
+        if np.ptp(faces[..., 3 + axis]) < 0.99 * np.ptp(frame.points[:, axis]):
+            continue
         faces = clip(faces, faces[..., axis] - corners[:, axis].min())
         faces = clip(faces, corners[:, axis].max() - faces[..., axis])
     return faces
