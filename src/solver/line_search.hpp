@@ -50,6 +50,9 @@ class LineSearch {
   /// concave in η, where Newton's direction is of no use; more viscosity makes the tangent convex again.
   double damping() const { return damping_; }
 
+  /// Whether full steps have failed in this solve.
+  bool is_cautious() const { return cautious_; }
+
  private:
   std::optional<double> full_step(const Line& line);
 

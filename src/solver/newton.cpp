@@ -151,8 +151,9 @@ void Newton::linearise(Solve& now, Vec state) {
   Step damped = now.step.at(now.found);
   damped.duration /= now.search.damping();
   if (policy_.adapts_linear_rtol) damped.most_pressure = thresholds::most_pressure;
+  // An old tangent may have a phase free that is now held. A bent step would take its move for a large force.
   now.reused = policy_.quick_residual && !now.reused && !first && now.norm < now.aims.settled_below &&
-               now.search.damping() == 1;
+               !now.search.is_cautious() && !problem_.model().restraint.has_threshold();
   if (!now.reused) linear_.linearise(damped, state, linear_.plan().renew(first, static_cast<int>(last_its)));
 
   // The first iteration mostly finds which penalties become active, and need not be accurate. The last need
