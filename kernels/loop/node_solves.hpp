@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernels/loop/penalty.hpp"
-#include "kernels/point/restraint.hpp"
+#include "kernels/point/node_path.hpp"
 
 namespace bain {
 
@@ -47,48 +47,27 @@ struct NodeProblems {
   }
 };
 
-/// A Newton step has taken a node's phases `from` there to those of its `own` problem, past a kink. Returns
-/// how far they are from where the other forces really bring them, if those are as the step has balanced
-/// them. A phase that slid must stick before it slides back, or neighbours would overshoot by turns.
+/// Sets `state` to `start` − `length` × `update`. A node whose phases would pass a kink follows its NodePath,
+/// for the stiffness `local` + `graded` / its size².
 template <int N>
-KOKKOS_FORCEINLINE_FUNCTION Vector<double, N + 1> past_kinks(NodeProblem<N> own,
-                                                             const Vector<double, N + 1>& from) {
-  const Restraint& restraint = own.restraint;
-  Vector<double, N + 1> push;
-  Vector<double, N + 1> stop{};
-  double stopped = 0;
-  BAIN_UNROLL
-  for (int i = 0; i <= N; ++i) {
-    const double anchor = own.anchor[i];
-    const double stiffness = restraint.tangent(i, from[i], anchor);
-    push[i] = restraint.force(i, from[i], anchor) + stiffness * (own.eta[i] - from[i]);
-    if (restraint.limit(i) == 0 || stiffness > 0 || (from[i] < anchor) == (own.eta[i] < anchor) ||
-        anchor <= 0)
-      continue;
-    own.idle |= 1U << i;
-    stopped += stop[i] = anchor - own.eta[i];
-  }
-  add(stop, own.solve(push, -stopped));
-  return stop;
-}
-
-/// Sets `state` to `start` − `length` × `update`, but for `past_kinks`.
-template <int N>
-void bend_step(const NodeProblems<N>& nodes, const Field<const double>& start, double length,
-               const Field<const double>& update, const Field<double>& state) {
+void bend_step(const NodeProblems<N>& nodes, const Packed<double, N>& local, const Packed<double, N>& graded,
+               const Field<const double>& start, double length, const Field<const double>& update,
+               const Field<double>& state) {
   for_each(
       "bend step", start.owned_nodes, KOKKOS_LAMBDA(int node) {
         double* next = state.at(node);
         for (int k = 0; k < eta_slot(N); ++k) next[k] = start.at(node)[k] - length * update.at(node)[k];
-        const auto from = all_phases<N>(start.at(node) + eta_slot(0));
-        const NodeProblem<N> own = nodes.at(node, next);
+        const NodeProblem<N> own = nodes.at(node, start.at(node));
+        auto eta = all_phases<N>(next + eta_slot(0));
         bool straight = true;
         BAIN_UNROLL
         for (int i = 0; i <= N; ++i)
-          straight = straight && own.restraint.is_straight(i, from[i], own.eta[i], own.anchor[i]);
+          straight = straight && own.restraint.is_straight(i, own.eta[i], eta[i], own.anchor[i]);
         if (straight || nodes.is_frozen(node)) return;
-        const auto change = past_kinks(own, from);
-        for (int i = 0; i < N; ++i) next[eta_slot(i)] += change[1 + i];
+        Packed<double, N> stiffness = local;
+        add_scaled(stiffness, nodes.size(node) / nodes.volume(node), graded);
+        eta = NodePath<N>(own, stiffness).follow(eta);
+        for (int i = 0; i < N; ++i) next[eta_slot(i)] = eta[1 + i];
       });
 }
 

@@ -75,8 +75,7 @@ struct Restraint {
   }
 };
 
-/// One node's own problem, with its neighbours as they are. It minimises, over changes δ that have a given
-/// sum,
+/// One node's own problem, with its neighbours as they are. It minimises, over changes δ that add up to zero,
 ///
 ///   Σ ½ c δᵢ² − pᵢ δᵢ + ψᵢ(ηᵢ + δᵢ)
 ///
@@ -92,7 +91,7 @@ struct NodeProblem {
   double stiffness;  ///< c
 
   /// Returns δ for the forces p.
-  BAIN_FUNCTION Phases solve(const Phases& push, double sum = 0) const {
+  BAIN_FUNCTION Phases solve(const Phases& push) const {
     constexpr int most_tries = 80;
     constexpr double unbounded = 1e300;
     double multiplier = 0;
@@ -111,7 +110,7 @@ struct NodeProblem {
     Phases change{};
     BAIN_ROLLED
     for (int k = 0; k < most_tries; ++k) {
-      double excess = -sum;
+      double excess = 0;
       double compliance = 0;
       std::uint64_t pieces = 0;
       BAIN_UNROLL

@@ -8,6 +8,8 @@
 namespace bain {
 namespace {
 
+constexpr double laplace_diagonal = 8;  // Over the node's size; 6 on a cubic lattice.
+
 Tip make_tip(const Case::Indenter& given) {
   using Given = Case::Indenter::Shape;
   const double angle = given.angle_deg * std::numbers::pi / 180;
@@ -110,9 +112,14 @@ Indenter Model::indenter(double depth) const {
 }
 
 NodalStiffness Model::nodal_stiffness(double step) const {
-  constexpr double laplace_diagonal = 8;  // Over the node's size; 6 on a cubic lattice.
   return {elastic_curvature + barrier.cwiseAbs().maxCoeff() + terms_stiffness + viscosity.maxCoeff() / step,
           laplace_diagonal * gradient.maxCoeff()};
+}
+
+std::array<Eigen::MatrixXd, 2> Model::path_stiffness(double step) const {
+  constexpr double own_share =
+      0.4;  // ∫ Nₐ² against ∫ Nₐ. With 1, a polycrystal takes 1.7 times the iterations.
+  return {own_share * (elastic_stiffness + viscosity / step), own_share * laplace_diagonal * gradient};
 }
 
 }  // namespace bain

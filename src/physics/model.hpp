@@ -22,6 +22,9 @@ struct Model {
 
   NodalStiffness nodal_stiffness(double step) const;
 
+  /// The likely one, as the two matrices of `bend_step`.
+  std::array<Eigen::MatrixXd, 2> path_stiffness(double step) const;
+
   /// Austenite's short cuts end at this η, while a node is still held and a change of rule does next to
   /// nothing.
   double nearly_free() const {

@@ -77,8 +77,10 @@ class PhysicsOf final : public Physics {
 
   void bend(const Grid& grid, const Step& step, Vec start, double length, Vec update,
             Vec state) const override {
+    const auto matrices = model_.path_stiffness(step.duration);
     with_node_problems(grid, step, [&](const NodeProblems<N>& nodes) {
-      bend_step(nodes, grid.field(Reading(start).view(), {}), length, grid.field(Reading(update).view(), {}),
+      bend_step(nodes, to_packed<double, N>(matrices[0]), to_packed<double, N>(matrices[1]),
+                grid.field(Reading(start).view(), {}), length, grid.field(Reading(update).view(), {}),
                 grid.field(Writing(state).view(), {}));
     });
   }

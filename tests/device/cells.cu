@@ -14,7 +14,7 @@
 #include "kernels/cell/listed_terms.hpp"
 #include "kernels/cell/quadratic.hpp"
 #include "kernels/cell/team_room.hpp"
-#include "kernels/point/restraint.hpp"
+#include "kernels/point/node_path.hpp"
 #include "kernels/terms/list.hpp"
 
 using namespace bain;
@@ -145,7 +145,8 @@ KERNEL restraint(Restraint restraint, PhaseField<double, N> terms, const double*
   double* own = result + threadIdx.x * N;
   own[0] = restraint.energy(0, eta[0], 0) + restraint.tangent(1, eta[1], 0) + violation(eta) +
            diffuseness(eta) + local_stiffness(terms)[0] + local_force(terms, 0, own_eta, own_eta);
-  add_penalty_tangent(NodeProblem<N>{restraint, eta, eta, 0, 1}.solve(eta), state, own);
+  const NodeProblem<N> node{restraint, eta, eta, 0, 1};
+  add_penalty_tangent(NodePath<N>(node, terms.barrier).follow(node.solve(eta)), state, own);
 }
 
 template __global__ void tangent<float>(BY_VALUE Constants<float, PaperOnly>);

@@ -1,5 +1,4 @@
-#include "kernels/point/restraint.hpp"
-
+#include "kernels/point/node_path.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace bain {
@@ -55,6 +54,41 @@ TEST(Restraint, ANodesProblemEndsWithOneForceOnAllItsPhases) {
       ASSERT_NEAR((node.idle >> i & 1U) != 0 ? change[i] : force(i) - force(0), 0, 1e-10) << trial;
     }
     ASSERT_NEAR(sum, 0, 1e-12) << trial;
+  }
+}
+
+TEST(Restraint, ANodesPathEndsWhereTheForcesOfItsStepAreBalanced) {
+  constexpr int n = 6;
+  Random random(6);
+  for (int trial = 0; trial < 3000; ++trial) {
+    const Restraint r = trial % 2 == 0 ? with_thresholds : Restraint{1000};
+    NodeProblem<n> node{r, {}, {}, 0, 0};
+    Vector<double, n + 1> goal{};
+    for (int i = 0; i <= n; ++i) {
+      const bool absent = random.below(2) == 0;
+      node.eta[i] = absent ? random(-1e-4, 1e-5) : random(0, 0.2);
+      node.anchor[i] = node.eta[i] + (random.below(2) == 0 ? random(-1e-5, 1e-5) : random(-0.1, 0.1));
+      const double move = i == 0 ? 0 : absent ? random(-1e-4, 1e-4) : random(-0.1, 0.1);
+      goal[i] += node.eta[i] + move;
+      goal[0] -= move;
+    }
+    // It is stiff against three changes, as the elastic energy is against six of twelve.
+    const auto strains = random.tensor<Vector<double, 3 * n>>(1);
+    Packed<double, n> stiffness{};
+    for (int k = 0; k < n * n * 3; ++k) {
+      const auto [i, j, m] = std::array{k / 3 / n, k / 3 % n, k % 3};
+      if (j <= i) stiffness[packed(i, j)] += strains[3 * i + m] * strains[3 * j + m] + (i == j ? 1e-3 : 0);
+    }
+    const auto end = NodePath<n>(node, stiffness).follow(goal);
+    const auto surplus = [&](int i) {
+      const double anchor = node.anchor[i];
+      return r.force(i, end[i], anchor) - r.force(i, node.eta[i], anchor) -
+             r.tangent(i, node.eta[i], anchor) * (goal[i] - node.eta[i]);
+    };
+    for (int i = 0; i < n; ++i) {
+      const double elastic = row_times(stiffness, i, [&](int j) { return end[1 + j] - goal[1 + j]; });
+      ASSERT_NEAR(elastic + surplus(1 + i) - surplus(0), 0, 1e-8) << trial;
+    }
   }
 }
 
