@@ -23,6 +23,8 @@ struct PatchLayout {
   std::uint8_t vertices[max_cells][4];
   Matrix<std::int8_t> gradients[max_shapes];  ///< Of shape functions 1 to 3, by the lattice coordinates.
 
+  std::uint8_t lattice[max_nodes][3];  ///< Those coordinates of each node.
+
   std::uint8_t corners[4 * max_cells];        ///< 4 × cell + vertex, sorted by their node,
   std::uint16_t first_corner[max_nodes + 1];  ///< and where those of each node begin.
   std::uint8_t between[max_nodes][2];         ///< The two nodes of the level before that each lies between.

@@ -9,6 +9,7 @@
 
 #include "kernels/loop/launch.hpp"
 #include "kernels/loop/pages.hpp"
+#include "kernels/point/tensor.hpp"
 
 namespace bain {
 
@@ -101,6 +102,7 @@ struct Field {
   Borrowed<T> ghost;
   int owned_nodes;
   int stride;
+  Symmetric<double> strain{};  ///< The mean one of a periodic specimen, which the loops over cells add.
 
   KOKKOS_FORCEINLINE_FUNCTION T* at(int node) const {
     const bool mine = node < owned_nodes;
@@ -121,6 +123,7 @@ Field<T> field_of(const Array<T>& values, int owned_nodes, int stride) {
 template <class T, int stride>
 struct Nodal {
   Borrowed<T> values;
+  Symmetric<double> strain{};  ///< As in Field.
 
   KOKKOS_FORCEINLINE_FUNCTION T* at(int node) const {
     return values.data() + static_cast<std::ptrdiff_t>(node) * stride;

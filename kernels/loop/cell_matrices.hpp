@@ -50,6 +50,11 @@ void cell_matrices(const Patches& patches, const CellModel<double, N, List>& mod
               for (int k = 0; k < slots; ++k) set_lane(values[a][k], lane, state.at(node)[k]);
             }
           }
+          for (int a = 0; patches.periodic() && a < 4; ++a) {
+            add_mean_strain(state.strain,
+                            PatchPlaces<Real>(frame, grains, axes).of(layout, layout.vertices[cell][a]),
+                            values[a]);
+          }
           for (int a = 0; grains && a < 4; ++a)
             turn_vector(axes, [&](int i) -> Real& { return values[a][i]; });
           Real* matrix =

@@ -58,6 +58,7 @@ struct PackSource {
   const int* targets;
   const Frame<double>* frames;
   const Matrix<double>* axes;  ///< Null without grains.
+  Symmetric<double>* moments;  ///< Null unless the specimen is periodic.
 };
 
 /// Runs `count` patches, one in each lane. Their nodes are gathered once into packs, so the cells read and
@@ -103,6 +104,15 @@ BAIN_KERNEL void run_pack(const PackSource& patches, const Term& term, const int
     BAIN_UNROLL
     for (int k = 0; k < out_room; ++k) out[n][k] = Lane<Real>(0);
   }
+  const auto places = [&] { return PatchPlaces<Real>(frame, patches.axes != nullptr, axes); };
+  if (patches.moments != nullptr) {
+    const PatchPlaces<Real> own = places();
+    for (int n = 0; n < nodes; ++n) {
+      BAIN_UNROLL
+      for (int f = 0; f < Term::fields; ++f)
+        add_mean_strain(term.input[f].strain, own.of(layout, n), in[n] + f * In::room);
+    }
+  }
   for (int n = 0; patches.axes != nullptr && n < nodes; ++n) {
     BAIN_ROLLED
     for (int f = 0; f < Term::fields; ++f)
@@ -122,6 +132,13 @@ BAIN_KERNEL void run_pack(const PackSource& patches, const Term& term, const int
 
   for (int n = 0; patches.axes != nullptr && n < nodes; ++n)
     Term::turn_sums(transposed(axes), [&](int k) -> Real& { return out[n][k]; });
+  if constexpr (Term::gives_forces) {
+    if (patches.moments != nullptr) {
+      const Symmetric<Real> moment = moment_of(layout, places(), [&](int n, int i) { return out[n][i]; });
+      for (int k = 0; k < 6 * count; ++k)
+        patches.moments[patch[k / 6]][k % 6] += get_lane(moment[k % 6], k / 6);
+    }
+  }
   for (int n = 0; n < nodes; ++n) Out::transpose(out[n]);
   const auto output = term.output;
   for (int lane = 0; lane < count; ++lane) {
@@ -164,9 +181,13 @@ void run_children(const PackSource& parents, const PatchLayout& layout, const Te
         product(converted<Matrix<double>>(parents.layout.child_gradients[k % 8]), frame.gradients),
         frame.cell_volume};
     if (parents.axes != nullptr) axes[lane] = parents.axes[patch[k / 8]];
-    if (lane + 1 == width<Real> || k + 1 == 8 * count)
-      run_pack<Real>({layout, nodes, targets, frames, parents.axes != nullptr ? axes : nullptr}, term, lanes,
-                     lane + 1, seam);
+    if (lane + 1 < width<Real> && k + 1 < 8 * count) continue;
+    Symmetric<double> moments[width<Real>] = {};
+    run_pack<Real>({layout, nodes, targets, frames, parents.axes != nullptr ? axes : nullptr,
+                    parents.moments != nullptr ? moments : nullptr},
+                   term, lanes, lane + 1, seam);
+    for (int done = 0; parents.moments != nullptr && done <= lane; ++done)
+      add(parents.moments[patch[(k - lane + done) / 8]], moments[done]);
   }
 }
 
@@ -177,9 +198,12 @@ void run_chunk(const Sweep& sweep, int chunk, const Task<Term>& work,
   using Real = Pack<typename Term::Scalar>;
   const Patches& patches = sweep.patches;
   const Chunks& chunks = sweep.chunks;
-  const PackSource source{patches.layout(0), patches.nodes.data(),
+  const PackSource source{patches.layout(0),
+                          patches.nodes.data(),
                           chunks.targets.empty() ? patches.nodes.data() : chunks.targets.data(),
-                          patches.frames.data(), patches.axes.size() > 0 ? patches.axes.data() : nullptr};
+                          patches.frames.data(),
+                          patches.axes.size() > 0 ? patches.axes.data() : nullptr,
+                          patches.periodic() ? patches.moments.data() : nullptr};
   std::array<int, width<Real>> pack{};
   int count = 0;
   for (const int patch : chunks.patches[chunk]) {

@@ -13,7 +13,7 @@
 #include <cstdint>
 
 #include "kernels/cell/axes.hpp"
-#include "kernels/cell/patch.hpp"
+#include "kernels/cell/mean_strain.hpp"
 #include "kernels/loop/chunks.hpp"
 
 namespace bain {
@@ -38,6 +38,10 @@ struct Patches {
   Array<const Matrix<double>> axes{};
   int solid = 0;  ///< The alloy is 0. In the others η is zero, and they have the kernels of austenite.
 
+  /// In a periodic specimen, each patch adds here its part of the force on the mean strain.
+  Array<Symmetric<double>> moments{};
+
+  KOKKOS_FORCEINLINE_FUNCTION bool periodic() const { return moments.size() > 0; }
   int count() const { return static_cast<int>(frames.size()); }
 };
 
@@ -50,7 +54,8 @@ struct Sweep {
 };
 
 /// The members of a Term that most share.
-template <class Real, class Input, class Output, int field_count, int read_count, int output_count>
+template <class Real, class Input, class Output, int field_count, int read_count, int output_count,
+          bool forces = false>
 struct TermBase {
   using Scalar = Real;
   static constexpr int fields = field_count;
@@ -58,6 +63,8 @@ struct TermBase {
   static constexpr int derived = 0;
   static constexpr int outputs = output_count;
   static constexpr int adjacent = output_count;  ///< So many of them lie side by side in `output`.
+
+  static constexpr bool gives_forces = forces;  ///< The first three are, and so have a moment.
 
   Input input[field_count];
   Output output;

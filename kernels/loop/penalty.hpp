@@ -76,7 +76,11 @@ inline void mark_patches(const Patches& patches, const Array<const int>& flags,
         Matrix<double> rise;
         for (int k = 0; k < 9; ++k)
           rise[k] = (state.at(node[1 + k % 3])[k / 3] - state.at(node[0])[k / 3]) / layout.divisions;
-        const Matrix<double> gradient = product(rise, patches.frames(patch).gradients);
+        Matrix<double> gradient = product(rise, patches.frames(patch).gradients);
+        if (patches.periodic()) {
+          add(gradient, patches.axes.size() > 0 ? product(state.strain, transposed(patches.axes(patch)))
+                                                : full(state.strain));
+        }
         kind(patch) = dot(gradient, gradient) < small_strain * small_strain ? unstrained : strained;
       });
 }

@@ -64,6 +64,9 @@ struct PatchTeam : TeamPatches {
     gather();
     run_cells();
     if (Room::by_cell || patches.axes.size() > 0) sum_at_nodes();
+    if constexpr (Term::gives_forces) {
+      if (patches.periodic()) add_moments();
+    }
     scatter();
     if (count > 1) team.team_barrier();  // Another task may take the room next.
   }
@@ -78,6 +81,13 @@ struct PatchTeam : TeamPatches {
       Real values[raw];
       BAIN_UNROLL
       for (int k = 0; k < raw; ++k) values[k] = term.input[k / Term::reads].at(source)[k % Term::reads];
+      if (patches.periodic()) {
+        const int member = member_with(n, layout.nodes);
+        const Vector<Real, 3> place = places_of(member).of(layout, n - member * layout.nodes);
+        BAIN_UNROLL
+        for (int f = 0; f < Term::fields; ++f)
+          add_mean_strain(term.input[f].strain, place, values + f * Term::reads);
+      }
       if (patches.axes.size() > 0) {
         const Matrix<Real> axes = axes_of(member_with(n, layout.nodes));
         BAIN_UNROLL
@@ -97,9 +107,7 @@ struct PatchTeam : TeamPatches {
     });
     share_from_last(count * layout.shapes, [&](int s) {
       const int member = member_with(s, layout.shapes);
-      Frame<Real> frame;
-      set_lane(frame, 0, patches.frames(first + member));
-      room().shapes()[s] = cell_shape(layout.gradients[s - member * layout.shapes], frame);
+      room().shapes()[s] = cell_shape(layout.gradients[s - member * layout.shapes], frame_of(member));
     });
     team.team_barrier();
   }
@@ -131,6 +139,25 @@ struct PatchTeam : TeamPatches {
 
   KOKKOS_FORCEINLINE_FUNCTION Matrix<Real> axes_of(int member) const {
     return converted<Matrix<Real>>(patches.axes(first + member));
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION Frame<Real> frame_of(int member) const {
+    Frame<Real> frame;
+    set_lane(frame, 0, patches.frames(first + member));
+    return frame;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION PatchPlaces<Real> places_of(int member) const {
+    const bool turned = patches.axes.size() > 0;
+    return {frame_of(member), turned, turned ? axes_of(member) : Matrix<Real>{}};
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void add_moments() const {
+    share_from_last(count, [&](int member) {
+      if (!takes(member)) return;
+      const auto force = [&](int n, int i) { return room().of_node(member * layout.nodes + n, i); };
+      add_scaled(patches.moments(first + member), 1.0, moment_of(layout, places_of(member), force));
+    });
   }
 
   /// In the specimen's axes.

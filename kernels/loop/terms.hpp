@@ -24,11 +24,17 @@ using StateTerm = TermBase<double, Field<const double>, Field<double>, fields, 3
 template <class Scalar, int N, int fields, int reads, int outputs, int stride = 3 + N>
 using LevelTerm = TermBase<Scalar, Nodal<const Scalar, 3 + N>, Nodal<Scalar, stride>, fields, reads, outputs>;
 
+/// One that applies a tangent, to so many of a node's values.
+template <class Scalar, int N, int fields, int slots>
+using ProductTerm =
+    TermBase<Scalar, Nodal<const Scalar, 3 + N>, Nodal<Scalar, 3 + N>, fields, slots, slots, true>;
+
 /// Reads the state and the last step's. The elastic energy of each cell goes to its first vertex in `energy`.
 template <int N, class List>
 struct ResidualTerm : StateTerm<N, 2, 3 + N + 1> {
   static constexpr int size = 3 + N;
   static constexpr int adjacent = size;
+  static constexpr bool gives_forces = true;
   static constexpr int derived = 2 * N;
   Field<double> energy;
   CellModel<double, N, List> model;
@@ -108,7 +114,7 @@ struct StressTerm : StateTerm<N, 1, 6> {
 
 /// Reads the state and the direction.
 template <class Scalar, int N, class List>
-struct TangentTerm : LevelTerm<Scalar, N, 2, 3 + N, 3 + N> {
+struct TangentTerm : ProductTerm<Scalar, N, 2, 3 + N> {
   static constexpr int derived = 3 * N;
   ElasticTerm<Scalar, N, is_extended<List>> elastic;
   Packed<Scalar, N> local_stiffness;
@@ -138,7 +144,7 @@ struct TangentTerm : LevelTerm<Scalar, N, 2, 3 + N, 3 + N> {
 
 /// Reads the displacements of the state and of the direction.
 template <class Scalar, int N>
-struct StrainedTangentTerm : LevelTerm<Scalar, N, 2, 3, 3> {
+struct StrainedTangentTerm : ProductTerm<Scalar, N, 2, 3> {
   Austenite<Scalar> law;
 
   template <class Real, class In, class Add>
@@ -150,7 +156,7 @@ struct StrainedTangentTerm : LevelTerm<Scalar, N, 2, 3, 3> {
 
 /// Reads the displacements of the direction.
 template <class Scalar, int N>
-struct UnstrainedTangentTerm : LevelTerm<Scalar, N, 1, 3, 3> {
+struct UnstrainedTangentTerm : ProductTerm<Scalar, N, 1, 3> {
   Austenite<Scalar> law;
 
   template <class Real, class In, class Add>

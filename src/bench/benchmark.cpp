@@ -24,8 +24,8 @@ class Benchmark {
         grid_(problem_.grid()),
         linear_(simulation.newton().linear_solver()),
         step_(simulation.accepted().begin({0, simulation.progress().step_size},
-                                          simulation.programme().at(simulation.progress().time) +
-                                              c.indenter.rate * simulation.progress().step_size)),
+                                          {simulation.programme().at(simulation.progress().time) +
+                                           c.indenter.rate * simulation.progress().step_size})),
         unknowns_(static_cast<double>(problem_.unknowns())),
         roofs_(measure_roofs(grid_.comm)),
         flops_(count_flops(problem_.model(),

@@ -50,9 +50,9 @@ double read_chemical_energy(Settings& in, Material& m) {
     return in.real("chemical_energy_MPa", chemical_energy, 5);
   }
   const double now = m.temperature_K.emplace(in.real("temperature_K", temperature));
-  const double balance = in.real(line[0], temperature);
+  m.equilibrium_temperature_K = in.real(line[0], temperature);
   m.entropy_MPa_K = in.real(line[1], {1e-6, 10});
-  return m.entropy_MPa_K * (now - balance);
+  return m.entropy_MPa_K * (now - m.equilibrium_temperature_K);
 }
 
 void read_thresholds(Settings& in, Material& m) {

@@ -15,17 +15,27 @@ namespace {
 constexpr Bounds step_count{0, 1e9};
 constexpr double most_steps = 1e7;
 
-Case::Time read_time(Settings& in, const Case::Indenter& tip) {
-  in.enter("time");
+/// The paper's share of the depth. The martensite's error is about twice that share, so under 1%.
+double usual_step_of(const Case& c) {
+  constexpr double steps = 280;
+  const Case::Indenter& tip = c.indenter;
+  if (c.periodic) {
+    double pace = 0;
+    for (const double own : tip.programme.paces()) pace = std::max(pace, own);
+    return (pace > 0 ? 1 / pace : tip.programme.end()) / steps;
+  }
   // The speed that the knots give differs from the one that made them by round-off.
   const double top = tip.programme.top_speed();
   const bool usual = top == 0 || std::abs(top / tip.rate - 1) < 1e-9;
   const double in_nm =
       tip.sets_depth() || tip.programme.highest() == 0 ? 1 : tip.deepest_nm() / tip.programme.highest();
-  // The paper's share of the depth. The martensite's error is about twice that share, so under 1%.
-  const double travel_nm = top == 0 ? 0.1 : std::clamp(in_nm * tip.programme.farthest() / 280, 0.004, 0.1);
-  const double usual_step =
-      std::clamp(travel_nm / in_nm / (usual ? tip.rate : top), positive.least, positive.most);
+  const double travel_nm = top == 0 ? 0.1 : std::clamp(in_nm * tip.programme.farthest() / steps, 0.004, 0.1);
+  return travel_nm / in_nm / (usual ? tip.rate : top);
+}
+
+Case::Time read_time(Settings& in, const Case& c) {
+  in.enter("time");
+  const double usual_step = std::clamp(usual_step_of(c), positive.least, positive.most);
   Case::Time time{};
   const bool steered = in.has("step_s") || in.has("max_step_s");
   time.adaptive = in.flag("adaptive", true);
@@ -149,12 +159,13 @@ Case parse_case(const std::string& text, const std::string& file, const std::vec
   const Neighbours neighbours{std::filesystem::path(file).parent_path(), files};
   read_alloy(in, neighbours, c);
   read_terms(in, c);
-  const bool whole = need == Need::everything || in.enter("mesh") || in.enter("indenter");
+  const bool whole =
+      need == Need::everything || in.enter("mesh") || in.enter("indenter") || in.enter("periodic");
   if (whole) {
     read_specimen(in, neighbours, c);
     read_grains(in, c);
     read_experiment(in, neighbours, c);
-    c.time = read_time(in, c.indenter);
+    c.time = read_time(in, c);
     c.solver = read_solver(in, c.time);
     c.output = read_output(in, c.programme().end());
   }

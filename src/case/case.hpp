@@ -62,6 +62,14 @@ struct Case {
     std::shared_ptr<const MeshFile> file;  ///< In nm. It takes the place of the box.
   } mesh;
 
+  bool periodic;  ///< Then there are no supports, and `indenter` has only the programme.
+
+  struct Heat {
+    double capacity_MPa_K;
+    double relaxation_s;  ///< Infinite if no heat leaves.
+  };
+  std::optional<Heat> heat;
+
   struct Supports {
     std::vector<std::string> rollers, fixed;
     bool by_default;  ///< The case names none.

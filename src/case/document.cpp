@@ -75,8 +75,9 @@ void Settings::Document::complain(const Setting& setting, const std::string& pro
 
 std::string Settings::Document::read_row(const toml::table& row, const std::function<void()>& read) {
   const Setting list = current();
-  row_origin_ = (layer(list.key) == in_underlay ? underlay_ : input_).origin(list.name(), row);
-  row_ = &row;
+  if (row_ == nullptr)
+    row_origin_ = (layer(list.key) == in_underlay ? underlay_ : input_).origin(list.name(), row);
+  const toml::table* const outer_row = std::exchange(row_, &row);
   table_ = list.name();
   std::vector<Setting> outer = std::exchange(settings_, {});
   read();
@@ -86,7 +87,7 @@ std::string Settings::Document::read_row(const toml::table& row, const std::func
     if (!setting.value.empty()) entries.push_back(setting.key + " = " + setting.value);
   }
   table_ = list.table;
-  row_ = nullptr;
+  row_ = outer_row;
   return fmt::format("{{{}}}", fmt::join(entries, ", "));
 }
 

@@ -48,6 +48,8 @@ Eigen::Vector3d top_centre(const Case::Mesh& mesh, const std::vector<std::string
 
 Case::Indenter read_indenter(Settings& in, const Case& c) {
   const Case::Mesh& mesh = c.mesh;
+  in.enter("periodic");
+  in.skip({"programme"});
   in.enter("initial");
   const bool goes_on = in.has("from");
   in.enter("indenter");
@@ -122,7 +124,8 @@ Case::Initial read_initial(Settings& in, const Neighbours& files, const Case& c)
 }  // namespace
 
 void read_experiment(Settings& in, const Neighbours& files, Case& c) {
-  c.indenter = read_indenter(in, c);
+  c.indenter = c.periodic ? read_periodic(in, c) : read_indenter(in, c);
+  c.heat = read_heat(in, c);
   c.indenter.modulus_GPa = indentation_modulus(c.material.austenite_stiffness);
   c.initial = read_initial(in, files, c);
 }
@@ -130,6 +133,7 @@ void read_experiment(Settings& in, const Neighbours& files, Case& c) {
 void refuse_bad_experiment(const Case& c) {
   const Case::Indenter& tip = c.indenter;
   const Eigen::AlignedBox3d& bounds = c.mesh.bounds;
+  if (c.periodic && !bounds.isEmpty()) refuse_bad_periodic(c);
   if (bounds.isEmpty() || tip.shape == TipShape::none) return;
   refuse_bad_loading(c);
   if (tip.is_tip() && bounds.exteriorDistance(tip.apex) > tip.contact_radius_nm())

@@ -30,8 +30,12 @@ void note_sections(const std::set<std::string>& sections, MeshFile& mesh) {
     if (section.ends_with("Orientations"))
       effect =
           "which bain ignores: it takes the orientations of grains from $ElsetOrientations, one for each.";
-    if (section.starts_with("Periodic")) effect = "which bain ignores: no surfaces are tied to each other.";
-    by_effect[effect].push_back("$" + section);
+    if (section.starts_with("Periodic")) {
+      mesh.unused_unless_periodic.push_back(fmt::format(
+          "has ${}, which bain ignores: no surfaces are tied to each other without [periodic].", section));
+    } else {
+      by_effect[effect].push_back("$" + section);
+    }
   }
   for (const auto& [effect, names] : by_effect)
     mesh.unused.push_back(fmt::format("has {}, {}", some_of(names), effect));

@@ -13,8 +13,8 @@ namespace bain {
 struct Key {
   std::string name;  ///< With its table. A key in a row of a list is named after the list.
 
-  /// "number", "integer", "flag", "text", "names", "numbers", "integers", "vector", "matrix" or "rows"; or
-  /// the choices, with | between them.
+  /// "number", "integer", "flag", "text", "names", "numbers", "integers", "vector", "matrix", "components" or
+  /// "rows"; or the choices, with | between them.
   std::string kind;
   std::string usual;  ///< Its default, as Markdown.
   std::string meaning;

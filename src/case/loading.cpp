@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <limits>
 
 #include "base/error.hpp"
 #include "case/readers.hpp"
@@ -11,7 +12,9 @@ namespace bain {
 namespace {
 
 constexpr Bounds ramp_rate{1e-9, 1e9};
-constexpr std::size_t most_segments = 100'000;
+constexpr const char* needs_temperature =
+    "needs material.temperature_K, with equilibrium_temperature_K and entropy_MPa_K, in the place of "
+    "material.chemical_energy_MPa";
 
 /// The keys and the ranges of what a programme sets.
 struct Quantity {
@@ -31,7 +34,7 @@ constexpr std::array quantities{
 class Loading {
  public:
   Loading(Settings& in, const Material& material, bool goes_on)
-      : in_(in), start_K_(material.temperature_K), goes_on_(goes_on) {
+      : in_(in), material_(material), goes_on_(goes_on) {
     for (int k = 0; k < 2; ++k)
       rates_.at(k) = in.real(quantities.at(k).rate, ramp_rate, quantities.at(k).usual_rate);
   }
@@ -84,27 +87,10 @@ class Loading {
   }
 
   void read_segments() {
-    in_.rows("programme", [&] {
-      const Settings::Keys moving{"to_nm",  "to_uN",      "speed_nm_s", "load_rate_uN_s", "duration_s",
-                                  "cycles", "back_to_nm", "back_to_uN", "to_K",           "back_to_K"};
-      in_.way({moving, {"hold_s"}}) == 0 ? read_ramps() : programme_.hold(in_.real("hold_s", not_negative));
-    });
-    if (programme_.segments() == 0 && !awaits_start_)
-      in_.refuse("programme", "takes no time; add a ramp or a hold, as in [{to_nm = 5}]");
-    if (programme_.segments() > most_segments)
-      in_.refuse("programme", fmt::format("has more than the limit of {} ramps and holds", most_segments));
-  }
-
-  /// Against the temperature at first.
-  double read_warming(const char* key, double fallback) {
-    const std::optional<double> given = in_.real_if_given(key, temperature);
-    if (given && !start_K_) {
-      in_.refuse(
-          key,
-          "needs material.temperature_K, with equilibrium_temperature_K and entropy_MPa_K, in the place of "
-          "material.chemical_energy_MPa");
-    }
-    return given && start_K_ ? *given - *start_K_ : fallback;
+    const Settings::Keys moving{"to_nm",  "to_uN",      "speed_nm_s", "load_rate_uN_s", "duration_s",
+                                "cycles", "back_to_nm", "back_to_uN", "to_K",           "back_to_K"};
+    read_programme(
+        in_, moving, [&] { read_ramps(); }, programme_, awaits_start_);
   }
 
   void read_ramps() {
@@ -114,7 +100,7 @@ class Loading {
     const bool moves = !heats || in_.has(keys.to) || in_.has(keys.back_to);
     const double target = moves ? in_.real(keys.to, keys.of_any) : programme_.last_value();
     moves ? choose(which, keys.to) : in_.skip({keys.to});
-    const double warming = read_warming("to_K", programme_.last_warming());
+    const double warming = read_warming(in_, material_, "to_K", programme_.last_warming());
     const bool timed = in_.way({{keys.rate}, {"duration_s"}}) == 1;
     const double pace =
         timed ? in_.real("duration_s", positive) : in_.real(keys.rate, ramp_rate, rates_.at(which));
@@ -128,7 +114,7 @@ class Loading {
     }
     const int cycles = in_.integer("cycles", {1, most_segments / 2.0}, 1);
     const double back = moves ? in_.real(keys.back_to, keys.of_any, programme_.last_value()) : target;
-    const double back_warming = read_warming("back_to_K", programme_.last_warming());
+    const double back_warming = read_warming(in_, material_, "back_to_K", programme_.last_warming());
     if (in_.has("back_to_K") && !heats) in_.refuse("back_to_K", "needs to_K in its row");
     for (int k = 0; k < cycles && programme_.segments() <= most_segments; ++k) {
       ramp(target, warming);
@@ -137,7 +123,7 @@ class Loading {
   }
 
   Settings& in_;
-  std::optional<double> start_K_;
+  const Material& material_;
   bool goes_on_;
   bool awaits_start_ = false;  // The case is read again once that is known.
   std::array<double, 2> rates_{};
@@ -160,6 +146,43 @@ std::optional<std::string> why_unbearable(const Case& c, double room) {
 }
 
 }  // namespace
+
+double read_warming(Settings& in, const Material& material, const char* key, double fallback) {
+  const std::optional<double> given = in.real_if_given(key, temperature);
+  if (given && !material.temperature_K) in.refuse(key, needs_temperature);
+  return given && material.temperature_K ? *given - *material.temperature_K : fallback;
+}
+
+void read_programme(Settings& in, const Settings::Keys& of_ramps, const std::function<void()>& read_ramps,
+                    Programme& programme, bool awaits) {
+  in.rows("programme", [&] {
+    in.way({of_ramps, {"hold_s"}}) == 0 ? read_ramps() : programme.hold(in.real("hold_s", not_negative));
+  });
+  if (programme.segments() == 0 && !awaits)
+    in.refuse("programme", "takes no time; add a ramp or a hold, as in [{hold_s = 5}]");
+  if (programme.segments() > most_segments)
+    in.refuse("programme", fmt::format("has more than the limit of {} ramps and holds", most_segments));
+}
+
+std::optional<Case::Heat> read_heat(Settings& in, const Case& c) {
+  if (!in.enter("heat")) {
+    in.skip({"capacity_MPa_K", "relaxation_s"});
+    return {};
+  }
+  const Case::Heat heat{
+      in.real("capacity_MPa_K", {1e-6, 1e5}),
+      in.real_if_given("relaxation_s", positive).value_or(std::numeric_limits<double>::infinity())};
+  if (!c.material.temperature_K) in.refuse("capacity_MPa_K", needs_temperature);
+  if (c.indenter.is_tip()) {
+    in.note("capacity_MPa_K",
+            "gives the whole specimen one temperature, but an indent stays at that of its surroundings: heat "
+            "crosses a micrometre in under a microsecond. With a tip, remove [heat].");
+  }
+  const auto [coldest, warmest] = c.programme().warmings();
+  if (coldest < warmest && std::isinf(heat.relaxation_s))
+    in.note("relaxation_s", "is not given, so no heat passes, and to_K has no effect.");
+  return heat;
+}
 
 void read_loading(Settings& in, const Material& material, bool goes_on, Case::Indenter& tip) {
   Loading(in, material, goes_on).read(tip);

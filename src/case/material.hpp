@@ -57,7 +57,8 @@ struct Material {
   Eigen::MatrixXd gamma_J_m2, ell_nm;
 
   std::optional<double> temperature_K;  ///< At first. The chemical energies are for that.
-  double entropy_MPa_K;                 ///< Zero without a temperature.
+  double equilibrium_temperature_K;
+  double entropy_MPa_K;  ///< Zero without a temperature.
   double threshold_am_MPa, threshold_mm_MPa;
 
   int variants() const { return static_cast<int>(chosen.size()); }

@@ -31,7 +31,7 @@ struct MeshFile {
   std::vector<std::int64_t> cell_tags;  ///< Their numbers in the file.
   std::vector<Group> groups;
   std::vector<std::string> unused;  ///< What else the file holds, each as words that follow its name.
-  std::vector<std::string> unused_by_one_crystal{};
+  std::vector<std::string> unused_by_one_crystal{}, unused_unless_periodic{};
 
   /// By name or number; null if there is none.
   const Group* group(const std::string& name, int dimension = 2) const;

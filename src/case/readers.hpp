@@ -10,6 +10,7 @@ inline constexpr Bounds coordinate{-1e9, 1e9};
 inline constexpr Bounds positive{1e-12, 1e12};
 inline constexpr Bounds not_negative{0, 1e12};
 inline constexpr Bounds temperature{0, 1e4};
+inline constexpr std::size_t most_segments = 100'000;  ///< Of a programme.
 inline constexpr std::size_t largest_case = 1U << 20U;
 
 /// Where the files that a case names come from.
@@ -61,6 +62,19 @@ std::vector<std::string> read_surfaces(Settings& in, const std::string& key, con
 /// The programme and the frame in [indenter]. With `goes_on`, the run starts from another.
 void read_loading(Settings& in, const Material& material, bool goes_on, Case::Indenter& tip);
 void refuse_bad_loading(const Case& c);
+
+/// A temperature in the row that is being read, against the one at first.
+double read_warming(Settings& in, const Material& material, const char* key, double fallback);
+
+/// The rows of `programme`, which are holds or go to `read_ramps`. It may be empty if it `awaits` more.
+void read_programme(Settings& in, const Settings::Keys& of_ramps, const std::function<void()>& read_ramps,
+                    Programme& programme, bool awaits = false);
+
+/// [periodic], which takes the place of [indenter] and [supports].
+Case::Indenter read_periodic(Settings& in, const Case& c);
+void refuse_bad_periodic(const Case& c);
+
+std::optional<Case::Heat> read_heat(Settings& in, const Case& c);
 
 /// E/(1 − ν²) of a cubic crystal, by Hill's average.
 double indentation_modulus(const Voigt& stiffness);

@@ -256,6 +256,15 @@ void Settings::rows(const std::string& key, const std::function<void()>& read_ro
   document_->current().value = text + "]";
 }
 
+void Settings::table(const std::string& key, const std::function<void()>& read_table) {
+  const toml::node* node = document_->find(key, false);
+  if (node == nullptr) return;
+  if (!node->is_table())
+    return document_->complain("must be a table in braces, as in {zz = 0}, not " + describe(*node));
+  std::string text = document_->read_row(*node->as_table(), read_table);
+  document_->current().value = std::move(text);
+}
+
 void Settings::resolve(const std::string& key, std::string value) {
   document_->earlier(key).value = std::move(value);
 }

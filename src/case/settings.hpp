@@ -89,6 +89,9 @@ class Settings : Pinned {
   /// `key`, the list stands in the place of the table that was entered.
   void rows(const std::string& key, const std::function<void()>& read_row);
 
+  /// One table in braces, if there is one. Within `read_table` all calls read that.
+  void table(const std::string& key, const std::function<void()>& read_table);
+
   /// Changes what the resolved case says for a key that has been read.
   void resolve(const std::string& key, std::string value);
 

@@ -112,6 +112,8 @@ void read_specimen(Settings& in, const Neighbours& files, Case& c) {
   c.mesh.refinements = in.integer("refinements", {0, 10}, 0);
   read_adaptation(in, c.mesh);
 
+  c.periodic = in.enter("periodic");
+  if (c.periodic) return;
   in.enter("supports");
   const std::vector<std::string> sides_and_bottom(box_faces.begin(), box_faces.end() - 1);
   c.supports.by_default = !in.has("rollers") && !in.has("fixed");

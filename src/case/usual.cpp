@@ -46,6 +46,7 @@ const Usual* usual_range(const std::string& name) {
     add({"threshold_am_MPa", "threshold_mm_MPa"}, {0.1, 10, 200, true});
     add({"young_GPa"}, {0.5, 150, 1300});
     add({"misfit"}, {0.85, 1, 1.15});
+    add({"capacity_MPa_K"}, {1, 3, 10});
     add({"entropy_MPa_K"}, {0.01, 0.3, 3});
     add({"gamma_am_J_m2", "gamma_mm_J_m2", "gamma_J_m2"}, {0.001, 0.1, 2});
     add({"ell_nm"}, {0.1, 1, 500});
@@ -63,7 +64,7 @@ const Usual* usual_range(const std::string& name) {
     add({"max_load_uN", "to_uN", "back_to_uN"}, {1e-3, 500, 1e6, true});
     add({"load_rate_uN_s"}, {1e-3, 10, 1e5});
     add({"frame_stiffness_uN_nm"}, {1e-3, 1e3, 1e9});
-    add({"rest_s", "hold_s", "duration_s"}, {1e-4, 10, 1e6, true});
+    add({"rest_s", "hold_s", "duration_s", "relaxation_s"}, {1e-4, 10, 1e6, true});
     add({"adapt_tolerance"}, {1e-8, 1e-5, 1e-3});
     add({"newton_rtol"}, {1e-14, 1e-6, 5e-2});
     add({"checkpoint_every_minutes"}, {0, 10, 1440});

@@ -34,7 +34,7 @@ std::optional<Change> first_change(const Case& earlier, const Case& now, const a
 }
 
 bool is_of_programme(const Setting& setting) {
-  return setting.table == "indenter" &&
+  return is_among(setting.table, {"indenter", "periodic"}) &&
          is_among(setting.key, {"max_depth_nm", "max_load_uN", "unload", "rest_s", "programme"});
 }
 
@@ -46,8 +46,9 @@ bool leaves_the_mesh(const Setting& setting) {
 }  // namespace
 
 void refuse_changes(const Case& earlier, const Case& now, double time) {
-  const bool same_past =
-      earlier.programme().agrees_until(now.programme(), time) && now.programme().end() >= time * (1 - 1e-12);
+  const bool same_past = earlier.periodic == now.periodic &&
+                         earlier.programme().agrees_until(now.programme(), time) &&
+                         now.programme().end() >= time * (1 - 1e-12);
   const std::optional<Change> change = first_change(earlier, now, [&](const Setting& setting) {
     if (is_of_programme(setting)) return !same_past;
     if (setting.name() == "initial.from") return earlier.initial.state != now.initial.state;
@@ -66,7 +67,8 @@ void refuse_other_specimen(const Case& earlier, const Case& now) {
     return (is_among(setting.table, {"mesh", "crystal", "grains", "inert", "austenite", "martensite"}) &&
             !leaves_the_mesh(setting)) ||
            is_among(setting.name(), {"material.transformation", "material.variants"}) ||
-           (graded_elsewhere && setting.name() == "indenter.offset_nm");
+           (graded_elsewhere && setting.name() == "indenter.offset_nm") ||
+           (setting.table == "periodic" && earlier.periodic != now.periodic);
   });
   if (!change) return;
   throw InputError(fmt::format("{} names a run on another specimen: {} is {} here, and {} there",

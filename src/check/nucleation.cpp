@@ -19,9 +19,16 @@ Eigen::ArrayXd barriers(const Material& m) {
          m.gamma_J_m2.col(0).cwiseQuotient(m.ell_nm.col(0)).tail(m.variants()).array();
 }
 
+bool is_loaded(const Case& c) {
+  return c.indenter.shape != Case::Indenter::Shape::none || !c.programme().largest_means().isZero(0);
+}
+
 /// The stress of size 1 that the loading sets up: the moved face's traction, or compression along z under a
 /// tip. Moved surfaces that are not faces of the box count as facing the way that they move.
-Eigen::Matrix3d unit_stress(const Case::Indenter& tip) {
+Eigen::Matrix3d unit_stress(const Case& c) {
+  if (const Means means = c.programme().largest_means(); c.periodic)
+    return tensor_of(means / means.abs().maxCoeff());
+  const Case::Indenter& tip = c.indenter;
   if (tip.is_tip()) return Eigen::Vector3d(0, 0, -1).asDiagonal();
   const Programme& programme = tip.programme;
   const Eigen::Vector3d pull = std::copysign(1.0, programme.at(programme.end_of_loading())) * tip.direction;
@@ -47,8 +54,7 @@ std::string no_martensite(const Case& c, const Census& census) {
       "the {} ended with no martensite. The largest driving force, chemical and elastic, was {:.3g} MPa, "
       "or {:.0f}% of the threshold of nucleation, 4γ/πℓ = {:.3g} MPa. A larger model.ell_nm lowers that "
       "threshold, and initial.state = \"nucleus\" goes around it.",
-      c.indenter.shape == Case::Indenter::Shape::none ? "run" : "loading", force, 100 * force / barrier[best],
-      barrier[best]);
+      is_loaded(c) ? "loading" : "run", force, 100 * force / barrier[best], barrier[best]);
 }
 
 std::string blend(const Case& c, const StepRecord& record) {
@@ -80,7 +86,7 @@ Eigen::ArrayXd chemical_gains(const Case& c) {
 double barrier_MPa(const Material& material) { return barriers(material).minCoeff(); }
 
 double nucleation_stress_MPa(const Case& c) {
-  if (c.indenter.shape == Case::Indenter::Shape::none) return std::nan("");
+  if (!is_loaded(c)) return std::nan("");
   const Eigen::ArrayXd resistance = barriers(c.material) + c.material.threshold_am_MPa - chemical_gains(c);
   const Phases phases = make_phases(c);
   std::vector<Eigen::Matrix3d> turns;
@@ -88,7 +94,7 @@ double nucleation_stress_MPa(const Case& c) {
   if (turns.empty()) turns.emplace_back(Eigen::Matrix3d::Identity());
   double least = std::numeric_limits<double>::infinity();
   for (const Eigen::Matrix3d& turn : turns) {
-    const Eigen::Matrix3d stress = turn.transpose() * unit_stress(c.indenter) * turn;
+    const Eigen::Matrix3d stress = turn.transpose() * unit_stress(c) * turn;
     for (int i = 0; i < phases.variants(); ++i) {
       const double strain = stress.cwiseProduct(phases.phase[1 + i].stretch).sum() - stress.trace();
       if (strain > 1e-6) least = std::min(least, resistance[i] / strain);
@@ -104,7 +110,7 @@ std::string threshold_text(const Case& c) {
     start += fmt::format(" and the {:g} MPa of material.threshold_am_MPa", c.material.threshold_am_MPa);
   if (resistance.minCoeff() <= 0) return start + ". The chemical energy alone passes it.";
   const char* decides = "It decides when martensite first appears, and falls as model.ell_nm rises.";
-  if (c.indenter.shape == Case::Indenter::Shape::none) {
+  if (!is_loaded(c)) {
     return fmt::format("{}, against a chemical driving force of {:.3g} MPa. {}", start,
                        chemical_gains(c).maxCoeff(), decides);
   }

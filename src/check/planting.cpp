@@ -48,6 +48,14 @@ class Planting {
     };
     if (!crosses(first / 2) && !crosses(-first / 2))
       return doubts_.refuse("initial.period_nm", "makes one layer cover all of " + specimen());
+    const Eigen::Array3d layers = start_.normal.array() * mesh_.period.array() / period;
+    if (!(layers - layers.round()).isZero(0.02)) {
+      doubts_.question(
+          "initial.period_nm",
+          fmt::format("puts ({:.3g}) periods along the cell's x, y and z, so the layers do not meet across "
+                      "its faces; make these whole numbers",
+                      fmt::join(layers.abs().eval(), ", ")));
+    }
     judge_size("initial.period_nm", "layers", std::min(first, period - first),
                spacing(std::ranges::max(cells(), {}, [&](int cell) { return spacing(cell); })));
   }

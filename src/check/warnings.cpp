@@ -34,6 +34,8 @@ void judge_mesh(const Case& c, const Survey& specimen, Warnings& warn) {
   for (const std::string& unused : c.mesh.file->unused) warn.doubts.warn("mesh.file", unused);
   for (const std::string& unused : c.mesh.file->unused_by_one_crystal)
     warn.add_if(c.grains.empty() && c.inert.empty(), "mesh.file", unused);
+  for (const std::string& unused : c.mesh.file->unused_unless_periodic)
+    warn.add_if(!c.periodic, "mesh.file", unused);
   warn.add_if(
       specimen.poor_cells > 0, "mesh.file",
       fmt::format(

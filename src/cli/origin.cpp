@@ -40,7 +40,8 @@ FoundCheckpoint find_origin(const Case& c) {
 
 Case load_with_start(const Arguments& arguments) {
   Case c = load_case(MPI_COMM_WORLD, arguments.case_file, arguments.overrides);
-  if (c.initial.from.empty() || c.has("indenter.start_nm") || c.has("indenter.start_uN")) return c;
+  if (c.initial.from.empty() || c.periodic || c.has("indenter.start_nm") || c.has("indenter.start_uN"))
+    return c;
   std::vector<std::string> overrides = arguments.overrides;
   overrides.push_back(start_of(c, arguments));
   return load_case(MPI_COMM_WORLD, arguments.case_file, overrides);

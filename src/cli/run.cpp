@@ -38,7 +38,7 @@ void warn_of_unused_options() {
 /// Returns whether the run reached its end. It adds to `found` what its steps call for.
 bool step_through(const Case& c, Simulation& simulation, Recorder& recorder,
                   std::vector<std::string>& found) {
-  ProgressDisplay display(simulation.progress().time, simulation.programme().end());
+  ProgressDisplay display(simulation.progress().time, simulation.programme().end(), c.periodic);
   for (bool first_step = true; !simulation.finished(); first_step = false) {
     const std::optional<StepRecord> record = simulation.advance();
     if (!record) return false;

@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <limits>
 #include <numeric>
-#include <span>
 
 namespace bain {
 namespace {
@@ -49,6 +49,22 @@ void sort_along_longest_axis(const std::vector<Point>& centroids, std::span<int>
 double CoarseMesh::volume(const std::array<int, 4>& cell) const {
   const auto edge = [&](int a) -> Point { return points[cell.at(a)] - points[cell[0]]; };
   return edge(1).cross(edge(2)).dot(edge(3)) / 6;
+}
+
+double CoarseMesh::volume() const {
+  double sum = 0;
+  for (const auto& cell : cells) sum += std::abs(volume(cell));
+  return sum;
+}
+
+Point CoarseMesh::wrapped(const Point& place) const {
+  if (!periodic()) return place;
+  return place.array() - period.array() * ((place - points[0]).array() / period.array() + 1e-5).floor();
+}
+
+Point CoarseMesh::nearest_image(const Point& place, const Point& target) const {
+  if (!periodic()) return place;
+  return place.array() + period.array() * ((target - place).array() / period.array()).round();
 }
 
 Point CoarseMesh::centroid(const std::array<int, 4>& cell) const {
@@ -129,20 +145,34 @@ std::vector<int> pieces_of(const CoarseMesh& mesh, const std::vector<CellFace>& 
   return leader;
 }
 
-MeshCounts counts_of(const CoarseMesh& mesh) {
-  const auto distinct = [](auto list) {
-    std::ranges::sort(list);
-    return static_cast<double>(std::unique(list.begin(), list.end()) - list.begin());
-  };
-  std::vector<std::array<int, 3>> faces;
-  std::vector<std::array<int, 2>> edges;
-  for (const CellFace& face : faces_of(mesh)) {
-    if (!faces.empty() && faces.back() == face.vertices) continue;
-    const auto [a, b, c] = faces.emplace_back(face.vertices);
-    edges.insert(edges.end(), {{a, b}, {a, c}, {b, c}});
+Entity entity_of(const CoarseMesh& mesh, std::span<const int> vertices, unsigned corners) {
+  std::array<CoarseMesh::Tie, 4> ties{};
+  for (std::size_t a = 0; a < ties.size(); ++a)
+    ties[a] = (corners >> a & 1U) != 0 ? mesh.tie(vertices[a])
+                                       : CoarseMesh::Tie{std::numeric_limits<int>::max(), 0};
+  std::ranges::sort(ties);
+  Entity entity{std::popcount(corners)};
+  for (int a = 0; a < entity[0]; ++a) {
+    entity[1 + a] = ties[a].image;
+    entity.back() = 512 * entity.back() + ties[a].shift - ties[0].shift;
   }
-  return {{static_cast<double>(mesh.points.size()), distinct(edges), distinct(faces),
-           static_cast<double>(mesh.cells.size())}};
+  return entity;
+}
+
+std::vector<Entity> entities_of(const CoarseMesh& mesh) {
+  std::vector<Entity> all;
+  for (const auto& cell : mesh.cells) {
+    for (unsigned corners = 1; corners < 16; ++corners) all.push_back(entity_of(mesh, cell, corners));
+  }
+  std::ranges::sort(all);
+  all.erase(std::unique(all.begin(), all.end()), all.end());
+  return all;
+}
+
+MeshCounts counts_of(const CoarseMesh& mesh) {
+  MeshCounts counts{};
+  for (const Entity& entity : entities_of(mesh)) ++counts.entities.at(entity[0] - 1);
+  return counts;
 }
 
 double MeshCounts::nodes(int refinements) const {
@@ -153,10 +183,11 @@ double MeshCounts::nodes(int refinements) const {
 
 double MeshCounts::cells(int refinements) const { return std::ldexp(entities[3], 3 * refinements); }
 
-MeshCounts box_counts(const std::array<int, 3>& bricks) {
+MeshCounts box_counts(const std::array<int, 3>& bricks, bool periodic) {
   const double x = bricks[0];
   const double y = bricks[1];
   const double z = bricks[2];
+  if (periodic) return {{x * y * z, 6 * x * y * z, 10 * x * y * z, 5 * x * y * z}};
   const double vertices = (x + 1) * (y + 1) * (z + 1);
   const double squares = 3 * x * y * z + x * y + y * z + z * x;
   const double faces = 2 * squares + 4 * x * y * z;

@@ -5,6 +5,7 @@
 #include <Eigen/Geometry>
 #include <array>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 namespace bain {
@@ -17,6 +18,9 @@ inline constexpr std::uint8_t driven = 8;
 
 /// This one holds every η at zero: between grains, and in inert volumes.
 inline constexpr std::uint8_t between_grains = 16;
+
+/// This one marks the node of a periodic specimen at which ũ is zero.
+inline constexpr std::uint8_t at_origin = 32;
 
 struct BoundaryFace {
   std::array<int, 3> vertices;
@@ -39,12 +43,29 @@ struct CoarseMesh {
   std::vector<Grain> grains{};            ///< None in a single crystal with nothing inert.
   std::vector<int> grain_of{};            ///< Each cell.
 
+  /// Of a point of a periodic specimen: the first point that is the same node, and how many periods it lies
+  /// from there along x, y and z, as the octal digits of a sum.
+  struct Tie {
+    int image, shift;
+    auto operator<=>(const Tie&) const = default;
+  };
+  std::vector<Tie> ties{};  ///< None unless it is periodic.
+  Point period = Point::Zero();
+
+  bool periodic() const { return !ties.empty(); }
+  Tie tie(int vertex) const { return periodic() ? ties[vertex] : Tie{vertex, 0}; }
+
+  /// The same place within the period that starts at the first point.
+  Point wrapped(const Point& place) const;
+  Point nearest_image(const Point& place, const Point& target) const;
+
   const Grain& grain(int cell) const { return grains[grain_of[cell]]; }
 
   int solid(int cell) const { return grains.empty() ? 0 : grain(cell).solid; }
 
   /// Positive if the first three edges are right-handed.
   double volume(const std::array<int, 4>& cell) const;
+  double volume() const;
   Point centroid(const std::array<int, 4>& cell) const;
 };
 
@@ -70,6 +91,16 @@ std::vector<CellFace> outer_faces(const std::vector<CellFace>& faces);
 /// For each cell, one cell that stands for its piece. Cells that share a face are one piece.
 std::vector<int> pieces_of(const CoarseMesh& mesh, const std::vector<CellFace>& faces);
 
+/// A vertex, an edge, a face or a cell, which has one name on both sides of a periodic specimen: the number
+/// of its vertices, their images in order, and their shifts from the first.
+using Entity = std::array<int, 6>;
+
+/// That of the `vertices` whose bits are set in `corners`.
+Entity entity_of(const CoarseMesh& mesh, std::span<const int> vertices, unsigned corners);
+
+/// Each once, in ascending order.
+std::vector<Entity> entities_of(const CoarseMesh& mesh);
+
 /// How many vertices, edges, faces and cells a mesh has. They are reals, so that absurd sizes do not
 /// overflow.
 struct MeshCounts {
@@ -79,7 +110,7 @@ struct MeshCounts {
   double cells(int refinements) const;
 };
 
-MeshCounts box_counts(const std::array<int, 3>& bricks);
+MeshCounts box_counts(const std::array<int, 3>& bricks, bool periodic = false);
 MeshCounts counts_of(const CoarseMesh& mesh);
 
 /// An order in which any stretch of the cells is compact: that of halving their centroids again and again.

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "base/runtime.hpp"
+#include "kernels/loop/globals.hpp"
 
 namespace bain {
 namespace {
@@ -12,7 +13,7 @@ constexpr int depths = PatchLayout::max_depth + 1;
 
 /// Groups are numbered by solid and then by depth. `place` is twice each patch's number, and one more on the
 /// border.
-PatchGroup group_of(const LevelMesh& mesh, const List<int>& place, int number) {
+PatchGroup group_of(const LevelMesh& mesh, const List<int>& place, int number, bool periodic) {
   const auto those_at = [&](int wanted) {
     return those_with("group patches", std::ssize(place), [&](int patch) { return place[patch] == wanted; });
   };
@@ -35,20 +36,21 @@ PatchGroup group_of(const LevelMesh& mesh, const List<int>& place, int number) {
       picked("frames", mesh.frames),
       layout.cells,
       turned ? picked("axes", mesh.axes) : Array<Matrix<double>>(),
-      number / depths};
+      number / depths,
+      zeros<Symmetric<double>>("moments", periodic ? sources.size() : 0)};
   return {patches, interior, std::move(sources)};
 }
 
-std::vector<PatchGroup> groups_of(const LevelMesh& mesh) {
+std::vector<PatchGroup> groups_of(const LevelMesh& mesh, bool periodic) {
   const auto place = tabulate<int>("borders", std::ssize(mesh.patches), [&](int patch) {
     return 2 * ((mesh.solids.empty() ? 0 : depths * mesh.solids[patch]) + mesh.patches[patch].depth) +
            (std::ranges::max(mesh.nodes_of(patch)) >= mesh.nodes.owned ? 1 : 0);
   });
-  if (place.empty()) return {group_of(mesh, place, 0)};
+  if (place.empty()) return {group_of(mesh, place, 0, periodic)};
   std::vector<PatchGroup> groups;
   for (int number = 0, last = std::ranges::max(place) / 2; number <= last; ++number) {
     if (std::ranges::any_of(place, [&](int own) { return own / 2 == number; }))
-      groups.push_back(group_of(mesh, place, number));
+      groups.push_back(group_of(mesh, place, number, periodic));
   }
   return groups;
 }
@@ -100,14 +102,14 @@ Surface make_surface(const LevelMesh& mesh) {
           to_array("corner starts", corners.first), to_array("corners", corners.items)};
 }
 
-SlotMask fixed_slots(std::uint8_t fixed, NodeLayout layout) {
-  return (fixed & 7U) |
+SlotMask fixed_slots(std::uint8_t fixed, bool coarsest, NodeLayout layout) {
+  return (coarsest && (fixed & at_origin) != 0 ? 7U : fixed & 7U) |
          ((fixed & between_grains) != 0 ? NodeLayout::slots_of(layout.every_variant()) : layout.idle());
 }
 
-List<std::size_t> supported_places(const Nodes& nodes, NodeLayout layout) {
+List<std::size_t> supported_places(const Nodes& nodes, bool coarsest, NodeLayout layout) {
   return collect<std::size_t>("supported places", nodes.owned, [&](int node, auto& places) {
-    for (unsigned slots = fixed_slots(nodes.fixed[node], layout); slots != 0; slots &= slots - 1)
+    for (unsigned slots = fixed_slots(nodes.fixed[node], coarsest, layout); slots != 0; slots &= slots - 1)
       places.push_back(1UL * node * layout.slots() + std::countr_zero(slots));
   });
 }
@@ -128,28 +130,57 @@ Drive make_drive(const LevelMesh& mesh, const Point& direction, std::size_t slot
 
 }  // namespace
 
-Grid::Grid(const LevelMesh& mesh, const Point& direction, NodeLayout carried, Profile& shared_profile)
+Grid::Grid(const LevelMesh& mesh, const CoarseMesh& specimen, bool coarsest, NodeLayout carried,
+           Profile& shared_profile)
     : comm(mesh.directory.comm()),
       profile(shared_profile),
+      periodic(specimen.periodic()),
       layout(carried),
       slots(carried.slots()),
       owned_nodes(mesh.nodes.owned),
       nodes(mesh.nodes.count()),
       global_nodes(mesh.nodes.free_indices.of_all),
       halo(comm, mesh.nodes),
-      groups(groups_of(mesh)),
+      groups(groups_of(mesh, periodic)),
       all_mixed(make_schedule()),
       surface(make_surface(mesh)),
       fixed(to_array("supports", tabulate<SlotMask>("supports", nodes,
                                                     [&](int node) {
-                                                      return fixed_slots(mesh.nodes.fixed[node], carried);
+                                                      return fixed_slots(mesh.nodes.fixed[node], coarsest,
+                                                                         carried);
                                                     }))),
-      supported(to_array("supported places", supported_places(mesh.nodes, carried))),
-      drive(make_drive(mesh, direction, slots)) {
+      supported(to_array("supported places", supported_places(mesh.nodes, coarsest, carried))),
+      drive(make_drive(mesh, specimen.drive, slots)) {
   const Array<double> volumes = to_array("node volumes", own_volumes(mesh));
   halo.add_to_owners(field_of(volumes, owned_nodes, 1));
   volume = volumes;
   node_size = cube_roots(volume);
+  if (const int first = mesh.nodes.numbers.find(0);
+      periodic && first != KeyTable::absent && first < owned_nodes)
+    origin = first;
+}
+
+Symmetric<double> Grid::moment_of(const std::function<void()>& sweeps) const {
+  for (const PatchGroup& group : groups) set_zero<Symmetric<double>>(group.patches.moments);
+  sweeps();
+  Symmetric<double> moment{};
+  if (!periodic) return moment;
+  if (moments_.size() == 0) moments_ = uninitialised<double>("moments", 6 * groups.size());
+  for (int g = 0; g < std::ssize(groups); ++g) sum_moments(groups[g].patches.moments, moments_, 6 * g);
+  for (int k = 0; const double part : to_vector(moments_)) moment[k++ % 6] += part;
+  reduce_in_place<double>(comm, moment.entry, MPI_SUM);
+  return moment;
+}
+
+void Grid::hold_origin(Vec state) const {
+  if (!periodic) return;
+  const Updating values(state);
+  Vector<double, 3> drift{};
+  if (origin >= 0)
+    copy_across(OnHost<double>(drift.entry, 3),
+                Borrowed<double>(values.view().data() + 1L * origin * slots, 3));
+  reduce_in_place<double>(comm, drift.entry, MPI_SUM);
+  translate(scaled(-1.0, drift), field(values.view(), {}));
 }
 
 double Grid::own_cells() const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 
@@ -34,7 +35,9 @@ struct PatchGroup {
 };
 
 struct Grid {
-  Grid(const LevelMesh& mesh, const Point& drive, NodeLayout layout, Profile& profile);
+  /// Only the `coarsest` level holds the origin of a periodic specimen. A support at one point is the softer
+  /// the finer the mesh, so on each level it would cost GMRES an iteration for each translation.
+  Grid(const LevelMesh& mesh, const CoarseMesh& specimen, bool coarsest, NodeLayout layout, Profile& profile);
 
   double own_cells() const;
 
@@ -85,8 +88,17 @@ struct Grid {
     halo.add_to_owners(field);
   }
 
+  /// The force on each component of the mean strain, from the cells that `sweeps` runs. It is zero unless the
+  /// specimen is periodic. Collective.
+  Symmetric<double> moment_of(const std::function<void()>& sweeps) const;
+
+  /// Translates a periodic specimen, which the finer levels leave free, so that ũ is zero at its origin.
+  void hold_origin(Vec state) const;
+
   MPI_Comm comm;
   Profile& profile;
+  bool periodic;
+  int origin = -1;  ///< Among the owned nodes, if it is there.
   NodeLayout layout;
   int slots;
   int owned_nodes;
@@ -101,6 +113,9 @@ struct Grid {
   Array<const SlotMask> fixed;         ///< The supported and idle slots of each node.
   Array<const std::size_t> supported;  ///< The same, as places in a vector.
   Drive drive;
+
+ private:
+  mutable Array<double> moments_;  // Of each group.
 };
 
 /// The values of a grid's nodes, with the ghosts up to date.

@@ -39,7 +39,9 @@ Hierarchy::Hierarchy(Tree leaves, NodeLayout layout, Profile& profile, const Hie
     const bool known = before != nullptr && meshes.size() < before->meshes.size();
     meshes.emplace_front(tree.comm(), topology, std::move(patches), faces,
                          known ? &before->meshes.rbegin()[std::ssize(meshes)] : nullptr);
-    grids.insert(grids.begin(), std::make_unique<Grid>(meshes[0], topology.mesh().drive, layout, profile));
+    const bool coarsest = std::ssize(meshes) > tree.finest_level();
+    grids.insert(grids.begin(),
+                 std::make_unique<Grid>(meshes[0], topology.mesh(), coarsest, layout, profile));
   };
   add_level(tree.leaves(), contact_faces(topology, tree.leaves()));
   for (int times = 1; times <= tree.finest_level(); ++times) {

@@ -29,6 +29,9 @@ void assign_grains(const Case& c, Imported& imported);
 /// Those with a support or in reach of the tip. It refuses a name that selects nothing.
 std::vector<BoundaryFace> marked_faces(const Case& c, const Imported& imported, Doubts& doubts);
 
+/// Finds the period, and ties the points that face each other. It refuses faces that do not match.
+void tie_faces(const Case& c, CoarseMesh& mesh);
+
 /// A place where cells overlap, touch or nearly touch without sharing a face: between two pieces, or within
 /// one.
 std::optional<Point> find_loose_joint(const CoarseMesh& mesh);

@@ -169,10 +169,17 @@ class NodeMaker {
     return keys;
   }
 
+  /// A patch that reaches across a periodic specimen has some nodes twice.
+  bool is_first_met(int patch, std::span<const int> seats, int n) const {
+    return first_[seats[n]] == patch && (!periodic_ || std::ranges::count(seats.first(n), seats[n]) == 0);
+  }
+
   void number_nodes() {
     const auto first_met = [&](int patch) {
       Counts counts = Counts::Zero();
-      for (const int seat : mesh_.nodes_of(patch)) counts[role_[seat]] += first_[seat] == patch ? 1 : 0;
+      const std::span<const int> seats = mesh_.nodes_of(patch);
+      for (int n = 0; n < std::ssize(seats); ++n)
+        counts[role_[seats[n]]] += is_first_met(patch, seats, n) ? 1 : 0;
       return counts;
     };
     const List<Counts> earlier = starts_of<Counts>("count nodes", patches_, first_met, Counts::Zero());
@@ -211,14 +218,14 @@ class NodeMaker {
     const PatchLayout& layout = patch_topology(patch.depth).layout;
     for (int n = 0; n < layout.nodes; ++n) {
       const int seat = seats[n];
-      if (first_[seat] != number) continue;
+      if (!is_first_met(number, seats, n)) continue;
       const int node = number_[seat] = next[role_[seat]]++;
       nodes_.key[node] = key_at(seat);
       nodes_.index[node] = node < nodes_.free ? nodes_.free_indices.first + node
                                               : nodes_.hanging_indices.first + node - nodes_.free;
       nodes_.finest[node] = finest_[seat];
-      nodes_.position[node] =
-          stays ? before_->nodes.position[seat] : topology_.position(patch.cell, weights[n]);
+      nodes_.position[node] = stays ? before_->nodes.position[seat]
+                                    : topology_.mesh().wrapped(topology_.position(patch.cell, weights[n]));
       nodes_.fixed[node] = stays ? before_->nodes.fixed[seat] : topology_.fixed(patch.cell, weights[n]);
       for (int end = 0; node < nodes_.owned && end < 2; ++end) {
         nodes_.between[node][end] =
@@ -254,6 +261,7 @@ class NodeMaker {
   }
 
   const Topology& topology_;
+  bool periodic_ = topology_.mesh().periodic();
   LevelMesh& mesh_;
   Nodes& nodes_;
   const LevelMesh* before_;

@@ -84,6 +84,7 @@ PatchTopology make_patch(int depth) {
   layout.shapes = static_cast<int>(shapes.size());
   layout.nodes = static_cast<int>(patch.nodes.size());
   layout.divisions = 1 << depth;
+  for (int k = 0; k < 3 * layout.nodes; ++k) layout.lattice[k / 3][k % 3] = patch.nodes[k / 3][1 + k % 3];
   index_corners(patch);
   find_outer_edges(patch);
   if (depth > 0) find_children(patch, depth, make_patch(depth - 1));

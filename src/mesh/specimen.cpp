@@ -22,6 +22,10 @@ Imported bare_mesh(const Case& c, const std::array<int, 3>& bricks) {
 CoarseMesh with_supports(const Case& c, Imported imported, Doubts& doubts) {
   assign_grains(c, imported);
   CoarseMesh& mesh = imported.mesh;
+  if (c.periodic) {
+    tie_faces(c, mesh);
+    return std::move(mesh);
+  }
   mesh.faces = marked_faces(c, imported, doubts);
   mesh.drive = c.indenter.direction;
   if (const std::optional<std::string> motion = free_motion(mesh)) {
@@ -31,7 +35,7 @@ CoarseMesh with_supports(const Case& c, Imported imported, Doubts& doubts) {
   return std::move(mesh);
 }
 
-void judge_pieces(const CoarseMesh& mesh, Doubts& doubts) {
+void judge_pieces(const Case& c, const CoarseMesh& mesh, Doubts& doubts) {
   if (const std::optional<Point> joint = find_loose_joint(mesh)) {
     return doubts.refuse(
         "mesh.file",
@@ -42,7 +46,7 @@ void judge_pieces(const CoarseMesh& mesh, Doubts& doubts) {
             fmt::join(*joint, ", ")));
   }
   const std::vector<int> piece = pieces_of(mesh, faces_of(mesh));
-  if (const std::size_t count = std::set(piece.begin(), piece.end()).size(); count > 1)
+  if (const std::size_t count = std::set(piece.begin(), piece.end()).size(); count > 1 && !c.periodic)
     doubts.question("mesh.file", fmt::format("has {} separate bodies, which do not feel each other", count));
 }
 
@@ -68,8 +72,9 @@ CoarseMesh make_specimen(const Case& c) {
 
 Survey survey(const Case& c, Doubts& doubts) {
   constexpr double poor = 0.1;
-  Imported bare = bare_mesh(c, {1, 1, c.inert.empty() ? 1 : c.mesh.cells[2]});
-  if (c.mesh.file) judge_pieces(bare.mesh, doubts);
+  const int few = c.periodic ? 2 : 1;
+  Imported bare = bare_mesh(c, {few, few, c.inert.empty() ? few : c.mesh.cells[2]});
+  if (c.mesh.file) judge_pieces(c, bare.mesh, doubts);
   const CoarseMesh mesh = with_supports(c, std::move(bare), doubts);
   const double halving = std::ldexp(1, -c.mesh.refinements);
   const double gap = c.indenter.is_tip() ? clearance(mesh, c.indenter.apex) : 0;
@@ -77,7 +82,7 @@ Survey survey(const Case& c, Doubts& doubts) {
     const Eigen::Array3d brick =
         c.mesh.bounds.sizes().array() / Eigen::Array3i(c.mesh.cells.data()).cast<double>();
     const double shrinking = c.mesh.grading == 1 ? 1 : std::log(c.mesh.grading) / (c.mesh.grading - 1);
-    return {box_counts(c.mesh.cells),
+    return {box_counts(c.mesh.cells, c.periodic),
             brick.maxCoeff() * shrinking * halving,
             brick.maxCoeff() / brick.minCoeff(),
             0,

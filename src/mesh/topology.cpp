@@ -1,26 +1,10 @@
 #include "mesh/topology.hpp"
 
 #include <algorithm>
-#include <bit>
-#include <limits>
 #include <utility>
 
 namespace bain {
 namespace {
-
-/// The number of vertices, then the vertices in order.
-using Entity = std::array<int, 5>;
-
-template <std::size_t n>
-Entity key_of(std::array<int, n> vertices, unsigned corners) {
-  for (std::size_t a = 0; a < n; ++a) {
-    if ((corners >> a & 1U) == 0) vertices.at(a) = std::numeric_limits<int>::max();
-  }
-  std::ranges::sort(vertices);
-  Entity key{std::popcount(corners)};
-  std::copy_n(vertices.begin(), key[0], key.begin() + 1);
-  return key;
-}
 
 std::int64_t binomial(std::int64_t n, int k) {
   return k == 0 ? 1 : k == 1 ? n : k == 2 ? n * (n - 1) / 2 : n * (n - 1) * (n - 2) / 6;
@@ -34,12 +18,7 @@ Topology::Topology(CoarseMesh mesh, int finest_level)
       curve_(cells_along_curve(mesh_)),
       places_(curve_.size()) {
   for (int place = 0; const int cell : curve_) places_[cell] = place++;
-  std::vector<Entity> keys;
-  for (const auto& cell : mesh_.cells) {
-    for (unsigned corners = 1; corners < 16; ++corners) keys.push_back(key_of(cell, corners));
-  }
-  std::ranges::sort(keys);
-  keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
+  const std::vector<Entity> keys = entities_of(mesh_);
   const auto find = [&](const Entity& key) {
     return static_cast<int>(std::ranges::lower_bound(keys, key) - keys.begin());
   };
@@ -51,21 +30,23 @@ Topology::Topology(CoarseMesh mesh, int finest_level)
   for (int cell = 0; cell < std::ssize(mesh_.cells); ++cell) {
     std::array<int, 16>& entities = entities_.emplace_back();
     for (unsigned corners = 1; corners < 16; ++corners) {
-      auto& [first, last] = around_[entities.at(corners) = find(key_of(mesh_.cells[cell], corners))];
+      auto& [first, last] =
+          around_[entities.at(corners) = find(entity_of(mesh_, mesh_.cells[cell], corners))];
       first = std::min(first, places_[cell]);
       last = std::max(last, places_[cell]);
     }
     std::array<int, 4>& order = by_vertex_id_.emplace_back(std::array{0, 1, 2, 3});
-    std::ranges::sort(order, {}, [&](int a) { return mesh_.cells[cell].at(a); });
+    std::ranges::sort(order, {}, [&](int a) { return mesh_.tie(mesh_.cells[cell].at(a)); });
   }
 
   fixed_.resize(keys.size());
   contact_.resize(keys.size());
   for (const BoundaryFace& face : mesh_.faces) {
     for (unsigned corners = 1; corners < 8; ++corners)
-      fixed_[find(key_of(face.vertices, corners))] |= face.fixed;
-    if (face.contact) contact_[find(key_of(face.vertices, 7))] = true;
+      fixed_[find(entity_of(mesh_, face.vertices, corners))] |= face.fixed;
+    if (face.contact) contact_[find(entity_of(mesh_, face.vertices, 7))] = true;
   }
+  if (mesh_.periodic()) fixed_[0] |= at_origin;
   mark_grain_boundaries();
 }
 

@@ -2,7 +2,8 @@
 //
 // A node lies inside exactly one vertex, edge, face or cell of the coarsest mesh: its entity. Entities are
 // numbered by dimension and then by their vertices, and the nodes inside one by their Weights. That gives
-// each node a key and its supports, with no communication and whatever the partition.
+// each node a key and its supports, with no communication and whatever the partition. Entities that face each
+// other across a periodic specimen are one, and so are their nodes.
 #pragma once
 
 #include <cstdint>

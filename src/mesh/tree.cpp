@@ -52,7 +52,8 @@ class LevelsAround {
   LevelsAround(MPI_Comm comm, const CoarseMesh& mesh, std::span<const Patch> leaves)
       : mesh_(mesh), at_vertex_(2 * mesh.points.size(), std::numeric_limits<int>::min()) {
     on_threads("levels at vertices", std::ssize(leaves), [&](int k) {
-      for (const std::size_t vertex : mesh.cells[leaves[k].cell]) {
+      for (const int corner : mesh.cells[leaves[k].cell]) {
+        const std::size_t vertex = mesh.tie(corner).image;
         improve<int>(at_vertex_[2 * vertex], leaves[k].level, std::greater());
         improve<int>(at_vertex_[2 * vertex + 1], -leaves[k].level, std::greater());
       }
@@ -66,7 +67,8 @@ class LevelsAround {
  private:
   int largest(int cell, int which) const {
     int most = std::numeric_limits<int>::min();
-    for (const std::size_t vertex : mesh_.cells[cell]) most = std::max(most, at_vertex_[2 * vertex + which]);
+    for (const int corner : mesh_.cells[cell])
+      most = std::max(most, at_vertex_[2UL * mesh_.tie(corner).image + which]);
     return most;
   }
 

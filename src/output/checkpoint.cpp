@@ -57,7 +57,8 @@ void write_checkpoint(const Folder& folder, const Ledger& ledger, Simulation& si
 
   Hdf5File::write(comm, folder.checkpoint(), bytes, seal_bytes, [&](const Hdf5File& file) {
     write_ledger(comm, file, ledger);
-    for (const GlobalUnknown& unknown : simulation.state().globals) file.set(unknown.name, unknown.value);
+    for (const GlobalUnknown& unknown : simulation.state().globals)
+      file.set(unknown.name.c_str(), *unknown.value);
     for (const NodalField& field : simulation.state().fields) {
       if (field.name.empty()) continue;
       const HostValues<const double> values(field.values);
@@ -122,6 +123,9 @@ void start_from(const FoundCheckpoint& checkpoint, Simulation& simulation) {
   read_fields(file, simulation, [&](const NodalField& field) {
     return !is_unknowns(field) && field.values != state.before() && file.has_dataset(field.name);
   });
+  for (const GlobalUnknown& unknown : state.globals) {
+    if (unknown.handed_on) file.get(unknown.name.c_str(), *unknown.value);
+  }
   simulation.progress().largest_residual = checkpoint.ledger.progress.largest_residual;
   simulation.progress().largest_energy = checkpoint.ledger.progress.largest_energy;
 }
@@ -132,10 +136,9 @@ void resume(const FoundCheckpoint& checkpoint, Simulation& simulation) {
   read_fields(file, simulation, [](const NodalField&) { return true; });
   simulation.progress() = checkpoint.ledger.progress;
   // The depth follows from the rest, so a checkpoint may lack it.
-  state.globals[0].value =
-      simulation.problem().depth_at(state.last(), simulation.programme().at(simulation.progress().time), 0);
-  for (GlobalUnknown& unknown : state.globals) {
-    if (file.has(unknown.name)) file.get(unknown.name, unknown.value);
+  state.find_depth(simulation.programme().at(simulation.progress().time));
+  for (const GlobalUnknown& unknown : state.globals) {
+    if (file.has(unknown.name.c_str())) file.get(unknown.name.c_str(), *unknown.value);
   }
 }
 

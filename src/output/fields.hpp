@@ -3,17 +3,18 @@
 
 #include "output/folder.hpp"
 #include "output/series.hpp"
+#include "output/shown_mesh.hpp"
 #include "stepping/simulation.hpp"
 
 namespace bain {
 
 /// The mesh that the frames of a uniform run share. It leaves the file under its partial name.
-void write_shared_mesh(const Path& path, const std::string& resolved_case, Simulation& simulation,
+void write_shared_mesh(const Path& path, const std::string& resolved_case, const ShownMesh& shown,
                        int contents);
 
 /// The last accepted step, with its own mesh if that adapts. It leaves the file under its partial name.
 FrameEntry write_frame_file(const Path& path, const std::string& resolved_case, Simulation& simulation,
-                            int contents);
+                            const ShownMesh& shown, int contents);
 
 class Fields {
  public:
@@ -23,7 +24,8 @@ class Fields {
         comm_(simulation.problem().grid().comm),
         simulation_(simulation),
         resolved_case_(c.resolved()),
-        shape_{simulation.problem().grid().global_nodes,
+        open_(ShownMesh::untied(simulation.problem().hierarchy().tree.topology())),
+        shape_{open_ ? open_->key_count() : simulation.problem().grid().global_nodes,
                std::llround(simulation.problem().hierarchy().tree.cells()), simulation.state().shown()},
         contents_((c.output.stress ? with_stress | with_viewer_stress : 0) |
                   (c.output.contact_pressure ? with_pressure : 0) |
@@ -42,14 +44,15 @@ class Fields {
   void write_frame() {
     const Progress& progress = simulation_.progress();
     if (progress.step == 0 || (!frames_.empty() && frames_.back().step == progress.step)) return;
+    const ShownMesh shown(simulation_.problem().hierarchy(), open_);
     const Path mesh = folder_.path() / Folder::mesh();
     on_first_rank(comm_, [&] { make_folder(mesh.parent_path()); });
     if (!simulation_.adapts() && on_any_rank(comm_, rank_of(comm_) == 0 && !file_exists(mesh))) {
-      write_shared_mesh(mesh, resolved_case_, simulation_, contents_);
+      write_shared_mesh(mesh, resolved_case_, shown, contents_);
       on_first_rank(comm_, [&] { rename_file(partial_name(mesh), mesh); });
     }
     const Path path = folder_.path() / Folder::frame(progress.step);
-    frames_.push_back(write_frame_file(path, resolved_case_, simulation_, contents_));
+    frames_.push_back(write_frame_file(path, resolved_case_, simulation_, shown, contents_));
     on_first_rank(comm_, [&] {
       rename_file(partial_name(path), path);
       write_series();
@@ -72,6 +75,7 @@ class Fields {
   MPI_Comm comm_;
   Simulation& simulation_;
   std::string resolved_case_;
+  std::optional<Topology> open_;
   SeriesShape shape_;
   int contents_;
   std::vector<FrameEntry> frames_;

@@ -26,16 +26,16 @@ constexpr std::array grain_labels{GrainLabel{with_grains, "grain", &Grain::volum
 
 class FrameWriter {
  public:
-  FrameWriter(Simulation& simulation, int contents)
+  FrameWriter(Simulation& simulation, const ShownMesh& shown, int contents)
       : simulation_(simulation),
         problem_(simulation.problem()),
         grid_(problem_.grid()),
+        shown_(shown),
+        nodes_(shown.level().nodes),
         contents_(contents),
-        mesh_(simulation.adapts() ? std::make_unique<FrameMesh>(problem_.hierarchy().tree.topology(),
-                                                                problem_.hierarchy().mesh())
-                                  : nullptr),
+        mesh_(simulation.adapts() ? std::make_unique<FrameMesh>(shown.topology(), shown.level()) : nullptr),
         order_(mesh_ ? NodeOrder(grid_.comm, mesh_->ids, mesh_->all_points)
-                     : NodeOrder(grid_.comm, problem_.hierarchy().keys(), grid_.global_nodes)) {}
+                     : NodeOrder(grid_.comm, nodes_.owned_keys(), nodes_.free_indices.of_all)) {}
 
   FrameEntry entry() const {
     const Progress& progress = simulation_.progress();
@@ -53,7 +53,9 @@ class FrameWriter {
   void write(const Hdf5File& file) const {
     file.set("step", entry().step);
     file.set("time_s", entry().time);
-    for (const GlobalUnknown& unknown : simulation_.state().globals) file.set(unknown.name, unknown.value);
+    for (const GlobalUnknown& unknown : simulation_.state().globals) {
+      if (unknown.of_last_step) file.set(unknown.name.c_str(), *unknown.value);
+    }
     if (mesh_) write_mesh(file, *mesh_);
     for (const NodalField& field : simulation_.state().fields) write_shown(file, field);
     if (has(with_stress) || has(with_pressure)) write_stresses(file);
@@ -61,14 +63,14 @@ class FrameWriter {
 
  private:
   bool has(FrameContents part) const { return (contents_ & part) != 0; }
-  std::size_t points() const { return grid_.owned_nodes + (mesh_ ? mesh_->further.size() : 0); }
+  std::size_t points() const { return nodes_.owned + (mesh_ ? mesh_->further.size() : 0); }
 
   /// From a value at each of the rank's nodes to one at each of its points.
   template <class AtNode>
   auto at_points(const AtNode& at_node) const {
     return [this, at_node](std::size_t point, int k) -> double {
-      if (!mesh_ || std::cmp_less(point, grid_.owned_nodes)) return at_node(point, k);
-      const auto [a, b, c, d] = mesh_->further[point - grid_.owned_nodes];
+      if (!mesh_ || std::cmp_less(point, nodes_.owned)) return at_node(point, k);
+      const auto [a, b, c, d] = mesh_->further[point - nodes_.owned];
       return ((at_node(a, k) + at_node(b, k)) + (at_node(c, k) + at_node(d, k))) / 4;
     };
   }
@@ -90,9 +92,8 @@ class FrameWriter {
   }
 
   void write_mesh(const Hdf5File& file, const FrameMesh& mesh) const {
-    const List<Point>& positions = problem_.hierarchy().mesh().nodes.position;
     write_as<double>(file, "coordinates_nm", "nm", 3,
-                     at_points([&](std::size_t node, int k) { return positions[node][k]; }));
+                     at_points([&](std::size_t node, int k) { return nodes_.position[node][k]; }));
     const std::vector<Patch>& patches = problem_.hierarchy().mesh().patches;
     const auto in_batches = [&](const char* name, hid_t type, int columns, const auto& make) {
       constexpr int batch = 8 * part_length;
@@ -136,9 +137,13 @@ class FrameWriter {
     const std::vector<double> ghosts = to_vector(Fetched(grid_, field.values).ghosts);
     const HostValues<const double> state(field.values);
     const std::size_t owned = grid_.owned_nodes;
-    const auto at = at_points([&](std::size_t node, int slot) {
-      return node < owned ? state.data()[node * grid_.slots + slot]
-                          : ghosts[(node - owned) * grid_.slots + slot];
+    const bool adds_strain = grid_.periodic && field.values == simulation_.state().last();
+    const Eigen::Matrix3d strain = tensor_of(simulation_.state().now().strain);
+    const auto at = at_points([&](std::size_t shown, int slot) {
+      const std::size_t node = shown_.source(shown);
+      const double value = node < owned ? state.data()[node * grid_.slots + slot]
+                                        : ghosts[(node - owned) * grid_.slots + slot];
+      return adds_strain && slot < eta_slot(0) ? value + strain.row(slot).dot(nodes_.position[shown]) : value;
     });
     for (const Quantity& shown : field.shown)
       write_field(file, shown.name, shown.unit, shown.count,
@@ -168,7 +173,8 @@ class FrameWriter {
     const Fetched state(grid_, simulation_.state().last());
     const Array<double> sums = zeros<double>("stress sums", static_cast<std::size_t>(grid_.nodes) * stride);
     const Field<double> target = field_of(sums, grid_.owned_nodes, stride);
-    if (has(with_stress)) problem_.physics().add_stress(grid_, state, target);
+    if (has(with_stress))
+      problem_.physics().add_stress(grid_, with_strain(state, simulation_.state().now().strain), target);
     add_contact_pressure(grid_.surface, problem_.model().indenter(simulation_.state().depth()), state, target,
                          6);
     grid_.add_to_owners(target);
@@ -184,8 +190,9 @@ class FrameWriter {
     grid_.fetch(target);
     means = to_vector(sums);
     const auto write_columns = [&](const char* name, const std::vector<int>& order) {
-      write_field(file, name, "GPa", static_cast<int>(order.size()),
-                  at_points([&](std::size_t node, int k) { return means[node * stride + order[k]]; }));
+      write_field(file, name, "GPa", static_cast<int>(order.size()), at_points([&](std::size_t node, int k) {
+                    return means[shown_.source(node) * stride + order[k]];
+                  }));
     };
     if (has(with_stress)) {
       write_columns("cauchy_stress_GPa",
@@ -199,6 +206,8 @@ class FrameWriter {
   Simulation& simulation_;
   Problem& problem_;
   const Grid& grid_;
+  const ShownMesh& shown_;
+  const Nodes& nodes_;  // Of that.
   int contents_;
   std::unique_ptr<FrameMesh> mesh_;
   NodeOrder order_;
@@ -206,12 +215,12 @@ class FrameWriter {
 
 }  // namespace
 
-void write_shared_mesh(const Path& path, const std::string& resolved_case, Simulation& simulation,
+void write_shared_mesh(const Path& path, const std::string& resolved_case, const ShownMesh& shown,
                        int contents) {
-  const Hierarchy& hierarchy = simulation.problem().hierarchy();
-  const Topology& topology = hierarchy.tree.topology();
-  MPI_Comm comm = hierarchy.finest().comm;
-  const NodeOrder order(comm, hierarchy.keys(), topology.key_count());
+  const Topology& topology = shown.topology();
+  const Nodes& nodes = shown.level().nodes;
+  MPI_Comm comm = shown.level().directory.comm();
+  const NodeOrder order(comm, nodes.owned_keys(), topology.key_count());
   const int shift = 3 * topology.finest_level();
   const std::int64_t coarse = std::ssize(topology.mesh().cells);
   const std::int64_t bytes =
@@ -219,7 +228,7 @@ void write_shared_mesh(const Path& path, const std::string& resolved_case, Simul
   Hdf5File::write(comm, path, bytes, 0, [&](const Hdf5File& file) {
     describe(file, "bain mesh", shared_mesh_version, resolved_case);
     order.write<double>(file, "coordinates_nm", "nm",
-                        hierarchy.positions().empty() ? nullptr : hierarchy.positions().front().data(), 3);
+                        nodes.owned == 0 ? nullptr : nodes.position.front().data(), 3);
 
     // Any rank can list the cells of any coarse cell, so each takes one range of the file.
     const Dataset cells = file.create("cells", id_type(order.nodes()), coarse << shift, 4, "1");
@@ -250,8 +259,8 @@ void write_shared_mesh(const Path& path, const std::string& resolved_case, Simul
 }
 
 FrameEntry write_frame_file(const Path& path, const std::string& resolved_case, Simulation& simulation,
-                            int contents) {
-  const FrameWriter writer(simulation, contents);
+                            const ShownMesh& shown, int contents) {
+  const FrameWriter writer(simulation, shown, contents);
   Hdf5File::write(simulation.problem().grid().comm, path, writer.bytes() + std::ssize(resolved_case), 0,
                   [&](const Hdf5File& file) {
                     describe(file, "bain frame", simulation.adapts() ? own_mesh_version : shared_mesh_version,

@@ -41,9 +41,11 @@ std::string with_later_columns(const std::string& text, int variants, const std:
     for (int i = 0; i < variants; ++i) sum += std::max(number(first_fraction + i), 0.0);
     const std::array later{std::to_string(unknowns), cells[depth], fmt::format("{:.12g}", sum)};
     while (cells.size() < columns) cells.push_back(later.at(cells.size() + 3 - columns));
+    StepRecord record{};
+    record.depth_nm = number(depth);
+    record.load_uN = number(depth + 1);
     while (cells.size() < columns + gauges.size())
-      cells.push_back(fmt::format("{:.12g}", gauges[cells.size() - columns].read(
-                                                 number(depth - 1), number(depth), number(depth + 1))));
+      cells.push_back(fmt::format("{:.12g}", gauges[cells.size() - columns].read(record)));
     whole += fmt::format("{}\n", fmt::join(cells, ","));
   }
   return whole;
@@ -59,9 +61,15 @@ const Path& written(const Path& path, const std::string& text) {
 std::vector<Gauge> gauges_of(const Case& c, const CoarseMesh& mesh) {
   std::vector<Gauge> gauges;
   if (const std::optional<double> start = c.material.temperature_K) {
-    gauges.push_back({"temperature_K", [&c, first = *start](double time, double, double) {
-                        return first + c.programme().warming(time);
-                      }});
+    gauges.push_back(
+        {"temperature_K", [first = *start](const StepRecord& r) { return first + r.warming_K; }});
+  }
+  for (int k = 0; c.periodic && k < 6; ++k)
+    gauges.push_back(
+        {fmt::format("strain_{}", mean_names.at(k)), [k](const StepRecord& r) { return r.strain[k]; }});
+  for (int k = 0; c.periodic && k < 6; ++k) {
+    gauges.push_back({fmt::format("stress_{}_MPa", mean_names.at(k)),
+                      [k](const StepRecord& r) { return r.stress_MPa[k]; }});
   }
   if (c.indenter.shape != Case::Indenter::Shape::displacement) return gauges;
   // Nominal values count against the moved surface's area, and the specimen's extent along the axis that it
@@ -78,10 +86,10 @@ std::vector<Gauge> gauges_of(const Case& c, const CoarseMesh& mesh) {
   }
   int axis = 0;
   facing.maxCoeff(&axis);
-  gauges.push_back({"strain", [extent = c.mesh.bounds.sizes()[axis]](double, double depth, double) {
-                      return depth / extent;
+  gauges.push_back({"strain", [extent = c.mesh.bounds.sizes()[axis]](const StepRecord& r) {
+                      return r.depth_nm / extent;
                     }});
-  gauges.push_back({"stress_MPa", [area](double, double, double load) { return 1e6 * load / area; }});
+  gauges.push_back({"stress_MPa", [area](const StepRecord& r) { return 1e6 * r.load_uN / area; }});
   return gauges;
 }
 
@@ -97,8 +105,7 @@ void History::append(const StepRecord& r) {
       r.depth_nm, r.load_uN, r.elastic_energy_aJ, fmt::join(r.census.fraction, ","), r.newton_its,
       r.linear_its, fmt::join(r.census.max_eta, ","), r.census.max_violation, r.unknowns, r.drive_nm,
       r.census.martensite);
-  for (const Gauge& gauge : gauges_)
-    row += fmt::format(",{:.12g}", gauge.read(r.time_s, r.depth_nm, r.load_uN));
+  for (const Gauge& gauge : gauges_) row += fmt::format(",{:.12g}", gauge.read(r));
   row += '\n';
   const std::int64_t end = std::ssize(text_);
   text_ += row;

@@ -10,13 +10,12 @@
 
 namespace bain {
 
-/// A column that only some cases have. It follows from a row's time, depth and load.
+/// A column that only some cases have.
 struct Gauge {
-  const char* name;
-  std::function<double(double time_s, double depth_nm, double load_uN)> read;
+  std::string name;
+  std::function<double(const StepRecord&)> read;
 };
 
-/// The case must outlive them.
 std::vector<Gauge> gauges_of(const Case& c, const CoarseMesh& mesh);
 
 class History {

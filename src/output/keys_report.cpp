@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "case/keys.hpp"
+#include "case/programme.hpp"
 #include "case/text.hpp"
 #include "output/summary.hpp"
 
@@ -15,6 +16,11 @@ Json schema_of(const std::string& kind) {
   if (kind == "flag" || kind == "text") return {{"type", kind == "flag" ? "boolean" : "string"}};
   if (kind == "numbers" || kind == "integers") return list(schema_of(kind.substr(0, kind.size() - 1)));
   if (kind == "rows") return list(table_schema());
+  if (kind == "components") {
+    Json table = table_schema();
+    for (const char* name : mean_names) table["properties"][name] = schema_of("number");
+    return table;
+  }
   if (kind == "names")
     return {{"type", {"string", "integer", "array"}}, {"items", {{"type", {"string", "integer"}}}}};
   if (kind != "vector" && kind != "matrix") return {{"enum", split(kind, "|")}};

@@ -38,8 +38,8 @@ std::string percent_text(double share) {
 
 }  // namespace
 
-ProgressDisplay::ProgressDisplay(double start, double end)
-    : end_(end), terminal_(writes_to_terminal()), recent_{{MPI_Wtime(), start}} {}
+ProgressDisplay::ProgressDisplay(double start, double end, bool periodic)
+    : end_(end), periodic_(periodic), terminal_(writes_to_terminal()), recent_{{MPI_Wtime(), start}} {}
 
 ProgressDisplay::~ProgressDisplay() {
   if (bar_shown_) say("\n");
@@ -50,18 +50,24 @@ void ProgressDisplay::show(const StepRecord& r) {
   if (recent_.size() > 10) recent_.pop_front();
   const double pace = (recent_.back().wall - recent_.front().wall) / (r.time_s - recent_.front().time);
   const std::string left = duration_text(pace * (end_ - r.time_s));
+  const auto largest = [](const Means& means) {
+    return std::ranges::max(means, {}, [](double x) { return std::abs(x); });
+  };
+  const std::string loading = periodic_ ? fmt::format("strain {:7.3f} %  stress {:7.1f} MPa",
+                                                      100 * largest(r.strain), largest(r.stress_MPa))
+                              : terminal_
+                                  ? fmt::format("depth {:.2f} nm  load {:.2f} uN", r.depth_nm, r.load_uN)
+                                  : fmt::format("depth {:7.3f} nm  load {:9.4f} uN", r.depth_nm, r.load_uN);
   if (!terminal_) {
-    return say(
-        fmt::format("step {:4}  time {:8.4f} s  depth {:7.3f} nm  load {:9.4f} uN  martensite {:>8}  "
-                    "Newton {:2}  linear {:3}  left {}\n",
-                    r.step, r.time_s, r.depth_nm, r.load_uN, percent_text(r.census.martensite), r.newton_its,
-                    r.linear_its, left));
+    return say(fmt::format(
+        "step {:4}  time {:8.4f} s  {}  martensite {:>8}  Newton {:2}  linear {:3}  left {}\n", r.step,
+        r.time_s, loading, percent_text(r.census.martensite), r.newton_its, r.linear_its, left));
   }
   constexpr std::size_t cells = 12;
   const auto done = static_cast<std::size_t>(cells * r.time_s / end_);
-  const std::string bar = fmt::format(
-      "[{:.<{}}] {:3.0f}%  depth {:.2f} nm  load {:.2f} uN  its {}/{}  left {}", std::string(done, '#'),
-      cells, 100 * r.time_s / end_, r.depth_nm, r.load_uN, r.newton_its, r.linear_its, left);
+  const std::string bar =
+      fmt::format("[{:.<{}}] {:3.0f}%  {}  its {}/{}  left {}", std::string(done, '#'), cells,
+                  100 * r.time_s / end_, loading, r.newton_its, r.linear_its, left);
   say("\r" + bar.substr(0, terminal_width() - 1) + "\033[K");
   bar_shown_ = true;
 }

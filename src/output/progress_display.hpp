@@ -12,7 +12,7 @@ namespace bain {
 class ProgressDisplay : Pinned {
  public:
   /// The run goes from `start` to `end` seconds of the experiment.
-  ProgressDisplay(double start, double end);
+  ProgressDisplay(double start, double end, bool periodic);
   ~ProgressDisplay();
 
   void show(const StepRecord& record);
@@ -23,6 +23,7 @@ class ProgressDisplay : Pinned {
   };
 
   double end_;
+  bool periodic_;
   bool terminal_;
   bool bar_shown_ = false;
   std::deque<Mark> recent_;  // The cost of a step grows with the martensite, so only these predict the rest.

@@ -35,7 +35,7 @@ double Control::drive(double setting, double depth) const {
   return frame_ > 0 ? depth + force(setting, depth) / frame_ : depth;
 }
 
-std::optional<Eigen::VectorXd> Control::column(const Grid& grid, const Contact& contact, Vec coupling) const {
+std::optional<double> Control::column(const Grid& grid, const Contact& contact, Vec coupling) const {
   const Writing values(coupling);
   set_zero(values.view());
   if (ghosts_.size() == 0) ghosts_ = grid.make_ghosts();
@@ -45,7 +45,7 @@ std::optional<Eigen::VectorXd> Control::column(const Grid& grid, const Contact& 
   zero_at(grid.supported, values.view());
   const double slope = reduced(grid.comm, to_vector(results_)[0], MPI_SUM);
   if (slope == 0) return {};
-  return Eigen::VectorXd::Constant(1, stiffness() + slope);
+  return stiffness() + slope;
 }
 
 double Control::clearance(const Grid& grid, const Field<const double>& state, double depth) const {

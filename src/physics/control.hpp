@@ -17,11 +17,10 @@ class Control {
   /// The model must outlive it.
   Control(const Case::Indenter& given, const Model& model);
 
-  /// Of the border. There is none if the setting is the depth itself.
-  int unknowns() const { return sets_depth_ ? 0 : 1; }
+  bool sets_depth() const { return sets_depth_; }
 
   /// The depth's, as Border::Column gives it. Collective.
-  std::optional<Eigen::VectorXd> column(const Grid& grid, const Contact& contact, Vec coupling) const;
+  std::optional<double> column(const Grid& grid, const Contact& contact, Vec coupling) const;
 
   /// The depth at which the surface of `state` balances the machine, or NaN if there is none. With no load
   /// the tip just touches. `guess` changes only the round-off. Collective.

@@ -1,8 +1,9 @@
-// The potential of one time step, as a function of the state at its end.
+// The potential of one time step, as a function of the state at its end. The depth and the temperature follow
+// from the nodes. The mean strains whose stress is given are unknowns like those, and the potential has −V S
+// : E.
 #pragma once
 
-#include <cmath>
-#include <limits>
+#include <optional>
 
 #include "physics/problem.hpp"
 
@@ -10,80 +11,72 @@ namespace bain {
 
 class Increment {
  public:
-  /// `setting` is the programme's value at the step's end. Unless that is the depth, the depth of `step` is a
-  /// guess. The dissipation counts from `old`, which must not change while the step lasts.
-  Increment(Problem& problem, Step step, double setting, Vec old)
-      : problem_(problem), grid_(problem.grid()), step_(step), setting_(setting), old_(old) {
-    grid_.fetch(Reading(old).view(), old_ghosts_);
-  }
+  /// The dissipation and the heat count from `old` and the warming of `step`; `old` must not change while the
+  /// step lasts. Unless they are given, the depth and the strain of `step` are guesses.
+  Increment(Problem& problem, Step step, const Given& given, Vec old);
 
   double duration() const { return step_.duration; }
+  const Given& given() const { return given_; }
 
-  /// With the tip where a residual has found it.
-  Step at(const Reaction& found) const {
-    Step step = step_;
-    step.depth = found.depth;
-    return step;
+  /// Before any more transforms.
+  double first_warming() const { return heat_.before; }
+
+  /// With the global unknowns that a residual has found.
+  Step at(const Reaction& found) const;
+
+  /// For the next residuals. The components that are given stay.
+  void set_strain(const Means& strain) {
+    step_.strain = given_.means.of_strain.select(given_.means.value, strain);
   }
 
   /// All NaN if a cell is inverted. See Evaluation for `direction` and `slack`, which changes `state` a
-  /// little. A `quick` one takes austenite's short cut.
+  /// little. A `quick` one takes austenite's short cut. The moment is what the given stresses leave
+  /// unbalanced.
   Reaction residual(Vec state, Vec result, Vec direction = nullptr, std::optional<double> slack = {},
-                    bool quick = true) {
-    const Schedule* schedule = &grid_.all_mixed;
-    {
-      const Fetched now(grid_, state, ghosts_);
-      if (slack && quick) schedule = &problem_.sort_patches(now);
-      place_tip(now);
-    }
-    Reaction found = problem_.physics().residual(grid_, step_, state, ghosts_,
-                                                 grid_.field(Reading(old_).view(), old_ghosts_),
-                                                 {*schedule, slack, direction}, result);
-    if (std::isfinite(found.elastic_energy + found.depth)) return found;
-    found.elastic_energy = found.norm = found.along = std::nan("");
-    check(VecSet(result, found.norm));
-    return found;
-  }
+                    bool quick = true);
 
   /// The penalised incremental potential, but for a constant, and what comes with the exact residual.
-  std::pair<double, Reaction> potential(Vec state, Vec result) {
-    const Reaction found = residual(state, result);
-    const double inelastic =
-        problem_.physics().inelastic_potential(grid_, step_, grid_.field(Reading(state).view(), ghosts_),
-                                               grid_.field(Reading(old_).view(), old_ghosts_));
-    return {found.elastic_energy + problem_.control().energy(setting_, found.depth) + inelastic, found};
-  }
+  std::pair<double, Reaction> potential(Vec state, Vec result);
+
+  /// As Border::Column, in the order of Problem::border_width, for the `tangent` with that `contact`.
+  std::optional<Eigen::VectorXd> column(int unknown, const Tangent& tangent, Fidelity fidelity,
+                                        const Contact& contact, Vec coupling) const;
+
+  /// The size of the forces with which the specimen answers what is given.
+  double answer(const Reaction& found) const;
 
   /// The size of the residual at `state`, where the step `last` has led from `before`, once η has stopped and
   /// the tip has moved to where `guess` puts it. As that step is solved, only what has changed since is
   /// evaluated. It overwrites `work`.
-  double first_residual(const Step& last, Vec before, Vec state, Vec guess, Vec work) {
-    step_.depth = problem_.depth_at(guess, setting_, step_.depth);
-    problem_.physics().residual_jump(grid_, last, step_.depth, Fetched(grid_, state, ghosts_),
-                                     Fetched(grid_, before), work);
-    return norm(work);
-  }
+  double first_residual(const Step& last, Vec before, Vec state, Vec guess, Vec work);
 
   /// The same for a run's first step. It first moves the absent phases of `state` to where the penalty holds
   /// them: until then their forces grow with the cells' volume, and would hide the tip's.
-  double settled_residual(Vec state, Vec work) {
-    residual(state, work, nullptr, std::numeric_limits<double>::infinity());
-    return residual(state, work).norm;
-  }
+  double settled_residual(Vec state, Vec work);
 
   /// Puts the driven nodes of `state` where the step wants them.
-  void impose(Vec state) const { bain::impose(grid_.drive, setting_, Updating(state).view()); }
+  void impose(Vec state) const { bain::impose(grid_.drive, given_.setting, Updating(state).view()); }
+
+  /// The same, and the mean strain goes back to that of `step`.
+  void start_again(Vec state) {
+    impose(state);
+    set_strain(first_strain_);
+  }
 
  private:
-  void place_tip(const NodalState& state) {
-    step_.depth = problem_.control().depth(grid_, state, setting_, step_.depth);
-  }
+  /// The force of a unit of each mean stress. A shear counts twice.
+  Means leverage() const { return problem_.volume() * Means(1, 1, 1, 2, 2, 2); }
+
+  /// The norm of the nodal forces that a mean `stress` stands for.
+  double as_forces(const Means& stress) const;
 
   Problem& problem_;
   const Grid& grid_;
   Step step_;  // Its depth is the last one found, from which the next search starts.
-  double setting_;
+  Given given_;
   Vec old_;
+  Heat::Line heat_;
+  Means first_strain_;
   Array<double> ghosts_ = grid_.make_ghosts(), old_ghosts_ = grid_.make_ghosts();
 };
 

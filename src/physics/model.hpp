@@ -77,8 +77,15 @@ struct Step {
   std::span<const Vec> own{};    ///< The state of each listed term, or null.
   Vec anchors = nullptr;         ///< Of the thresholds, if there are any.
   double warming = 0;            ///< In K, since the run began.
+  Means strain = Means::Zero();  ///< Of a periodic specimen.
   double most_pressure = 1e100;  ///< In GPa. The tangent takes a higher one under the tip as this.
 };
+
+/// A state with the mean strain of a periodic specimen.
+inline Field<const double> with_strain(Field<const double> state, const Means& strain) {
+  state.strain = converted<Symmetric<double>>(strain);
+  return state;
+}
 
 /// Row by row. It is not inline, since GCC 12 at -O3 vectorises that loop wrongly.
 std::vector<double> lower_triangle(const Eigen::MatrixXd& matrix);

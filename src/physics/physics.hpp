@@ -7,13 +7,21 @@
 
 namespace bain {
 
-/// What comes with a residual, in one reduction and one wait for the device. The energy is NaN if a cell is
-/// inverted.
-struct Reaction {
-  double depth, load;
-  double elastic_energy;
-  double norm;   ///< Of the residual,
-  double along;  ///< and its inner product with a direction.
+/// What a state has beside its nodes.
+struct Globals {
+  double depth = 0;
+  double warming = 0;
+  Means strain = Means::Zero();
+  Means stress = Means::Zero();  ///< In GPa. A component that is given has that value.
+};
+
+/// What comes with a residual. The energy is NaN if a cell is inverted.
+struct Reaction : Globals {
+  double load = 0;
+  double elastic_energy = 0;
+  double norm = 0;               ///< Of the residual,
+  double along = 0;              ///< and its inner product with a direction.
+  Means moment = Means::Zero();  ///< The force on each component of the mean strain.
 };
 
 struct Evaluation {

@@ -4,6 +4,7 @@
 #include "case/case.hpp"
 #include "mesh/hierarchy.hpp"
 #include "physics/control.hpp"
+#include "physics/heat.hpp"
 #include "physics/physics.hpp"
 
 namespace bain {
@@ -16,20 +17,34 @@ class Problem {
         control_(c.indenter, model_),
         physics_(make_physics(model_)),
         hierarchy_(std::move(tree), node_layout(c), profile, before),
+        volume_(hierarchy_.tree.topology().mesh().volume()),
+        heat_(c, grid(), volume_),
         flags_(zeros<int>("austenite", grid().nodes)),
         schedule_(grid().make_schedule()) {}
 
   const Model& model() const { return model_; }
   const Control& control() const { return control_; }
+  const Heat& heat() const { return heat_; }
   const Physics& physics() const { return *physics_; }
   const Hierarchy& hierarchy() const { return hierarchy_; }
   const Grid& grid() const { return hierarchy_.finest(); }
   std::int64_t unknowns() const { return grid().global_nodes * grid().layout.used(); }
 
+  double volume() const { return volume_; }
+
+  /// The global unknowns of the tangent's border: the depth or the six mean strains, and then the warming.
+  int border_width() const {
+    return (grid().periodic ? 6 : control_.sets_depth() ? 0 : 1) + (heat_.latent() > 0 ? 1 : 0);
+  }
+
+  /// The edge of a cube for each node of the finest mesh that the tree allows.
+  double finest_spacing() const {
+    return std::cbrt(volume_ / static_cast<double>(hierarchy_.tree.topology().key_count()));
+  }
+
   /// See Control::depth.
   double depth_at(Vec state, double setting, double guess) const {
-    return control_.unknowns() == 0 ? setting
-                                    : control_.depth(grid(), Fetched(grid(), state), setting, guess);
+    return control_.sets_depth() ? setting : control_.depth(grid(), Fetched(grid(), state), setting, guess);
   }
 
   /// The patches by kind, judged from `state` alone. The next call overwrites them.
@@ -46,6 +61,8 @@ class Problem {
   Control control_;
   std::unique_ptr<Physics> physics_;
   Hierarchy hierarchy_;
+  double volume_;
+  Heat heat_;
   Array<int> flags_;
   Schedule schedule_;
 };

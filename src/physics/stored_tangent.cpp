@@ -15,7 +15,8 @@ class StoredTangent final : public Tangent {
         schedule_(grid.make_schedule()),
         force_(grid.make_vector()),
         correction_(grid.make_vector()),
-        change_(grid.make_vector()) {
+        change_(grid.make_vector()),
+        of_strains_(grid.periodic ? physics.tangent(grid, true) : nullptr) {
     if (Grid::uses_kokkos_types())
       throw InputError("solver.tangent = \"assembled\" needs one thread of a host for each rank");
     check(PCCreate(grid.comm, blocks_.fresh()));
@@ -25,6 +26,11 @@ class StoredTangent final : public Tangent {
   void linearise(const Linearisation& at) override {
     stored_.hold(far_from_martensite(at.state));
     stored_.assemble(at);
+    if (of_strains_) of_strains_->linearise(at);
+  }
+
+  Means strain_column(Fidelity /*fidelity*/, int component, Vec y) const override {
+    return of_strains_->strain_column(Fidelity::newton, component, y);
   }
 
   void apply(Fidelity fidelity, Vec x, Vec y) const override {
@@ -90,6 +96,7 @@ class StoredTangent final : public Tangent {
   Array<int> flags_;
   Schedule schedule_;
   OwnedVec force_, correction_, change_;
+  std::unique_ptr<Tangent> of_strains_;  // The matrix has no columns for them.
   Handle<PC, PCDestroy> blocks_;
 };
 

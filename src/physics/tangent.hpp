@@ -53,6 +53,9 @@ class Tangent : Pinned {
   /// Rows of supported components are the identity's, and `x` is expected to be zero there.
   virtual void apply(Fidelity fidelity, Vec x, Vec y) const = 0;
 
+  /// Sets `y` to the nodal forces of a change of one component of the mean strain, and returns their moment.
+  virtual Means strain_column(Fidelity fidelity, int component, Vec y) const = 0;
+
   virtual void build_blocks() = 0;
 
   /// Improves `x` for the smoother's operator and the right-hand side `b`, by point-block Jacobi with a

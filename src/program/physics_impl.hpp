@@ -19,7 +19,8 @@ class PhysicsOf final : public Physics {
   Reaction residual(const Grid& grid, const Step& step, Vec state, const Array<double>& ghosts,
                     const NodalState& old, const Evaluation& how, Vec result) const override {
     const auto timer = grid.profile.time(Phase::residual);
-    add_forces(grid, step, state, ghosts, old, how.schedule, result);
+    const Symmetric<double> moment =
+        grid.moment_of([&] { add_forces(grid, step, state, ghosts, old, how.schedule, result); });
     const Updating forces(result);
     if (how.slack) {
       with_node_problems(grid, step, [&](const NodeProblems<N>& nodes) {
@@ -32,7 +33,12 @@ class PhysicsOf final : public Physics {
     if (how.direction != nullptr)
       sum_products<eta_slot(N)>(forces.view(), Reading(how.direction).view(), result_in(results_, 4));
     const std::vector<double> sums = over_ranks(grid, 5, MPI_SUM);
-    return {step.depth, sums[0] + sums[2], sums[1], std::sqrt(sums[3]), sums[4]};
+    return {{step.depth, step.warming, step.strain},
+            sums[0] + sums[2],
+            sums[1],
+            std::sqrt(sums[3]),
+            sums[4],
+            Means(moment.entry)};
   }
 
   void residual_jump(const Grid& grid, const Step& last, double depth, const NodalState& state,
@@ -185,7 +191,7 @@ class PhysicsOf final : public Physics {
     const Writing forces(result);
     const Array<double>& force_ghosts = zeroed(force_ghosts_, ghosts.size());
     const Array<double>& energy = zeroed(energy_, grid.nodes);
-    const NodalState now = grid.field(values.view(), ghosts);
+    const NodalState now = with_strain(grid.field(values.view(), ghosts), step.strain);
     const Field<double> target = grid.field(forces.view(), force_ghosts);
     const Constants alloy = constants(step);
 

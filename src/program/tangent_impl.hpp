@@ -32,6 +32,7 @@ class TangentOf final : public Tangent {
   void linearise(const Linearisation& at) override {
     const auto& [step, state, weights, contact] = at;
     contact_ = contact;
+    strain_ = state.strain;
     convert<Scalar>(state.owned, split(state_).owned);
     convert<Scalar>(state.ghost, split(state_).ghost);
     centroid_ = cell_model<Scalar, N, List>(model_, model_.smoother_step(step), false);
@@ -57,6 +58,19 @@ class TangentOf final : public Tangent {
     SmoothingPass<Scalar, N>{work_, true, direction.view().data()}.run_all();
     add_product(fidelity);
     finish_product(work_, {direction.view()}, {result.view()});
+  }
+
+  Means strain_column(Fidelity fidelity, int component, Vec y) const override {
+    const auto timer = grid_.profile.time(Phase::tangent);
+    Symmetric<double> unit{};
+    unit[component] = 1;
+    set_zero<Scalar>(change_);
+    set_zero<Scalar>(force_);
+    const Symmetric<double> moment = grid_.moment_of([&] { add_forces(fidelity, unit); });
+    const Writing result(y);
+    convert<double, Scalar>(split(force_).owned, result.view());
+    zero_at(grid_.supported, result.view());
+    return Means(moment.entry);
   }
 
   void build_blocks() override {
@@ -119,7 +133,7 @@ class TangentOf final : public Tangent {
 
   template <class Use>
   void with_block_sums(const Use& use) const {
-    const Nodal<const Scalar, n> state{state_};
+    const Nodal<const Scalar, n> state{state_, strain_};
     const Nodal<Scalar, packed_size(n)> sums{work_.blocks.sums};
     set_zero<Scalar>(work_.blocks.sums);
     grid_.overlap(
@@ -147,13 +161,19 @@ class TangentOf final : public Tangent {
   /// Adds the cell and contact terms of tangent × `change_` to `force_`.
   void add_product(Fidelity fidelity) const {
     grid_.fetch(split(change_));
-    grid_.overlap(schedule_, split(force_), [&](const Sweep& sweep) { add_cells(fidelity, sweep); });
+    add_forces(fidelity, {});
+  }
+
+  /// The same with its ghosts up to date, and with that change of the mean strain.
+  void add_forces(Fidelity fidelity, const Symmetric<double>& strain) const {
+    grid_.overlap(schedule_, split(force_), [&](const Sweep& sweep) {
+      add_cells(fidelity, sweep, {change_, strain});
+    });
     set_zero<Scalar>(split(force_).ghost);
   }
 
-  void add_cells(Fidelity fidelity, const Sweep& sweep) const {
-    const Nodal<const Scalar, n> state{state_};
-    const Nodal<const Scalar, n> direction{change_};
+  void add_cells(Fidelity fidelity, const Sweep& sweep, const Nodal<const Scalar, n>& direction) const {
+    const Nodal<const Scalar, n> state{state_, strain_};
     const int solid = sweep.patches.solid;
     const CellModel<Scalar, N, List> cell = in_solid(
         model_, solid,
@@ -195,6 +215,7 @@ class TangentOf final : public Tangent {
   Array<int> flags_;
   Schedule schedule_;
   Contact contact_{};
+  Symmetric<double> strain_{};
   Workspace<Scalar, N> work_;
   CellModel<Scalar, N, List> centroid_{}, ruled_{};
   Packed<Scalar, N> blocks_viscosity_{};

@@ -245,7 +245,8 @@ void LinearSolver::linearise(const Step& step, Vec state, bool afresh) {
       check(MatMultTranspose(transfer.prolongation, weights[index + 1], weights[index]));
       transfer.contact.restrict_stiffness(levels_[index + 1]->contact, level.contact);
     }
-    const Fetched own(level.grid, state, level.state_ghosts);
+    const Fetched fetched(level.grid, state, level.state_ghosts);
+    const NodalState own = with_strain(fetched, step.strain);
     if (&level.grid == &finest) {
       physics_.nodal_weights(finest, step, own, weights[index]);
       Indenter indenter = model_.indenter(step.depth);

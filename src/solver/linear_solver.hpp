@@ -35,6 +35,7 @@ class LinearSolver : Pinned {
 
   /// The tangent of the next solves.
   void choose(Fidelity fidelity) { newton_action_.fidelity = fidelity; }
+  Fidelity chosen() const { return newton_action_.fidelity; }
 
   /// The tangent of all later solves has this border, which must outlive them.
   void set_border(const Border& border) { newton_action_.border = &border; }

@@ -33,8 +33,7 @@ Newton::Newton(const SolverPolicy& policy, const Problem& problem, Aggregates& k
     return back(context, [&](Newton& self, Solve& now) { self.move(now, line); });
   };
 
-  if (const int unknowns = problem.control().unknowns(); unknowns > 0)
-    linear_.set_border(border_.emplace(unknowns, residual_));
+  if (problem.border_width() > 0) linear_.set_border(border_.emplace(problem.border_width()));
   check(SNESCreate(problem.grid().comm, snes_.fresh()));
   check(SNESSetType(snes_, SNESNEWTONLS));
   check(SNESSetFunction(snes_, residual_, evaluate, this));
@@ -99,7 +98,7 @@ Newton::Result Newton::solve(Increment& step, Vec state, const Start& start) {
 
 void Newton::go_back(const Solve& now, Vec state) const {
   check(VecCopy(now.last, state));
-  now.step.impose(state);
+  now.step.start_again(state);
 }
 
 // A patch that changes its kind back and forth could keep the short cuts from converging.
@@ -129,9 +128,10 @@ bool Newton::relax(Solve& now) {
 // of η, and a smooth error in the guess pass from step to step.
 SNESConvergedReason Newton::judge(Solve& now, PetscInt iteration, double norm) {
   now.iteration = static_cast<int>(iteration);
-  now.norm = policy_.settles ? now.found.norm : norm;
+  now.norm = policy_.settles || border_ ? now.found.norm : norm;
   if (iteration > 0) problem_.grid().profile.end_iteration(problem_.hierarchy().tree.own_cost());
-  const double change = std::abs(std::exchange(now.load, now.found.load) - now.found.load);
+  const double load = now.step.answer(now.found);
+  const double change = std::abs(std::exchange(now.load, load) - load);
   const bool settled = change <= std::max(thresholds::settled_load * std::abs(now.load), now.aims.load);
   const auto is_accurate = [&] {
     const bool exact = now.norm <= now.aims.round_off;
@@ -165,17 +165,20 @@ void Newton::linearise(Solve& now, Vec state) {
                    : takes_short_cuts(now)    ? Fidelity::held
                                               : Fidelity::newton);
   if (border_) {
-    linearise_border(first || policy_.direct || last_its > thresholds::stale_shape_its, !now.reused);
-    now.reduced = border_->reduce(residual_);
+    linearise_border(now.step, first || policy_.direct || last_its > thresholds::stale_shape_its,
+                     !now.reused);
+    Eigen::VectorXd own = Eigen::VectorXd::Zero(problem_.border_width());
+    if (problem_.grid().periodic) own.head<6>() = now.found.moment;
+    now.reduced = border_->reduce(residual_, own);
   }
   if (!policy_.adapts_linear_rtol) return;
   const double share = aim / (border_ ? norm(residual_) : now.norm);
   check(KSPSetTolerances(ksp(), std::min(share, 0.5), PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
 }
 
-void Newton::linearise_border(bool new_shapes, bool new_tangent) {
-  const auto column = [&](int /*unknown*/, Vec coupling) {
-    return problem_.control().column(problem_.grid(), linear_.contact(), coupling);
+void Newton::linearise_border(const Increment& step, bool new_shapes, bool new_tangent) {
+  const auto column = [&](int unknown, Vec coupling) {
+    return step.column(unknown, linear_.finest_tangent(), linear_.chosen(), linear_.contact(), coupling);
   };
   const auto tangent = [&](Vec x, Vec y) { check(MatMult(linear_.newton_operator(), x, y)); };
   const auto improve = [&](Vec right_side, Vec shape) {
@@ -183,7 +186,8 @@ void Newton::linearise_border(bool new_shapes, bool new_tangent) {
     // An old shape errs where a penalty has become active. There the blocks are exact, so a root is at 1.
     if (new_tangent) linear_.finest_tangent().smooth({2, 0.67, 2.93}, right_side, shape, false);
   };
-  border_->linearise(column, tangent, improve);
+  const bool shaped = policy_.direct || !problem_.control().sets_depth();
+  border_->linearise(residual_, column, tangent, shaped ? Border::Map(improve) : nullptr);
 }
 
 void Newton::move(Solve& now, SNESLineSearch line) {
@@ -191,18 +195,27 @@ void Newton::move(Solve& now, SNESLineSearch line) {
   Vec residual = nullptr;
   Vec update = nullptr;  // PETSc's convention: the step is minus this.
   check(SNESLineSearchGetVecs(line, &state, &residual, &update, nullptr, nullptr));
-  if (border_) border_->expand(now.reduced, residual, update);
+  const Means first_strain = now.found.strain;
+  Means strain_update = Means::Zero();
+  if (border_) {
+    const Eigen::VectorXd moves = border_->expand(now.reduced, residual, update);
+    if (problem_.grid().periodic) strain_update = moves.head<6>();
+  }
+  const auto strain_to = [&](double length) { now.step.set_strain(first_strain - length * strain_update); };
+  const auto slope = [&](double of_nodes) { return -of_nodes - (now.found.moment * strain_update).sum(); };
   const Scratch::Loan start(linear_.scratch(), "the start of the line");
   check(VecCopy(state, start));
-  const Probe origin{now.norm, -problem_.physics().inner(problem_.grid(), residual, update)};
+  const Probe origin{now.norm, slope(problem_.physics().inner(problem_.grid(), residual, update))};
   const auto bend = [&](double length) {
+    strain_to(length);
     problem_.physics().bend(problem_.grid(), now.step.at(now.found), start, length, update, state);
   };
   const auto probe = [&] {
     evaluate(now, state, residual, update);
-    return Probe{now.found.norm, -now.found.along};
+    return Probe{now.found.norm, slope(now.found.along)};
   };
   const auto straight = [&](double length) {
+    strain_to(length);
     check(VecWAXPY(state, -length, update, start));
     return probe();
   };
@@ -214,6 +227,7 @@ void Newton::move(Solve& now, SNESLineSearch line) {
   };
   std::optional<double> at_start;
   const auto lowers_potential = [&](const auto& place) {
+    strain_to(0);
     if (!at_start) at_start = now.step.potential(start, residual).first;
     place();
     double potential = 0;
@@ -229,11 +243,12 @@ void Newton::move(Solve& now, SNESLineSearch line) {
   check(SNESLineSearchSetReason(line, length ? SNES_LINESEARCH_SUCCEEDED : SNES_LINESEARCH_FAILED_REDUCT));
 }
 
-bool Newton::is_unstable(const Step& step, Vec state) {
-  linear_.linearise(step, state, true);
+bool Newton::is_unstable(const Increment& step, const Reaction& found, Vec state) {
+  linear_.linearise(step.at(found), state, true);
   linear_.choose(Fidelity::held);
-  if (border_) linearise_border(true, true);
-  return (border_ && border_->is_unstable()) || !linear_.is_positive_definite(ksp(), residual_);
+  if (border_) linearise_border(step, true, true);
+  return (border_ && border_->is_unstable(problem_.heat().latent() > 0 ? 1 : 0)) ||
+         !linear_.is_positive_definite(ksp(), residual_);
 }
 
 }  // namespace bain

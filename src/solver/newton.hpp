@@ -38,7 +38,7 @@ class Newton : Pinned {
 
   /// Whether the tangent at `state` has a direction of negative curvature, or the search for one ends
   /// undecided. Then `state` may be no minimum, and a step of this length would hide that.
-  bool is_unstable(const Step& step, Vec state);
+  bool is_unstable(const Increment& step, const Reaction& found, Vec state);
 
   LinearSolver& linear_solver() { return linear_; }
   KSP ksp() const;
@@ -66,7 +66,7 @@ class Newton : Pinned {
   bool relax(Solve& now);
   SNESConvergedReason judge(Solve& now, PetscInt iteration, double norm);
   void linearise(Solve& now, Vec state);
-  void linearise_border(bool new_shapes, bool new_tangent);
+  void linearise_border(const Increment& step, bool new_shapes, bool new_tangent);
   void move(Solve& now, SNESLineSearch line);
 
   const SolverPolicy& policy_;

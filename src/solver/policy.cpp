@@ -14,8 +14,9 @@ void refuse_other_iterations() {
   for (const char* name :
        {"-snes_type", "-snes_linesearch_type", "-snes_mf_operator", "-snes_mf", "-snes_lag_jacobian"}) {
     if (has_option(name))
-      throw InputError(std::string(name) +
-                       " cannot be used with a given load or a frame that yields; remove it");
+      throw InputError(
+          std::string(name) +
+          " cannot be used with a given load or a frame that yields, [periodic] or [heat]; remove it");
   }
 }
 
@@ -62,7 +63,7 @@ SolverPolicy::SolverPolicy(const Case& c, const Problem& problem)
              static_cast<double>(problem.grid().global_nodes), size_of(problem.grid().comm)) {
   const Model& model = problem.model();
   const Hierarchy& hierarchy = problem.hierarchy();
-  if (problem.control().unknowns() > 0) refuse_other_iterations();
+  if (problem.border_width() > 0) refuse_other_iterations();
   direct = hierarchy.refinements() == 0 && !coarse.algebraic;
   assembled = c.solver.tangent == Case::Solver::Tangent::assembled;
   exact = c.solver.tangent == Case::Solver::Tangent::exact ||

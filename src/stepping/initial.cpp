@@ -9,9 +9,10 @@ namespace bain {
 namespace {
 
 /// How deep a point lies in the first phase; negative in the second.
-double depth_in_first(const Case::Initial& start, const Point& position) {
+double depth_in_first(const Case::Initial& start, const CoarseMesh& mesh, const Point& position) {
+  if (start.state == Case::Initial::State::nucleus)
+    return start.radius_nm - (position - mesh.nearest_image(start.centre_nm, position)).norm();
   const Point offset = position - start.centre_nm;
-  if (start.state == Case::Initial::State::nucleus) return start.radius_nm - offset.norm();
   const double height = offset.dot(start.normal);
   if (start.state == Case::Initial::State::interface) return -height;
   return start.fraction * start.period_nm / 2 - std::abs(std::remainder(height, start.period_nm));
@@ -43,7 +44,8 @@ void set_initial_state(const Case& c, const Hierarchy& hierarchy, Vec state) {
     const double share =
         start.state == Case::Initial::State::martensite
             ? 1
-            : profile(depth_in_first(start, positions[node]), c.material.ell_nm(first, second));
+            : profile(depth_in_first(start, hierarchy.tree.topology().mesh(), positions[node]),
+                      c.material.ell_nm(first, second));
     if (first > 0) eta[first - 1] = share;
     if (second > 0) eta[second - 1] = 1 - share;
   }

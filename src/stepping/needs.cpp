@@ -176,8 +176,11 @@ Tree first_tree(MPI_Comm comm, const Case& c, const Topology& topology, double d
       Corners corners;
       for (int a = 0; const Weights& corner : leaf.corners(topology.finest_level()))
         corners.col(a++) = topology.position(leaf.cell, corner);
+      const Point centre = nucleus
+                               ? topology.mesh().nearest_image(c.initial.centre_nm, corners.rowwise().mean())
+                               : c.indenter.apex;
       const bool near = (c.indenter.is_tip() && distance_to(corners, c.indenter.apex) < contact) ||
-                        (nucleus && distance_to(corners, c.initial.centre_nm) < seed);
+                        (nucleus && distance_to(corners, centre) < seed);
       wishes.push_back(near || leaf.level < least_level(c, topology, leaf) ? Wish::refine : Wish::stay);
     }
     tree = tree.changed(wishes);

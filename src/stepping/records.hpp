@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 
+#include "case/programme.hpp"
 #include "physics/census.hpp"
 
 namespace bain {
@@ -37,6 +38,8 @@ struct StepRecord {
   int newton_its, linear_its;
   std::int64_t unknowns;
   double drive_nm;
+  double warming_K = 0;
+  Means strain = Means::Zero(), stress_MPa = Means::Zero();
 };
 
 }  // namespace bain

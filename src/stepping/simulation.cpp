@@ -43,6 +43,9 @@ Extrapolation Simulation::extrapolation(double end) const {
   constexpr double farthest = thresholds::farthest_guess;
   // The first step from a planted state or a misfit is mostly its elastic relaxation, which does not go on.
   if (progress_.step <= (case_.starts_unbalanced() ? 1 : 0)) return {0, 0};
+  // A mean strain may turn with either.
+  if (case_.periodic && programme().last_knot(just_after(progress_.time)) > progress_.previous_time)
+    return {0, 0};
   const double setting = programme().at(progress_.time);
   const double moved = setting - programme().at(progress_.previous_time);
   const double moving = programme().at(end) - setting;
@@ -57,13 +60,20 @@ double Simulation::predict(Increment& step, double end) {
   const Extrapolation factor = extrapolation(end);
   problem.physics().extrapolate(problem.grid(), factor, stage.state.before(), stage.state.last(),
                                 stage.state.trial());
-  const double depth = stage.state.depth();
+  const Globals& now = stage.state.now();
+  const double depth = now.depth;
+  step.set_strain(now.strain + factor.displacement * (now.strain - stage.state.earlier().strain));
   // A change of the temperature acts on every node. Each counts as one of the finest, or the held phases of
   // large cells would hide all else.
-  const double heat =
-      problem.model().entropy * (programme().warming(end) - programme().warming(progress_.time)) *
-      case_.mesh.bounds.volume() / static_cast<double>(topology_.key_count()) * std::sqrt(nodes_of(problem));
-  const double first_residual = std::hypot(heat, [&] {
+  const double heat = problem.model().entropy * (step.first_warming() - now.warming) *
+                      case_.mesh.bounds.volume() / static_cast<double>(topology_.key_count()) *
+                      std::sqrt(nodes_of(problem));
+  // A change of the mean load counts as the forces on one layer of nodes.
+  MeanLoad change = step.given().means;
+  change.value -= change.of_strain.select(now.strain, now.stress);
+  const double means = change.as_stress(case_.indenter.modulus_GPa).matrix().norm() *
+                       problem.finest_spacing() * std::cbrt(problem.volume());
+  const double first_residual = std::hypot(std::hypot(heat, means), [&] {
     const Scratch::Loan work(stage.newton().linear_solver().scratch(), "the first residual");
     if (progress_.step == 0) return step.settled_residual(stage.state.trial(), work);
     return step.first_residual({last_duration(), depth}, stage.state.before(), stage.state.last(),
@@ -79,7 +89,8 @@ double Simulation::predict(Increment& step, double end) {
   return std::hypot(first_residual, travel * lifting.force);
 }
 
-bool Simulation::is_accurate(const Step& step, double taken, const Census& census, double& next_size) {
+bool Simulation::is_accurate(const Increment& step, const Reaction& found, double taken, const Census& census,
+                             double& next_size) {
   Stage& stage = working();
   const Problem& problem = stage.problem;
   const double ratio = progress_.step > 0 ? taken / last_duration() : 0;
@@ -88,10 +99,17 @@ bool Simulation::is_accurate(const Step& step, double taken, const Census& censu
   const double martensite =
       control_.martensite_at_stake(census.volume * census.martensite, deviation.gain, progress_.time, taken);
   double error = control_.error(deviation, martensite, taken, last_duration(), problem.model().convex_step);
+  if (const double latent = problem.heat().latent(); latent > 0) {
+    const double last = stage.state.now().warming;
+    const double miss = found.warming - last - ratio * (last - stage.state.earlier().warming);
+    error = std::max(
+        error, control_.error({0, miss, 0}, latent, taken, last_duration(), problem.model().convex_step));
+  }
   // A long implicit step can rest on a saddle, from which the material would move away.
-  const bool hides = step.duration > thresholds::unchecked_steps * problem.model().convex_step &&
+  const bool hides = step.duration() > thresholds::unchecked_steps * problem.model().convex_step &&
                      std::ranges::max(census.max_eta) > problem.model().restraint.trace();
-  if (hides && !control_.refuses(taken, error) && stage.newton().is_unstable(step, stage.state.trial()))
+  if (hides && !control_.refuses(taken, error) &&
+      stage.newton().is_unstable(step, found, stage.state.trial()))
     error = thresholds::unstable_error;
   next_size = control_.after_error(progress_.time, taken, error);
   return !control_.refuses(taken, error);
@@ -102,7 +120,8 @@ Simulation::Verdict Simulation::try_step(Progress& next, Census& census, Reactio
   const double end = control_.end_of_step(progress_.time, next.step_size);
   const double taken = end - progress_.time;
   Increment step =
-      stage.begin(control_.scheme(taken, last_duration()), programme().at(end), programme().warming(end));
+      stage.begin(control_.scheme(taken, last_duration()),
+                  programme().step(progress_.time, end, stage.state.now().strain, stage.state.now().stress));
   const double first_residual = predict(step, end);
   // Under a given load, the faces that first touch are as hard to find in a short step as in a long one.
   const bool touches_down = !case_.indenter.sets_depth() && programme().at(progress_.time) == 0;
@@ -116,7 +135,7 @@ Simulation::Verdict Simulation::try_step(Progress& next, Census& census, Reactio
   if (result.outcome == Newton::Outcome::stopped) return Verdict::stopped;
   if (result.outcome != Newton::Outcome::converged) {
     const std::optional<double> smaller = control_.after_failure(taken);
-    if (!smaller) fail(result, end);
+    if (!smaller) fail(result, end, step.given());
     ++halvings_;
     next.step_size = *smaller;
     return Verdict::refused;
@@ -124,7 +143,7 @@ Simulation::Verdict Simulation::try_step(Progress& next, Census& census, Reactio
   const Grid& grid = stage.problem.grid();
   census = stage.problem.physics().census(grid, grid.field(Reading(stage.state.trial()).view(), {}));
   double size = control_.after_success(next.step_size, taken, result.newton_its);
-  if (control_.by_error() && !is_accurate(step.at(found), taken, census, size)) {
+  if (control_.by_error() && !is_accurate(step, found, taken, census, size)) {
     next.step_size = size;
     return Verdict::refused;
   }
@@ -167,7 +186,10 @@ std::optional<StepRecord> Simulation::advance() {
                     last_newton_its_,
                     static_cast<int>(next.linear_its - old.linear_its),
                     problem().unknowns(),
-                    problem().control().drive(programme().at(next.time), found.depth)};
+                    problem().control().drive(programme().at(next.time), found.depth),
+                    found.warming,
+                    found.strain,
+                    1e3 * found.stress};
 }
 
 void Simulation::abandon_step() {
@@ -261,22 +283,29 @@ std::optional<std::string> Simulation::too_large(double nodes) const {
   return beyond_limits(case_, topology_.mesh(), nodes, size_of(comm_), surroundings_.memory);
 }
 
-void Simulation::fail(const Newton::Result& result, double end) const {
+void Simulation::fail(const Newton::Result& result, double end, const Given& given) const {
   std::string cause = "every trial point inverted a cell or was not a number";
   if (result.outcome == Newton::Outcome::linear_failure) cause = "the linear solver did not converge";
   if (result.outcome == Newton::Outcome::too_many_iterations) {
     cause = fmt::format("Newton did not converge in {} iterations", result.newton_its);
   }
   const bool by_load = case_.indenter.sets_load;
+  const char* loading = case_.periodic ? "the loads of periodic.programme"
+                        : by_load      ? "indenter.max_load_uN"
+                                       : "indenter.max_depth_nm";
   const std::string cure =
       case_.time.adaptive
-          ? fmt::format("Lower time.min_step_s, indenter.{} or the penalties, or raise model.ell_nm",
-                        by_load ? "max_load_uN" : "max_depth_nm")
+          ? fmt::format("Lower time.min_step_s, {} or the penalties, or raise model.ell_nm", loading)
           : "Lower time.step_s, or set time.adaptive = true";
   const bool collapses = result.outcome == Newton::Outcome::invalid_state && progress_.step > 0;
-  const std::string goal = by_load ? fmt::format("a load of {:.6g} µN{}", programme().at(end),
-                                                 collapses ? ", which the specimen may not bear" : "")
-                                   : fmt::format("a depth of {:.6g} nm", programme().at(end));
+  std::string goal = by_load ? fmt::format("a load of {:.6g} µN{}", given.setting,
+                                           collapses ? ", which the specimen may not bear" : "")
+                             : fmt::format("a depth of {:.6g} nm", given.setting);
+  if (case_.periodic) {
+    const double stress = 1e3 * given.means.stresses().abs().maxCoeff();
+    goal = stress > 0 ? fmt::format("a stress of {:.6g} MPa, which the cell may not bear", stress)
+                      : fmt::format("a given strain of {:.6g}", given.means.strains().abs().maxCoeff());
+  }
   throw Failure(fmt::format("step {} failed on its way to {:.6g} s and {}: {}. {}.", progress_.step + 1, end,
                             goal, cause, cure));
 }

@@ -57,7 +57,8 @@ class Simulation : Pinned {
   Verdict try_step(Progress& next, Census& census, Reaction& found);
 
   /// Judges the step to the trial state by its error, and sets the size of the next try.
-  bool is_accurate(const Step& step, double taken, const Census& census, double& next_size);
+  bool is_accurate(const Increment& step, const Reaction& found, double taken, const Census& census,
+                   double& next_size);
 
   /// Changes the mesh if the last accepted state asks for that.
   void adapt_ahead();
@@ -76,7 +77,7 @@ class Simulation : Pinned {
 
   /// The limit that a mesh of so many nodes would pass, if the mesh adapts.
   std::optional<std::string> too_large(double nodes) const;
-  [[noreturn]] void fail(const Newton::Result& result, double end) const;
+  [[noreturn]] void fail(const Newton::Result& result, double end, const Given& given) const;
 
   MPI_Comm comm_;
   Case case_;

@@ -36,12 +36,14 @@ class Stage {
   }
 
   /// Begins a step from the last two.
-  Increment begin(const Scheme& scheme, double setting, double warming = 0) {
-    if (scheme.ahead == 0) return {problem, state.step(scheme.duration, warming), setting, state.last()};
+  Increment begin(const Scheme& scheme, const Given& given) {
+    Step step = state.step(scheme.duration);
+    if (scheme.ahead == 0) return {problem, step, given, state.last()};
+    step.warming += scheme.ahead * (step.warming - state.earlier().warming);
     if (ahead_ == nullptr) ahead_ = problem.grid().make_vector();
     check(VecCopy(state.last(), ahead_));
     check(VecAXPBY(ahead_, -scheme.ahead, 1 + scheme.ahead, state.before()));
-    return {problem, state.step(scheme.duration, warming), setting, ahead_};
+    return {problem, step, given, ahead_};
   }
 
   const Lifting& lifting(double step) {

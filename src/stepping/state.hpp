@@ -20,12 +20,13 @@ struct NodalField {
 };
 
 struct GlobalUnknown {
-  const char* name;  ///< In a checkpoint and in a frame.
-  NewMesh rule;
-  double value;
+  std::string name;  ///< In a checkpoint and in a frame.
+  double* value;
+  bool of_last_step;  ///< If not, it is of the one before, and in no frame.
+  bool handed_on;     ///< To a run that starts from this one.
 };
 
-class State {
+class State : Pinned {
  public:
   /// All is zero.
   explicit State(const Problem& problem) : problem_(problem) {
@@ -51,13 +52,27 @@ class State {
       own_.back() = field.values;
     }
     for (const NodalField& field : fields) check(VecZeroEntries(field.values));
+
+    globals.push_back({"depth_nm", &now_.depth, true, false});
+    if (problem.model().entropy > 0) {
+      globals.push_back({"warming_K", &now_.warming, true, false});
+      globals.push_back({"previous_warming_K", &earlier_.warming, false, false});
+    }
+    for (int k = 0; problem.grid().periodic && k < 6; ++k) {
+      globals.push_back({fmt::format("strain_{}", mean_names.at(k)), &now_.strain[k], true, true});
+      globals.push_back({fmt::format("stress_{}_GPa", mean_names.at(k)), &now_.stress[k], true, true});
+      globals.push_back(
+          {fmt::format("previous_strain_{}", mean_names.at(k)), &earlier_.strain[k], false, false});
+    }
   }
 
   Vec last() const { return fields[0].values; }  ///< The unknowns of the last two accepted steps,
   Vec before() const { return fields[1].values; }
   Vec trial() const { return fields[2].values; }  ///< and of the step under way.
   Vec anchors() const { return anchors_; }        ///< Null without thresholds.
-  double depth() const { return globals[0].value; }
+  const Globals& now() const { return now_; }     ///< Of those two steps.
+  const Globals& earlier() const { return earlier_; }
+  double depth() const { return now_.depth; }
 
   std::vector<Quantity> shown() const {
     std::vector<Quantity> all;
@@ -66,8 +81,8 @@ class State {
   }
 
   /// Of a step from here.
-  Step step(double duration, double warming = 0) const {
-    return {duration, depth(), own_, anchors_, warming};
+  Step step(double duration) const {
+    return {duration, now_.depth, own_, anchors_, now_.warming, now_.strain};
   }
 
   /// Sets what follows from the last unknowns at that `setting` of the programme: all of it, or what starts
@@ -79,16 +94,18 @@ class State {
         std::ranges::replace(starting, Vec{field.values}, nullptr);
     }
     problem_.physics().advance_own(problem_.grid(), {0, 0, starting, all ? anchors_ : nullptr}, last());
-    if (all || globals[0].rule == NewMesh::start_anew)
-      globals[0].value = problem_.depth_at(last(), setting, depth());
+    find_depth(setting);
   }
+
+  void find_depth(double setting) { now_.depth = problem_.depth_at(last(), setting, depth()); }
 
   /// From a mesh that differs by one level at most, however it is cut.
   void take(const State& other, double setting) {
     const Interpolation move = problem_.hierarchy().move_from(other.problem_.hierarchy());
     for (std::size_t k = 0; k < fields.size(); ++k)
       check(MatMult(move, other.fields[k].values, fields[k].values));
-    globals = other.globals;
+    now_ = other.now_;
+    earlier_ = other.earlier_;
     derive(setting, false);
   }
 
@@ -99,15 +116,17 @@ class State {
   void accept(const Reaction& found, double duration) {
     std::swap(fields[1].values, fields[0].values);
     std::swap(fields[0].values, fields[2].values);
-    globals[0].value = found.depth;
+    earlier_ = std::exchange(now_, found);
+    problem_.grid().hold_origin(last());
     problem_.physics().advance_own(problem_.grid(), step(duration), last());
   }
 
   std::vector<NodalField> fields;
-  std::vector<GlobalUnknown> globals{{"depth_nm", NewMesh::start_anew, 0}};
+  std::vector<GlobalUnknown> globals;  ///< They keep their values on a new mesh, but for the depth.
 
  private:
   const Problem& problem_;
+  Globals now_, earlier_;
   Vec anchors_ = nullptr;
   std::vector<Vec> own_;
 };

@@ -28,9 +28,8 @@ class StepControl {
       : time_(c.time),
         programme_(c.programme()),
         least_martensite_(4 * std::numbers::pi / 3 * std::pow(c.material.ell_nm.minCoeff(), 3)),
-        under_tip_(c.indenter.is_tip()
-                       ? std::min(std::pow(c.indenter.contact_radius_nm(), 3), c.mesh.bounds.volume() / 32)
-                       : 0) {
+        room_(c.periodic || c.indenter.is_tip() ? c.mesh.bounds.volume() / 32 : 0) {
+    if (c.indenter.is_tip()) room_ = std::min(room_, std::pow(c.indenter.contact_radius_nm(), 3));
     for (double time = 0; time < programme_.end();) landings_.push_back(time = programme_.next_knot(time));
     if (!time_.adaptive) return;
     for (const double time : c.output.fields_at_s) {
@@ -51,7 +50,7 @@ class StepControl {
     size = time_.adaptive ? std::min(size, time_.max_step_s) : time_.step_s;
     // The load bends over the whole depth, so a straight line over this much of it is within the tolerance.
     // The same goes for the temperature.
-    if (const double pace = programme_.pace(just_after(time)); by_error() && pace > 0)
+    if (const double pace = paces_[programme_.segment_at(just_after(time))]; by_error() && pace > 0)
       size = std::min(size, std::sqrt(time_.tolerance) / pace);
     const double landing = *std::ranges::upper_bound(landings_, just_after(time));
     const double left = landing - time;
@@ -80,12 +79,12 @@ class StepControl {
 
   /// The volume against which the error of a step from `time` counts: the most martensite that this ramp or
   /// hold has, by a straight line through the step. A burst does not go on as it begins, so the line is
-  /// trusted only to fill the space under a tip.
+  /// trusted only to fill the space under a tip, or as much of a periodic specimen.
   double martensite_at_stake(double now, double gain, double time, double taken) const {
     const double knot =
         gain > 0 ? programme_.next_knot(just_after(time)) : programme_.last_knot(just_after(time));
     const double then = now + gain / taken * (knot - time - taken);
-    return std::max({least_martensite_, now, std::min(then, under_tip_)});
+    return std::max({least_martensite_, now, std::min(then, room_)});
   }
 
   /// Against the tolerance. `martensite` is that volume.
@@ -124,9 +123,10 @@ class StepControl {
  private:
   Case::Time time_;
   Programme programme_;
+  std::vector<double> paces_ = programme_.paces();
   std::vector<double> landings_;
   double least_martensite_;  // A ball of radius ℓ. No nucleus is smaller.
-  double under_tip_;  // The cube of the largest contact's radius a, in a box of 4a × 4a × 2a or more.
+  double room_;  // The cube of the largest contact's radius a, in a box of 4a × 4a × 2a or more.
 };
 
 }  // namespace bain

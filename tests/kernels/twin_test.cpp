@@ -34,7 +34,7 @@ class Blend {
     const OwnedVec direction = vector_of(direction_);
     const OwnedVec found = grid().make_vector();
 
-    Increment(problem_, {step, 0}, -10, old).residual(state, found);
+    Increment(problem_, {step, 0}, {-10}, old).residual(state, found);
     expect_near("residual", found, plain(ResidualTerm<N, AllTerms>{{}, {}, model}, {state_, old_}), 1e-12);
 
     const Values product = plain(TangentTerm<double, N, AllTerms>{{},

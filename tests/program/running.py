@@ -66,8 +66,9 @@ def summary(out):
 
 def assert_agree(found, expected, tolerance=1e-6):
     assert found["step"].tolist() == expected["step"].tolist()
-    fractions = [name for name in expected.dtype.names if name.startswith("fraction_")]
-    for names in (["time_s"], ["depth_nm"], ["load_uN"], ["elastic_energy_aJ"], fractions):
+    for kind in ("time", "depth", "load", "temperature", "strain", "stress", "elastic_energy", "fraction"):
+        if not (names := [name for name in expected.dtype.names if name.startswith(kind)]):
+            continue
         a, b = (np.array([table[name] for name in names]) for table in (found, expected))
         assert np.abs(a - b).max() <= tolerance * np.abs(b).max(), names
 

@@ -8,12 +8,29 @@
 namespace bain {
 namespace {
 
-/// The loads of a few steps into transformation, with every kind of output and a restart.
-std::vector<double> loads_of(const Words& changes) {
+Case indented(const Words& changes) {
+  return odd_case(changes + Words{"time.adaptive=false", "time.step_s=0.3", "solver.newton_rtol=1e-9",
+                                  "indenter.speed_nm_s=2", "indenter.max_depth_nm=3", "output.stress=true",
+                                  "output.contact_pressure=true"});
+}
+
+/// With a turned layer that is inert, and latent heat.
+Case periodic() {
+  return parse_case(R"(material = {temperature_K = 300, equilibrium_temperature_K = 290, entropy_MPa_K = 1}
+heat = {capacity_MPa_K = 3, relaxation_s = 1}
+inert = [{z_nm = [0, 6], bunge_deg = [10, 70, 35], c11_GPa = 166, c12_GPa = 64, c44_GPa = 80}]
+mesh = {size_nm = [20, 22, 24], cells = [4, 4, 4], refinements = 1}
+model.ell_nm = 4
+periodic.programme = [{strain = {zz = 0.04}, stress_MPa = {xy = 90}, duration_s = 1.2}]
+time = {adaptive = false, step_s = 0.3}
+solver.newton_rtol = 1e-9
+output.stress = true)",
+                    "case.toml");
+}
+
+/// The loads or the stresses of a few steps into transformation, with every kind of output and a restart.
+std::vector<double> loads_of(const Case& c) {
   MPI_Comm comm = MPI_COMM_WORLD;
-  const Case c = odd_case(changes + Words{"time.adaptive=false", "time.step_s=0.3", "solver.newton_rtol=1e-9",
-                                          "indenter.speed_nm_s=2", "indenter.max_depth_nm=3",
-                                          "output.stress=true", "output.contact_pressure=true"});
   const Path path = std::filesystem::temp_directory_path() /
                     ("bain-guard-" + std::to_string(reduced(comm, getpid(), MPI_MAX)));
   std::vector<double> loads;
@@ -27,7 +44,7 @@ std::vector<double> loads_of(const Words& changes) {
     for (int step = 0; step < 2; ++step) {
       const StepRecord record = simulation.advance().value();
       recorder.accept(record);
-      loads.push_back(record.load_uN);
+      loads.push_back(record.load_uN + record.stress_MPa[2]);
     }
     recorder.close("stopped");
   }
@@ -43,6 +60,7 @@ class ParallelGuard : public testing::Test {
 };
 
 TEST_F(ParallelGuard, ADevicesLoopsGiveTheHostsLoadsAndTheHostTouchesNoArray) {
+  std::vector cases{periodic()};
   for (const Words& changes :
        {Words{"mesh.refinements=2"},
         Words{"mesh.refinements=2", "mesh.adapt=true", "mesh.adapt_tolerance=0.1", "mesh.size_nm=[90,17,13]",
@@ -55,10 +73,12 @@ TEST_F(ParallelGuard, ADevicesLoopsGiveTheHostsLoadsAndTheHostTouchesNoArray) {
                              "model.mixture_barrier_MPa=300", "indenter.frame_stiffness_uN_nm=5"},
         Words{"mesh.refinements=1", "mesh.cells=[5,4,4]", "solver.coarse=algebraic", "time.scheme=bdf2"},
         Words{"mesh.refinements=1", "indenter.shape=displacement", "indenter.direction=[1,0,-0.1]",
-              "supports.fixed=z_min", "solver.tangent=exact"}}) {
-    const std::vector<double> expected = loads_of(changes);
+              "supports.fixed=z_min", "solver.tangent=exact"}})
+    cases.push_back(indented(changes));
+  for (const Case& c : cases) {
+    const std::vector<double> expected = loads_of(c);
     const DeviceGuard guard;
-    const std::vector<double> found = loads_of(changes);
+    const std::vector<double> found = loads_of(c);
     EXPECT_EQ(guard.host_accesses(), 0);
     ASSERT_GT(expected.back(), 0);
     for (std::size_t k = 0; k < found.size(); ++k) EXPECT_NEAR(found[k], expected[k], 1e-7 * expected.back());

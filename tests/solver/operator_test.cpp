@@ -206,9 +206,12 @@ TEST_P(AnyCase, TheFusedSmootherIsPetscsChebyshev) {
 TEST(ParallelOperator, WithTheDepthAsAnUnknownTheTangentIsSymmetricAndTheResidualsDerivative) {
   for (const char* machine : {"indenter.max_load_uN=3", "indenter.frame_stiffness_uN_nm=5"}) {
     Operators o("exact", {machine});
-    Border border(1, o.state());
+    Border border(1);
     border.linearise(
-        [&](int, Vec c) { return o.problem().control().column(o.problem().grid(), o.linear().contact(), c); },
+        o.state(),
+        [&](int, Vec c) {
+          return o.step().column(0, o.tangent(), Fidelity::newton, o.linear().contact(), c);
+        },
         [&](Vec x, Vec y) { o.tangent().apply(Fidelity::newton, x, y); }, [](Vec, Vec) {});
     const auto times = [&](Vec x) {
       OwnedVec product = o.times(Fidelity::newton, x);
@@ -230,7 +233,7 @@ TEST(ParallelOperator, WithTheDepthAsAnUnknownTheTangentIsSymmetricAndTheResidua
   }
 }
 
-// K is the identity, so the whole system has the answer y = r − Cβ, with (CᵀC − S) β = Cᵀr.
+// K is the identity, so the whole system has the answer y = r − Cβ, with (CᵀC − S) β = Cᵀr − g.
 TEST(ParallelOperator, ABorderOfSeveralUnknownsGivesTheWholeSystemsAnswerWithAnyShapes) {
   Operators o("exact");
   const std::array columns{o.noise(3), o.noise(4), o.noise(5), o.noise(6)};
@@ -238,17 +241,20 @@ TEST(ParallelOperator, ABorderOfSeveralUnknownsGivesTheWholeSystemsAnswerWithAny
   const OwnedVec r = o.noise(7);
   Eigen::Matrix4d products;
   Eigen::Vector4d loads;
+  const Eigen::Vector4d own(3, -1, 4, 2);
   for (int k = 0; k < 16; ++k) products(k) = inner(columns.at(k / 4), columns.at(k % 4));
   for (int k = 0; k < 4; ++k) loads[k] = inner(columns.at(k), r);
   for (const double softness : {2.0, -2.0}) {
     const Eigen::Matrix4d corner =
         products + softness * Eigen::Matrix4d::Identity() + Eigen::Matrix4d::Ones();
-    const Eigen::Vector3d amounts = Eigen::Matrix3d((products - corner)(felt, felt)).inverse() * loads(felt);
+    const Eigen::Vector3d amounts =
+        Eigen::Matrix3d((products - corner)(felt, felt)).inverse() * (loads - own)(felt);
     const OwnedVec expected = o.noise(7);
     for (int k = 0; k < 3; ++k) check(VecAXPY(expected, -amounts[k], columns.at(felt.at(k))));
 
-    Border border(4, r);
+    Border border(4);
     border.linearise(
+        r,
         [&](int k, Vec column) {
           check(VecCopy(columns.at(k), column));
           return k == 2 ? std::nullopt : std::optional<Eigen::VectorXd>(corner.col(k));
@@ -257,14 +263,14 @@ TEST(ParallelOperator, ABorderOfSeveralUnknownsGivesTheWholeSystemsAnswerWithAny
         [&](Vec right_side, Vec shape) { check(VecWAXPY(shape, 0.003, o.noise(8), right_side)); });
     EXPECT_EQ(border.is_unstable(), softness < 0);
     const OwnedVec right_side = o.noise(7);
-    const Eigen::VectorXd reduced = border.reduce(right_side);
+    const Eigen::VectorXd reduced = border.reduce(right_side, own);
     const OwnedVec x = zero_like(r);
     for (int sweep = 0; sweep < 30; ++sweep) {
       const OwnedVec correction = zero_like(r);
       border.correct(x, correction);
       check(VecWAXPY(x, -1, correction, right_side));
     }
-    border.expand(reduced, right_side, x);
+    EXPECT_TRUE(border.expand(reduced, right_side, x)(felt).isApprox(amounts, 1e-8));
     EXPECT_LT(difference(x, expected), 1e-9);
     EXPECT_LT(difference(right_side, r), 1e-12);
   }
@@ -284,7 +290,7 @@ TEST(ParallelOperator, ALongStepFindsABlendUnstableAndAusteniteStable) {
     Operators o("fast", {levels});
     const auto is_unstable = [&](double eta, double step) {
       const OwnedVec state = o.noise(1, [&](const Point&, int slot, double) { return slot < 3 ? 0 : eta; });
-      return o.newton().is_unstable({step, 0}, state);
+      return o.newton().is_unstable(Increment(o.problem(), {step, 0}, {0}, state), {}, state);
     };
     EXPECT_TRUE(is_unstable(1.0 / 12, 100)) << levels;
     EXPECT_FALSE(is_unstable(1.0 / 12, 0.01)) << levels;
@@ -339,7 +345,7 @@ TEST(ParallelOperator, TheFirstResidualOfAStepFollowsFromTheLastStep) {
   const Step last{0.5, simulation.state().depth()};
   const OwnedVec found = problem.grid().make_vector();
   const OwnedVec expected = problem.grid().make_vector();
-  Increment step(problem, {0.3, 0}, last.depth + 1e-4, simulation.state().last());
+  Increment step(problem, {0.3, 0}, {last.depth + 1e-4}, simulation.state().last());
   step.first_residual(last, simulation.state().before(), simulation.state().last(), simulation.state().last(),
                       found);
   step.residual(simulation.state().last(), expected);

@@ -90,7 +90,7 @@ TEST_P(ParallelTree, AHomogeneousStrainLeavesNoResidualAtAnInnerNode) {
     return k < 3 ? 1e-3 * x.dot(Point(1 + k, 2 - k, k * k - 3)) : 0.1;
   });
   const OwnedVec residual = problem.grid().make_vector();
-  Increment(problem, {0.1, 0}, -5, state).residual(state, residual);
+  Increment(problem, {0.1, 0}, {-5}, state).residual(state, residual);
   const double all = norm(residual);
   const OwnedVec inner_displacement = vector_of(problem.hierarchy(), [&](const Point& x, int k) {
     return k < 3 && std::min(x.minCoeff(), (case_.mesh.bounds.max() - x).minCoeff()) > 1e-9 ? 1 : 0;
@@ -130,7 +130,7 @@ TEST_P(ParallelTree, RefiningChangesNoField) {
   const OwnedVec moved = fine.grid().make_vector();
   check(MatMult(fine.hierarchy().move_from(coarse.hierarchy()), wavy, moved));
   const auto energy = [](Problem& problem, Vec state) {
-    return Increment(problem, {0.1, 0}, -5, state)
+    return Increment(problem, {0.1, 0}, {-5}, state)
         .residual(state, problem.grid().make_vector())
         .elastic_energy;
   };

@@ -21,7 +21,7 @@ class Operators {
                                         : -3e-4 + 1e-5 * r;
                      })),
         old_(noise(2, [](const Point&, int, double r) { return 0.01 * r; })),
-        step_(problem(), {step, 0}, 1.0, old_),
+        step_(problem(), {step, 0}, {1.0}, old_),
         found_(step_.residual(state_, blank())) {
     linear().linearise(step_.at(found_), state_, true);
   }
