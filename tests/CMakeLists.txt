@@ -53,7 +53,11 @@ file(GLOB program_tests CONFIGURE_DEPENDS program/test_*.py)
 foreach(file IN LISTS program_tests)
   cmake_path(GET file STEM name)
   string(REPLACE test_ program_ name ${name})
-  bain_test(${name} 1 ${BAIN_PYTHON} -m pytest -q -p no:cacheprovider ${file})
+  set(python ${BAIN_PYTHON})
+  if(name STREQUAL program_grain_files AND EXISTS ${PROJECT_SOURCE_DIR}/build/readers/bin/pytest)
+    set(python ${PROJECT_SOURCE_DIR}/build/readers/bin/python)  # scripts/test puts the optional libraries there.
+  endif()
+  bain_test(${name} 1 ${python} -m pytest -q -p no:cacheprovider ${file})
 endforeach()
 # The longest go first, so that no core waits for one at the end.
 set_tests_properties(program_own_term program_steps program_adapt program_one_level program_restart PROPERTIES COST 1)

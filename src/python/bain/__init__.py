@@ -5,6 +5,7 @@
 >>> result.plot_view()
 """
 
+from bain import grains
 from bain.curve import Curve
 from bain.errors import CaseWarning, Error, InputError, RunError
 from bain.frame import Frame
@@ -27,6 +28,7 @@ __all__ = [
     "Result",
     "RunError",
     "check",
+    "grains",
     "open",
     "read_curve",
     "ready_case",

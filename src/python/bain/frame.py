@@ -9,16 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bain.errors import InputError
-from bain.surfaces import Array, locate
+from bain.surfaces import Array, locate, volumes_of
 
 FIELDS_FORMAT_VERSION = 2
 OF_CELLS = ("grain", "inert", "level")
 
 
-def unit_normal(normal: ArrayLike) -> Array:
+def unit_normal(normal: ArrayLike, name: str = "the normal") -> Array:
     given = np.asarray(normal, float)
     if given.shape != (3,) or not 0 < np.linalg.norm(given) < np.inf:
-        raise InputError("the normal must be three numbers, not all zero")
+        raise InputError(f"{name} must be three numbers, not all zero")
     unit: Array = given / np.linalg.norm(given)
     return unit
 
@@ -51,6 +51,17 @@ class Frame:
         """Points by variants."""
         count = sum(name.startswith("eta_") for name in self.fields)
         return np.column_stack([self.fields[f"eta_{i + 1}"] for i in range(count)])
+
+    def fractions_by_grain(self) -> dict[int, Array]:
+        """Each variant's share of each physical volume that is not inert."""
+        if "grain" not in self.cell_fields:
+            raise InputError("this run has no grains")
+        alloy = self.cell_fields.get("inert", 0 * self["grain"]) == 0
+        cells = self.cells[alloy]
+        numbers, own = np.unique(self["grain"][alloy], return_inverse=True)
+        volumes = volumes_of(self.points, cells)
+        sums = [np.bincount(own, volumes * np.maximum(eta, 0)[cells].mean(1)) for eta in self.eta.T]
+        return dict(zip(numbers.tolist(), (sums / np.bincount(own, volumes)).T, strict=True))
 
     def sample(self, points: ArrayLike) -> dict[str, Array]:
         """Every field at reference `points`, whose last axis is x, y, z. It is NaN outside the specimen."""

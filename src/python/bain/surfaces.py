@@ -9,6 +9,11 @@ Array = NDArray[Any]
 FACES = [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]]
 
 
+def volumes_of(points: Array, cells: Array) -> Array:
+    volumes: Array = np.abs(np.linalg.det(points[cells[:, 1:]] - points[cells[:, :1]])) / 6
+    return volumes
+
+
 def crossing(corners: Array, level: Array, a: int, b: int) -> Array:
     """The values where `level` is zero on the edge from corner a to corner b."""
     share = (level[:, a] / (level[:, a] - level[:, b]))[:, None]
