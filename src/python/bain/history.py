@@ -10,6 +10,7 @@ from bain.surfaces import Array
 from bain.text import opened
 
 LARGEST_MIB = 4096
+COMPONENTS = ("xx", "yy", "zz", "yz", "xz", "xy")
 COUNTS = ("step", "newton_its", "linear_its", "unknowns")
 
 
@@ -43,3 +44,14 @@ def martensite_of(history: dict[str, Array]) -> Array:
     """A history with no such column has a lower bound of it in its fractions."""
     fractions = [column for name, column in history.items() if name.startswith("fraction_")]
     return history.get("martensite", np.maximum(fractions, 0).sum(0))
+
+
+def loaded_component(history: dict[str, Array]) -> str:
+    """Of a periodic run: the one on which the most work is done, or else the one with the most strain."""
+
+    def rank(name: str) -> tuple[float, float]:
+        strain = history[f"strain_{name}"]
+        work = np.abs(history[f"stress_{name}_MPa"]) @ np.abs(np.diff(strain, prepend=0))
+        return float(work), float(np.abs(strain).max(initial=0))
+
+    return max(COMPONENTS, key=rank)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from bain.curve import Curve
 from bain.errors import InputError
 from bain.frame import Frame, read_frame
-from bain.history import martensite_of, read_history
+from bain.history import loaded_component, martensite_of, read_history
 from bain.surfaces import Array
 from bain.text import Place, read_text
 
@@ -109,26 +109,52 @@ class Result:
             return curves.comparison(ax, self.curve, measured, self.case["indenter"], **style)
         return curves.load(ax, self.curve, **style)
 
-    def _history_with(self, *columns: str) -> dict[str, Array]:
-        if missing := [name for name in columns if name not in self.history]:
-            raise InputError(f"{self._history_file} has no column {missing[0]}")
-        return self.history
+    @property
+    def heat_MPa(self) -> Array:
+        """The heat that a unit of volume has given off since the first step, in MJ/m³: s T₀ Δξ − c ΔT.
 
-    def plot_stress(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """Nominal stress against strain, of a prescribed displacement."""
+        Without [heat], it is the latent heat alone.
+        """
+        kelvin, case = self._column("temperature_K"), self.case
+        latent = case["material"]["entropy_MPa_K"] * case["material"]["equilibrium_temperature_K"]
+        heat: Array = latent * self.fractions.sum(0) - case.get("heat", {}).get("capacity_MPa_K", 0) * kelvin
+        heat -= heat[:1].copy()
+        return heat
+
+    def _column(self, name: str) -> Array:
+        if name == "heat_MPa":
+            return self.heat_MPa
+        if name not in self.history:
+            raise InputError(f"{self._history_file} has no column {name}")
+        return self.history[name]
+
+    def plot_columns(self, x: str, y: str, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """One column of the history, or `heat_MPa`, against another."""
         from bain.plot import curves
 
-        return curves.stress(ax, self._history_with("strain", "stress_MPa"), self.name, **style)
+        return curves.against(ax, {name: self._column(name) for name in (x, y)}, x, y, self.name, **style)
+
+    def plot_stress(self, ax: "Axes | None" = None, *, component: str | None = None, **style: Any) -> "Axes":
+        """Stress against strain: a prescribed displacement's nominal ones, or a periodic specimen's means.
+
+        Its `component`, such as "zz", is by default the one on which the most work is done.
+        """
+        if component is None and "strain_xx" not in self.history:
+            return self.plot_columns("strain", "stress_MPa", ax, **style)
+        component = component or loaded_component(self.history)
+        return self.plot_columns(f"strain_{component}", f"stress_{component}_MPa", ax, **style)
 
     def plot_temperature(
         self, ax: "Axes | None" = None, *, column: str = "martensite", **style: Any
     ) -> "Axes":
-        """A column of the history against the temperature."""
-        from bain.plot import curves
+        """A column of the history, or `heat_MPa`, against the temperature."""
+        return self.plot_columns("temperature_K", column, ax, **style)
 
-        return curves.against_temperature(
-            ax, self._history_with("temperature_K", column), column, self.name, **style
-        )
+    def plot_grains(self, ax: "Axes | None" = None, *, time_s: float | None = None) -> "Axes":
+        """Each variant's share of each grain."""
+        from bain.plot import microstructure
+
+        return microstructure.by_grain(ax, self.frame(time_s))
 
     def plot_fractions(self, ax: "Axes | None" = None) -> "Axes":
         """Each variant's share of the volume, against time."""

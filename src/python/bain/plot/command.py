@@ -13,11 +13,12 @@ from matplotlib.figure import Figure
 from bain.curve import Curve
 from bain.errors import InputError
 from bain.frame import Frame
+from bain.history import loaded_component
 from bain.measured import read_curve
 from bain.plot import curves, microstructure
 from bain.results import Result
 
-FIGURES = ["load", "fractions", "stress", "temperature", "sections", "view"]
+FIGURES = ["load", "fractions", "stress", "temperature", "sections", "view", "grains"]
 OF_MEASURED = {
     "depth": "its column, by name or by number from 1",
     "load": "likewise",
@@ -96,22 +97,34 @@ def temperature(runs: list[Result]) -> Figure:
         for name in ("depth_nm", "stress_MPa" if "stress_MPa" in history else "load_uN")
         if np.diff(history[name])[changes].any()
     ]
-    figure = Figure(figsize=(5 + 4.5 * len(answers), 4.2), layout="constrained")
-    for column, axes in zip(
-        ["martensite", *answers], figure.subplots(1, 1 + len(answers), squeeze=False)[0], strict=True
-    ):
+    if "strain_xx" in history:
+        answers = [f"strain_{loaded_component(history)}", "heat_MPa"]
+    panels = [("temperature_K", column) for column in ("martensite", *answers)]
+    if (runs[0].folder / "case.toml").exists() and "heat" in runs[0].case:
+        panels[0] = ("time_s", "temperature_K")
+    figure = Figure(figsize=(0.5 + 4.5 * len(panels), 4.2), layout="constrained")
+    for panel, axes in zip(panels, figure.subplots(1, len(panels), squeeze=False)[0], strict=True):
         for run in runs:
-            run.plot_temperature(axes, column=column)
+            run.plot_columns(*panel, axes)
     return figure
 
 
 def usual_figures(runs: list[Result]) -> list[str]:
     """Those that the runs have something for."""
+    periodic = all("strain_xx" in run.history for run in runs)
     lacking = {
-        "stress": any("strain" not in run.history for run in runs),
+        "load": periodic,
+        "stress": not periodic and any("strain" not in run.history for run in runs),
         "temperature": any(np.ptp(run.history.get("temperature_K", 0)) == 0 for run in runs),
+        "grains": not periodic,
     }
     return [name for name in FIGURES if not lacking.get(name)]
+
+
+def grains(frame: Frame, _: list[float] | None) -> Figure:
+    figure = Figure(figsize=(8, 5), layout="constrained")
+    microstructure.by_grain(figure.subplots(), frame)
+    return figure
 
 
 def sections(frame: Frame, at: list[float] | None) -> Figure:
@@ -161,7 +174,10 @@ def figures(runs: list[Result], arguments: argparse.Namespace) -> Iterator[tuple
         )
     elif of_frame:
         frame = runs[0].frame(arguments.time)
-        yield from ((name, (view if name == "view" else sections)(frame, arguments.at)) for name in of_frame)
+        draw = {"sections": sections, "view": view, "grains": grains}
+        for name in of_frame:
+            if name != "grains" or arguments.only or "grain" in frame.cell_fields:
+                yield name, draw[name](frame, arguments.at)
 
 
 def main() -> int:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bain.curve import Curve
-from bain.history import martensite_of
+from bain.history import COMPONENTS, martensite_of
 from bain.plot.style import or_new, plain, variant_colour
 from bain.surfaces import Array
 
@@ -16,7 +16,13 @@ AXIS_LABELS = {
     "martensite": (100, "Martensite (%)"),
     "depth_nm": (1, "Depth (nm)"),
     "load_uN": (1, "Load (µN)"),
+    "time_s": (1, "Time (s)"),
+    "temperature_K": (1, "Temperature (K)"),
+    "heat_MPa": (1, "Heat given off (MJ/m³)"),
+    "strain": (100, "Nominal strain (%)"),
     "stress_MPa": (1, "Nominal stress (MPa)"),
+    **{f"strain_{name}": (100, f"Mean strain {name} (%)") for name in COMPONENTS},
+    **{f"stress_{name}_MPa": (1, f"Mean stress {name} (MPa)") for name in COMPONENTS},
 }
 
 
@@ -31,23 +37,15 @@ def load(given: Axes | None, curve: Curve, **style: Any) -> Axes:
     return axes
 
 
-def stress(given: Axes | None, history: dict[str, Array], name: str, **style: Any) -> Axes:
+def against(given: Axes | None, history: dict[str, Array], x: str, y: str, name: str, **style: Any) -> Axes:
+    """One column against another."""
     axes = or_new(given)
-    axes.plot(100 * history["strain"], history["stress_MPa"], **{"label": " " + plain(name)} | style)
+    (x_scale, x_label), (y_scale, y_label) = (
+        AXIS_LABELS.get(column, (1, plain(column))) for column in (x, y)
+    )
+    axes.plot(x_scale * history[x], y_scale * history[y], **{"label": " " + plain(name)} | style)
     axes.legend(frameon=False)
-    axes.set(xlabel="Nominal strain (%)", ylabel="Nominal stress (MPa)")
-    axes.grid(alpha=0.3)
-    return axes
-
-
-def against_temperature(
-    given: Axes | None, history: dict[str, Array], column: str, name: str, **style: Any
-) -> Axes:
-    axes = or_new(given)
-    scale, label = AXIS_LABELS.get(column, (1, plain(column)))
-    axes.plot(history["temperature_K"], scale * history[column], **{"label": " " + plain(name)} | style)
-    axes.legend(frameon=False)
-    axes.set(xlabel="Temperature (K)", ylabel=label)
+    axes.set(xlabel=x_label, ylabel=y_label)
     axes.grid(alpha=0.3)
     return axes
 

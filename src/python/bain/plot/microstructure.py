@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from bain.frame import Frame
 from bain.plot.style import AUSTENITE, BLEND, INERT, or_new, variant_colour
-from bain.surfaces import Array, between, boundary, clip, level_lines, level_surface
+from bain.surfaces import Array, between, boundary, clip, level_lines, level_surface, volumes_of
 
 PRESENT = 0.5  # From this η on, the paper counts a variant as present.
 PUREST_BLEND = 0.6  # In a blend no variant has more of the martensite, as in the program's warning.
@@ -83,7 +83,7 @@ def blended_share(frame: Frame) -> float:
     """Of the volume of the cells that are mostly martensite."""
     cells = frame.cells[frame.eta.sum(1)[frame.cells].mean(1) > PRESENT]
     blended = frame.eta.max(1) <= PUREST_BLEND * frame.eta.sum(1)
-    volumes = np.abs(np.linalg.det(frame.points[cells[:, 1:]] - frame.points[cells[:, :1]]))
+    volumes = volumes_of(frame.points, cells)
     return float(np.average(blended[cells].mean(1), weights=volumes)) if len(cells) else 0
 
 
@@ -94,7 +94,8 @@ def caption(frame: Frame) -> str:
         remark = f": {share:.0%} is a blend or an interface"
     if share > MOSTLY:
         remark = f": {share:.0%} of the martensite is a blend"
-    return f"Time {frame.time_s:.4g} s, depth {frame.depth_nm:.4g} nm{remark}"
+    depth = f", depth {frame.depth_nm:.4g} nm" if frame.depth_nm else ""
+    return f"Time {frame.time_s:.4g} s{depth}{remark}"
 
 
 def add_key(axes: Axes, phases: Iterable[int | None], drop: float, austenite: bool = False) -> None:
@@ -125,6 +126,25 @@ def section(given: Axes | None, frame: Frame, axis: int, at: ArrayLike | None) -
     axes.set(aspect="equal", title=f"{'xyz'[axis]} = {cut[axis]:.4g} nm")
     axes.set(xlabel=f"{'xyz'[shown[0]]} (nm)", ylabel=f"{'xyz'[shown[1]]} (nm)")
     add_key(axes, parts, 0.16, austenite=True)
+    return axes
+
+
+def by_grain(given: Axes | None, frame: Frame) -> Axes:
+    """A bar for each grain, the most transformed first."""
+    axes = or_new(given)
+    numbers, rows = zip(
+        *sorted(frame.fractions_by_grain().items(), key=lambda pair: -pair[1].sum()), strict=True
+    )
+    tops = 100 * np.cumsum(rows, axis=1)
+    edges = np.arange(len(numbers) + 1) - 0.5
+    for variant in reversed(range(tops.shape[1])):
+        axes.stairs(tops[:, variant], edges, fill=True, color=variant_colour(variant))
+    if len(numbers) <= 60:
+        axes.set_xticks(range(len(numbers)), map(str, numbers), fontsize="x-small", rotation=90)
+        axes.vlines(edges, 0, 100, color="white", linewidth=1)
+    axes.set(xlabel="Grain" if len(numbers) <= 60 else "Grains, in turn", ylabel="Volume fraction (%)")
+    axes.set(xlim=edges[[0, -1]], ylim=(0, 100), title=f"Time {frame.time_s:.4g} s")
+    add_key(axes, range(tops.shape[1]), 0.16)
     return axes
 
 
