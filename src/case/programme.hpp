@@ -111,6 +111,20 @@ class Programme {
   /// The ramp or hold that goes on from `time`, which must be before the end.
   std::size_t segment_at(double time) const { return after(time) - knots_.begin() - 1; }
 
+  /// Whether the mean load and the temperature go on in a later `segment` much as in the one before, as they
+  /// do along a measured path.
+  bool goes_on_in(std::size_t segment) const {
+    const auto keeps_its_rate = [&](const auto& of) {
+      const auto rate = [&](std::size_t k) {
+        return ((of(knots_[k + 1]) - of(knots_[k])) / (knots_[k + 1].time - knots_[k].time)).matrix().eval();
+      };
+      return (rate(segment) - rate(segment - 1)).norm() <= rate(segment).norm() / 2;
+    };
+    return (knots_[segment].means.of_strain == knots_[segment + 1].means.of_strain).all() &&
+           keeps_its_rate([](const Knot& knot) { return knot.means.as_stress(usual_modulus); }) &&
+           keeps_its_rate([](const Knot& knot) { return Eigen::Array<double, 1, 1>(knot.warming); });
+  }
+
   /// The first knot after `time`, which must be before the end.
   double next_knot(double time) const { return after(time)->time; }
 

@@ -39,7 +39,7 @@ Reaction Increment::residual(Vec state, Vec result, Vec direction, std::optional
   const MeanLoad& means = given_.means;
   found.stress = means.of_strain.select(found.moment / leverage(), means.value);
   found.moment = means.of_strain.select(0, found.moment - leverage() * means.value);
-  found.norm = std::hypot(found.norm, as_forces(found.moment / leverage()));
+  found.norm = std::hypot(found.norm, problem_.as_forces(found.moment / leverage()));
   if (std::isfinite(found.elastic_energy + found.depth)) return found;
   found.elastic_energy = found.norm = found.along = std::nan("");
   check(VecSet(result, found.norm));
@@ -73,11 +73,7 @@ std::optional<Eigen::VectorXd> Increment::column(int unknown, const Tangent& tan
 }
 
 double Increment::answer(const Reaction& found) const {
-  return found.load + as_forces(given_.means.of_strain.select(found.stress, 0));
-}
-
-double Increment::as_forces(const Means& stress) const {
-  return stress.matrix().norm() * std::sqrt(problem_.volume() * problem_.finest_spacing());
+  return found.load + problem_.as_forces(given_.means.of_strain.select(found.stress, 0));
 }
 
 double Increment::first_residual(const Step& last, Vec before, Vec state, Vec guess, Vec work) {

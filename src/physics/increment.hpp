@@ -67,9 +67,6 @@ class Increment {
   /// The force of a unit of each mean stress. A shear counts twice.
   Means leverage() const { return problem_.volume() * Means(1, 1, 1, 2, 2, 2); }
 
-  /// The norm of the nodal forces that a mean `stress` stands for.
-  double as_forces(const Means& stress) const;
-
   Problem& problem_;
   const Grid& grid_;
   Step step_;  // Its depth is the last one found, from which the next search starts.

@@ -37,9 +37,11 @@ class Problem {
     return (grid().periodic ? 6 : control_.sets_depth() ? 0 : 1) + (heat_.latent() > 0 ? 1 : 0);
   }
 
-  /// The edge of a cube for each node of the finest mesh that the tree allows.
-  double finest_spacing() const {
-    return std::cbrt(volume_ / static_cast<double>(hierarchy_.tree.topology().key_count()));
+  /// The norm of the nodal forces that a mean `stress` stands for: that stress on a face at each node of the
+  /// finest mesh that the tree allows.
+  double as_forces(const Means& stress) const {
+    const auto nodes = static_cast<double>(hierarchy_.tree.topology().key_count());
+    return stress.matrix().norm() * std::pow(volume_ / nodes, 2.0 / 3) * std::sqrt(nodes);
   }
 
   /// See Control::depth.

@@ -43,8 +43,10 @@ Extrapolation Simulation::extrapolation(double end) const {
   constexpr double farthest = thresholds::farthest_guess;
   // The first step from a planted state or a misfit is mostly its elastic relaxation, which does not go on.
   if (progress_.step <= (case_.starts_unbalanced() ? 1 : 0)) return {0, 0};
-  // A mean strain may turn with either.
-  if (case_.periodic && programme().last_knot(just_after(progress_.time)) > progress_.previous_time)
+  // A mean strain follows both, so where its loading turns, neither is carried on.
+  const std::size_t segment = programme().segment_at(just_after(progress_.time));
+  if (case_.periodic && segment > programme().segment_at(just_after(progress_.previous_time)) &&
+      !programme().goes_on_in(segment))
     return {0, 0};
   const double setting = programme().at(progress_.time);
   const double moved = setting - programme().at(progress_.previous_time);
@@ -68,11 +70,9 @@ double Simulation::predict(Increment& step, double end) {
   const double heat = problem.model().entropy * (step.first_warming() - now.warming) *
                       case_.mesh.bounds.volume() / static_cast<double>(topology_.key_count()) *
                       std::sqrt(nodes_of(problem));
-  // A change of the mean load counts as the forces on one layer of nodes.
   MeanLoad change = step.given().means;
   change.value -= change.of_strain.select(now.strain, now.stress);
-  const double means = change.as_stress(case_.indenter.modulus_GPa).matrix().norm() *
-                       problem.finest_spacing() * std::cbrt(problem.volume());
+  const double means = problem.as_forces(change.as_stress(case_.indenter.modulus_GPa));
   const double first_residual = std::hypot(std::hypot(heat, means), [&] {
     const Scratch::Loan work(stage.newton().linear_solver().scratch(), "the first residual");
     if (progress_.step == 0) return step.settled_residual(stage.state.trial(), work);
