@@ -4,7 +4,7 @@ import argparse
 import json
 
 import page
-from validation import barrier, convergence, findings, memory, resolution, studies, theory
+from validation import barrier, bulk, convergence, findings, memory, resolution, studies, theory
 from validation.convergence import CHECKS
 
 PARTS = {
@@ -14,6 +14,7 @@ PARTS = {
     **resolution.PARTS,
     "studies": page.Part(studies.measure, studies.describe),
     "memory": memory.PART,
+    **bulk.PARTS,
     "barrier": page.Part(barrier.measure, barrier.describe),
 }
 

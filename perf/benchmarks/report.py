@@ -5,7 +5,7 @@ import argparse
 import page
 from running import ROOT, Json, per_newton, table
 
-from benchmarks import adaptive, figures, random_cases, runs, speedups
+from benchmarks import adaptive, bulk, figures, random_cases, runs, speedups
 
 
 def kernel_table(report: Json) -> str:
@@ -113,6 +113,7 @@ def deepest(found: Json) -> dict[str, str]:
 def main() -> None:
     parts = {
         **speedups.PARTS,
+        **bulk.PARTS,
         **{
             describe.__name__: page.Part(getattr(runs, describe.__name__), describe)
             for describe in (reference, kernels, elsewhere, memory, sizes, alloys, packages, curves, deepest)
