@@ -9,5 +9,5 @@ nav:
   - index.md
   - Learn: [tutorial.md, gallery.md, install.md]
   - Use: [case.md, materials.md, experiments.md, memory.md, periodic.md, adaptive.md, output.md, python.md, measured.md, cluster.md, backends.md, prove.md, keys.md]
-  - Judge: [model.md, validation.md, performance.md, scaling.md, portability.md]
+  - Judge: [model.md, validation.md, comparisons.md, performance.md, scaling.md, portability.md]
   - Develop: [solver.md, architecture.md, contributing.md]

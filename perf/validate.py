@@ -4,7 +4,7 @@ import argparse
 import json
 
 import page
-from validation import barrier, bulk, convergence, findings, memory, resolution, studies, theory
+from validation import barrier, bulk, convergence, findings, half_space, memory, resolution, studies, theory
 from validation.convergence import CHECKS
 
 PARTS = {
@@ -15,6 +15,7 @@ PARTS = {
     "studies": page.Part(studies.measure, studies.describe),
     "memory": memory.PART,
     **bulk.PARTS,
+    **half_space.PARTS,
     "barrier": page.Part(barrier.measure, barrier.describe),
 }
 

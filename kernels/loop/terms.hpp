@@ -92,10 +92,22 @@ struct EtaEnergyTerm : StateTerm<N, 2, 1> {
   }
 };
 
-/// The Cauchy stress, integrated against each node's shape function. Reads the state.
+/// In proportion to the energy that a stress has in an isotropic solid.
+struct StressNorm {
+  double poisson;
+
+  template <class Real>
+  KOKKOS_FORCEINLINE_FUNCTION Real operator()(const Symmetric<Real>& stress) const {
+    const Real trace = stress[0] + stress[1] + stress[2];
+    return (1 + poisson) * dot(stress, engineering(stress)) - poisson * trace * trace;
+  }
+};
+
+/// The Cauchy stress and its `square`, integrated against each node's shape function. Reads the state.
 template <int N>
-struct StressTerm : StateTerm<N, 1, 6> {
+struct StressTerm : StateTerm<N, 1, 7> {
   ElasticTerm<double, N> elastic;
+  StressNorm square;
 
   template <class Real, class At>
   KOKKOS_FORCEINLINE_FUNCTION static void turn_sums(const Matrix<Real>& rotation, const At& at) {
@@ -108,6 +120,7 @@ struct StressTerm : StateTerm<N, 1, 6> {
     for (int a = 0; a < 4; ++a) {
       BAIN_UNROLL
       for (int k = 0; k < 6; ++k) add_to(a, k, stress[k]);
+      add_to(a, 6, 4.0 * square(stress) / shape.volume);
     }
   }
 };

@@ -54,10 +54,14 @@ Case::Time read_time(Settings& in, const Case& c) {
   return time;
 }
 
-Case::Solver read_solver(Settings& in, const Case::Time& time) {
+Case::Solver read_solver(Settings& in, const Case& c) {
+  const Case::Time& time = c.time;
+  // A half-space's stiff contact makes a step's first residual many times its load.
+  const double loosest = c.mesh.half_space ? 1e-3 : 0.05;
   in.enter("solver");
+
   return {.newton_rtol = in.real("newton_rtol", {1e-16, 0.1},
-                                 time.tolerance > 0 ? std::min(10 * time.tolerance, 0.05) : 1e-6),
+                                 time.tolerance > 0 ? std::min(10 * time.tolerance, loosest) : 1e-6),
           .linear_rtol = in.real("linear_rtol", {1e-14, 0.5}, 1e-3),
           .tangent = static_cast<Case::Solver::Tangent>(in.choice("tangent", {"fast", "exact", "assembled"})),
           .coarse = static_cast<Case::Solver::Coarse>(in.choice("coarse", {"auto", "direct", "algebraic"})),
@@ -166,7 +170,7 @@ Case parse_case(const std::string& text, const std::string& file, const std::vec
     read_grains(in, c);
     read_experiment(in, neighbours, c);
     c.time = read_time(in, c);
-    c.solver = read_solver(in, c.time);
+    c.solver = read_solver(in, c);
     c.output = read_output(in, c.programme().end());
   }
   in.enter("output");

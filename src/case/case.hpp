@@ -57,6 +57,7 @@ struct Case {
     int min_refinements;  ///< The same, unless it adapts.
     bool adapt;
     double adapt_tolerance, max_unknowns;
+    bool half_space;           ///< bain has chosen the box.
     std::array<int, 3> cells;  ///< Of a box.
     double grading;
     std::shared_ptr<const MeshFile> file;  ///< In nm. It takes the place of the box.
@@ -116,6 +117,11 @@ struct Case {
     Eigen::Vector3d centre_nm, normal;
     double radius_nm, period_nm, fraction, amplitude;
     int seed;
+
+    /// Whether interfaces start all over the specimen.
+    bool fills_specimen() const {
+      return state == State::interface || state == State::laminate || state == State::noise;
+    }
   } initial;
 
   struct Time {

@@ -5,11 +5,9 @@
 
 namespace bain {
 
-double indentation_modulus(const Voigt& stiffness) {
-  const double bulk = (stiffness(0, 0) + 2 * stiffness(0, 1)) / 3;
+IsotropicModuli::IsotropicModuli(const Voigt& stiffness) : bulk((stiffness(0, 0) + 2 * stiffness(0, 1)) / 3) {
   const double soft = (stiffness(0, 0) - stiffness(0, 1)) / 2;
-  const double shear = ((2 * soft + 3 * stiffness(3, 3)) / 5 + 5 / (2 / soft + 3 / stiffness(3, 3))) / 2;
-  return 4 * shear * (3 * bulk + shear) / (3 * bulk + 4 * shear);
+  shear = ((2 * soft + 3 * stiffness(3, 3)) / 5 + 5 / (2 / soft + 3 / stiffness(3, 3))) / 2;
 }
 
 // Hertz's radius, or Sneddon's for a cone. A pyramid counts as the cone of the same area.

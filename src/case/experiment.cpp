@@ -126,8 +126,9 @@ Case::Initial read_initial(Settings& in, const Neighbours& files, const Case& c)
 void read_experiment(Settings& in, const Neighbours& files, Case& c) {
   c.indenter = c.periodic ? read_periodic(in, c) : read_indenter(in, c);
   c.heat = read_heat(in, c);
-  c.indenter.modulus_GPa = indentation_modulus(c.material.austenite_stiffness);
+  c.indenter.modulus_GPa = IsotropicModuli(c.material.austenite_stiffness).indentation();
   c.initial = read_initial(in, files, c);
+  if (c.mesh.half_space) fit_half_space(in, c);
 }
 
 void refuse_bad_experiment(const Case& c) {

@@ -44,6 +44,17 @@ struct Solid {
   bool operator==(const Solid&) const = default;
 };
 
+/// Of a cubic crystal, by Hill's average.
+struct IsotropicModuli {
+  explicit IsotropicModuli(const Voigt& stiffness);
+
+  /// E/(1 − ν²)
+  double indentation() const { return 4 * shear * (3 * bulk + shear) / (3 * bulk + 4 * shear); }
+  double poisson() const { return (3 * bulk - 2 * shear) / (6 * bulk + 2 * shear); }
+
+  double bulk, shear;
+};
+
 struct Material {
   Transformation transformation;
   Distortion distortion;

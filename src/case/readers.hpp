@@ -76,8 +76,8 @@ void refuse_bad_periodic(const Case& c);
 
 std::optional<Case::Heat> read_heat(Settings& in, const Case& c);
 
-/// E/(1 − ν²) of a cubic crystal, by Hill's average.
-double indentation_modulus(const Voigt& stiffness);
+/// Once the tip and the initial state are read, gives a case that is a `half_space` its box.
+void fit_half_space(Settings& in, Case& c);
 
 /// [indenter] and [initial].
 void read_experiment(Settings& in, const Neighbours& files, Case& c);

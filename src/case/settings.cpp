@@ -12,12 +12,6 @@
 namespace bain {
 namespace {
 
-/// The shortest text that reads back as the same number.
-std::string number_text(double value, bool whole) {
-  const std::string text = fmt::format("{}", value);
-  return whole || text.find_first_of(".e") != std::string::npos ? text : text + ".0";
-}
-
 std::string describe(const toml::node& node) {
   if (const auto* text = node.as_string()) return "the text " + in_quotes(text->get().substr(0, 60));
   if (const auto* list = node.as_array()) return fmt::format("a list of {}", list->size());
@@ -283,6 +277,11 @@ std::vector<Setting> Settings::finish() { return document_->finish(); }
 const std::vector<std::string>& Settings::notes() const { return document_->notes; }
 
 const std::vector<GivenNumber>& Settings::numbers() const { return document_->numbers; }
+
+std::string number_text(double value, bool whole) {
+  const std::string text = fmt::format("{}", value);
+  return whole || text.find_first_of(".e") != std::string::npos ? text : text + ".0";
+}
 
 std::string list_text(const std::vector<double>& values, bool whole) {
   constexpr std::size_t per_line = 16;

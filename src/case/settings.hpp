@@ -117,7 +117,9 @@ class Settings : Pinned {
 /// In the order in which they first appear.
 std::vector<std::string> tables_of(const std::vector<Setting>& settings);
 
-/// As the resolved case has it, with a point in each number unless they are `whole`.
+/// As the resolved case has them: the shortest text that reads back the same, with a point unless they are
+/// `whole`.
+std::string number_text(double value, bool whole = false);
 std::string list_text(const std::vector<double>& values, bool whole = false);
 
 /// toml++ would sort the keys and write 0.1 with 17 digits, and campaigns compare these lines with stored

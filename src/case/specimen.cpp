@@ -14,8 +14,12 @@ constexpr std::size_t largest_mesh = 128U << 20U;
 constexpr double farthest_nm = 1e12;
 
 void read_box(Settings& in, Case::Mesh& mesh) {
-  mesh.bounds = {Eigen::Vector3d::Zero(), in.vector("size_nm", length)};
-  std::ranges::copy(in.integers("cells", {1, 1e6}, 3), mesh.cells.begin());
+  if (mesh.half_space) {
+    in.skip({"size_nm", "cells"});
+  } else {
+    mesh.bounds = {Eigen::Vector3d::Zero(), in.vector("size_nm", length)};
+    std::ranges::copy(in.integers("cells", {1, 1e6}, 3), mesh.cells.begin());
+  }
   mesh.grading = in.real("grading", {1, 100}, 1);
   in.skip({"file"});
   in.skip({"scale", "file_crc32"}, "without mesh.file");
@@ -53,14 +57,14 @@ void read_mesh_file(Settings& in, const Neighbours& files, Case::Mesh& mesh) {
 }
 
 void read_adaptation(Settings& in, Case::Mesh& mesh) {
-  mesh.adapt = in.flag("adapt", false);
+  mesh.adapt = in.flag("adapt", mesh.half_space);
   mesh.min_refinements = mesh.refinements;
   if (!mesh.adapt)
     return in.skip({"min_refinements", "adapt_tolerance", "max_unknowns"}, "without mesh.adapt");
   mesh.min_refinements = in.integer("min_refinements", {0, 10}, 0);
   if (mesh.min_refinements > mesh.refinements)
     in.refuse("min_refinements", "is above mesh.refinements; lower it");
-  mesh.adapt_tolerance = in.real("adapt_tolerance", {1e-12, 1}, 1e-5);
+  mesh.adapt_tolerance = in.real("adapt_tolerance", {1e-12, 1}, mesh.half_space ? 6e-7 : 1e-5);
   mesh.max_unknowns = in.real("max_unknowns", {0, 1e15}, 0);
 }
 
@@ -103,13 +107,16 @@ std::vector<std::string> read_surfaces(Settings& in, const std::string& key, con
 }
 
 void read_specimen(Settings& in, const Neighbours& files, Case& c) {
+  const bool pressed = in.enter("indenter");
   in.enter("mesh");
+  c.mesh.half_space = pressed && !in.has("file") && !in.has("size_nm") && !in.has("cells");
   if (in.has("file")) {
     read_mesh_file(in, files, c.mesh);
   } else {
     read_box(in, c.mesh);
   }
-  c.mesh.refinements = in.integer("refinements", {0, 10}, 0);
+  constexpr int to_32_cells_a_radius = 9;
+  c.mesh.refinements = in.integer("refinements", {0, 10}, c.mesh.half_space ? to_32_cells_a_radius : 0);
   read_adaptation(in, c.mesh);
 
   c.periodic = in.enter("periodic");

@@ -52,8 +52,8 @@ const Usual* usual_range(const std::string& name) {
     add({"ell_nm"}, {0.1, 1, 500});
     add({"mobility_per_MPa_s"}, {1e-4, 0.01, 1});
     add({"penalty_GPa"}, {1, 1000, 1e5});
-    add({"penalty_GPa_nm"}, {1, 100, 1e4});
-    add({"size_nm"}, {1, 200, 5e4});
+    add({"penalty_GPa_nm"}, {1, 100, 1e5});
+    add({"size_nm"}, {1, 200, 5e5});
     add({"grading"}, {1, 3, 20});
     add({"radius_nm"}, {1.5, 100, 5e4});
     add({"rim_radius_nm", "period_nm"}, {0.25, 10, 1e4});

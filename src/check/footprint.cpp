@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -68,6 +69,34 @@ Footprint footprint(const Case& c, const MeshCounts& counts, int level, int rank
   return {used * nodes, used * counts.nodes(0), counts.cells(level),
           bytes_for(c, counts.nodes(0), counts.cells(0), nodes, ranks),
           CoarsePlan(c, counts.nodes(0), nodes, ranks).algebraic};
+}
+
+// The powers of the tolerance and of the contact's radius are those of theory. The rest is fitted to the
+// ready cases, on an AMD EPYC: see perf/benchmarks/likely.py.
+Likely likely_cost(const Case& c, const MeshCounts& counts, int ranks) {
+  const bool transforms = !c.model.elastic_only;
+  const double most = counts.nodes(c.mesh.refinements);
+  const bool local = c.indenter.is_tip() && !c.initial.fills_specimen();
+  const double cells_across =
+      local ? c.indenter.contact_radius_nm() / std::cbrt(c.mesh.bounds.volume() / most) : std::cbrt(most) / 4;
+  const double for_stress = 80 * std::pow(c.mesh.adapt_tolerance, -0.6);
+  const double for_martensite = !transforms ? 0 : local ? 25 * std::pow(cells_across, 3) : 10 * most;
+  const double nodes =
+      std::max(1 / (1 / (for_stress + for_martensite) + 1 / most), counts.nodes(c.mesh.min_refinements));
+
+  // Slow loading lets the martensite move in bursts, each of which takes its own steps.
+  const Programme& programme = c.programme();
+  const auto ramps = static_cast<double>(programme.segments());
+  const double slowness = std::clamp(programme.end() * c.model.mobility_per_MPa_s, 0.01, 30.0);
+  const double steps =
+      !c.time.adaptive ? programme.end() / c.time.step_s
+      : transforms     ? 70 * std::pow(slowness, 0.15) * std::sqrt(std::max(cells_across / 6, 1.0) * ramps)
+                       : 25 * ramps;
+  const double seconds_of_step = transforms ? 0.7e-6 : 0.35e-6;  // For each unknown.
+  const double unknowns = nodes * node_layout(c).used();
+  const double with_blocks = transforms ? nodes : 0.6 * nodes;  // Austenite's are smaller.
+  return {unknowns, host_bytes(c, counts.nodes(0), counts.cells(0), with_blocks, ranks),
+          unknowns * steps * seconds_of_step};
 }
 
 std::optional<std::string> beyond_limits(const Case& c, const CoarseMesh& coarse, double nodes, int ranks,

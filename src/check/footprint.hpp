@@ -25,6 +25,16 @@ struct Footprint {
 /// With all cells on one `level`.
 Footprint footprint(const Case& c, const MeshCounts& counts, int level, int ranks);
 
+/// What a run whose mesh adapts will probably take: the memory to a factor of two, and the time to one of
+/// three.
+struct Likely {
+  double unknowns;  ///< On its largest mesh.
+  double bytes;
+  double core_seconds;
+};
+
+Likely likely_cost(const Case& c, const MeshCounts& counts, int ranks);
+
 /// Throws if the case overflows this build's indices, or needs more than that `memory`.
 void refuse_too_large(const Case& c, const MeshCounts& counts, int ranks, const Memory& memory);
 

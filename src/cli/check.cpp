@@ -76,8 +76,11 @@ Admitted admit_case(const Arguments& arguments) {
   const int ranks = size_of(MPI_COMM_WORLD);
   const Memory available = job_memory(arguments);
   refuse_too_large(c, specimen.counts, ranks, available);
-  return {c, footprint(c, specimen.counts, c.mesh.refinements, ranks),
-          footprint(c, specimen.counts, c.mesh.min_refinements, ranks), available,
+  return {c,
+          footprint(c, specimen.counts, c.mesh.refinements, ranks),
+          footprint(c, specimen.counts, c.mesh.min_refinements, ranks),
+          likely_cost(c, specimen.counts, ranks),
+          available,
           warnings(c, specimen, doubts)};
 }
 
@@ -90,7 +93,7 @@ Status check_command(Arguments arguments) {
   const bool for_devices = on_device || arguments.device_memory_gb;
   // A case that is checked for another machine will not meet this one's GPUs.
   if (arguments.memory_gb && !arguments.device_memory_gb) arguments.device_memory_gb = Memory::unlimited;
-  const auto [c, size, least, available, warnings] = admit_case(arguments);
+  const auto [c, size, least, likely, available, warnings] = admit_case(arguments);
   if (!c.initial.from.empty()) find_origin(c);
   Json json{{"format_version", 1},
             {"case", Json::parse(toml_as_json(c.resolved()))},
@@ -108,6 +111,13 @@ Status check_command(Arguments arguments) {
         "# those are the most; the mesh adapts, and has at least {:.0f} unknowns in {:.3g} GB{}\n",
         least.unknowns, least.bytes.host / 1e9,
         least.algebraic && !size.algebraic ? ", with algebraic multigrid while it is small" : "");
+    json["likely"] = {{"unknowns", std::round(likely.unknowns)},
+                      {"memory_bytes", std::round(likely.bytes)},
+                      {"core_seconds", likely.core_seconds}};
+    text += fmt::format("# likely: {:.2g} million unknowns, {:.2g} GB, and {:.2g} {} on one core\n",
+                        likely.unknowns / 1e6, likely.bytes / 1e9,
+                        likely.core_seconds / (likely.core_seconds < 5400 ? 60 : 3600),
+                        likely.core_seconds < 5400 ? "minutes" : "hours");
   }
   json.update({{"warnings", warnings}, {"text", text}});
   say(arguments.json ? json_text(json) : text);

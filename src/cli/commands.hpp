@@ -35,6 +35,8 @@ struct Admitted {
   Case c;
   Footprint size;  ///< With the finest cells everywhere.
   Footprint least_size;
+  Likely likely;
+
   Memory available;  ///< On all the machines and devices that this job runs on.
   std::vector<std::string> warnings;
 };

@@ -25,6 +25,23 @@ std::string start_of(const Case& c, const Arguments& arguments) {
   return start_key(earlier.indenter.sets_load, earlier.programme().at(origin.ledger.progress.time));
 }
 
+/// As --set takes them: what was chosen for the half-space of the run that this one goes on from, if there is
+/// one.
+std::vector<std::string> earlier_box(const Case& c, const Arguments& arguments) {
+  std::optional<FoundCheckpoint> found =
+      arguments.restart ? peek_at_checkpoint(MPI_COMM_WORLD, arguments.folder()) : std::nullopt;
+  if (!found && !c.initial.from.empty()) found = peek_at_checkpoint(MPI_COMM_WORLD, c.initial.from);
+  std::vector<std::string> overrides;
+  for (const Setting& setting : found ? found->experiment().settings : std::vector<Setting>()) {
+    const std::string name = setting.name();
+    const bool chosen = (setting.table == "mesh" && setting.key != "max_unknowns") ||
+                        setting.key.starts_with("penalty_") || setting.key == "newton_rtol";
+    if (chosen && !setting.value.empty() && c.has(name) && c.about(name) == arguments.case_file + ": " + name)
+      overrides.push_back(name + "=" + setting.value);
+  }
+  return overrides;
+}
+
 }  // namespace
 
 FoundCheckpoint find_origin(const Case& c) {
@@ -39,12 +56,12 @@ FoundCheckpoint find_origin(const Case& c) {
 }
 
 Case load_with_start(const Arguments& arguments) {
-  Case c = load_case(MPI_COMM_WORLD, arguments.case_file, arguments.overrides);
-  if (c.initial.from.empty() || c.periodic || c.has("indenter.start_nm") || c.has("indenter.start_uN"))
-    return c;
   std::vector<std::string> overrides = arguments.overrides;
-  overrides.push_back(start_of(c, arguments));
-  return load_case(MPI_COMM_WORLD, arguments.case_file, overrides);
+  Case c = load_case(MPI_COMM_WORLD, arguments.case_file, overrides);
+  if (c.mesh.half_space) std::ranges::copy(earlier_box(c, arguments), std::back_inserter(overrides));
+  if (!c.initial.from.empty() && !c.periodic && !c.has("indenter.start_nm") && !c.has("indenter.start_uN"))
+    overrides.push_back(start_of(c, arguments));
+  return overrides == arguments.overrides ? c : load_case(MPI_COMM_WORLD, arguments.case_file, overrides);
 }
 
 }  // namespace bain

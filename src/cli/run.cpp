@@ -59,6 +59,7 @@ bool run_and_close(const Case& c, Simulation& simulation, Recorder& recorder) {
       const bool finished = step_through(c, simulation, recorder, found);
       print_warnings(found);
       recorder.close(finished ? "finished" : "stopped");
+      if (finished) print_warnings(warnings_of(c, recorder.load_error()));
       return finished;
     });
   } catch (const Error& error) {

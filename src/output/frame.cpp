@@ -169,14 +169,14 @@ class FrameWriter {
 
   // Both are averages around each node: the stress by volume, the pressure by area.
   void write_stresses(const Hdf5File& file) const {
-    constexpr int stride = 8;  // Six of stress, the normal force, the area.
+    constexpr int stride = 9;  // Six of stress, its square, the normal force, the area.
     const Fetched state(grid_, simulation_.state().last());
     const Array<double> sums = zeros<double>("stress sums", static_cast<std::size_t>(grid_.nodes) * stride);
     const Field<double> target = field_of(sums, grid_.owned_nodes, stride);
     if (has(with_stress))
       problem_.physics().add_stress(grid_, with_strain(state, simulation_.state().now().strain), target);
     add_contact_pressure(grid_.surface, problem_.model().indenter(simulation_.state().depth()), state, target,
-                         6);
+                         7);
     grid_.add_to_owners(target);
 
     std::vector<double> means = to_vector(sums);
@@ -184,7 +184,7 @@ class FrameWriter {
     on_threads("mean stresses", grid_.owned_nodes, [&](std::size_t node) {
       double* own = &means[node * stride];
       for (int k = 0; k < 6; ++k) own[k] /= volume[node];
-      own[6] = own[7] > 0 ? own[6] / own[7] : 0;
+      own[7] = own[8] > 0 ? own[7] / own[8] : 0;
     });
     copy_across(sums, OnHost<double>(means.data(), means.size()));
     grid_.fetch(target);
@@ -200,7 +200,7 @@ class FrameWriter {
       write_columns("cauchy_stress_paraview_GPa",
                     {voigt(0, 0), voigt(1, 1), voigt(2, 2), voigt(0, 1), voigt(1, 2), voigt(0, 2)});
     }
-    if (has(with_pressure)) write_columns("contact_pressure_GPa", {6});
+    if (has(with_pressure)) write_columns("contact_pressure_GPa", {7});
   }
 
   Simulation& simulation_;

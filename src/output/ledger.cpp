@@ -28,6 +28,15 @@ void each_attribute(Record& ledger, int version, const Visit& visit) {
   visit("meshes", progress.meshes);
 }
 
+/// A checkpoint may lack these.
+template <class Estimate, class Visit>
+void each_estimate(Estimate& error, const Visit& visit) {
+  visit("error_time_s", error.time);
+  visit("error_walls", error.walls);
+  visit("error_mesh", error.mesh);
+  visit("error_contact", error.contact);
+}
+
 /// The first rank's values.
 template <class T>
 void write_list(MPI_Comm comm, const Hdf5File& file, const std::string& name, std::span<const T> values,
@@ -50,6 +59,9 @@ std::optional<Ledger> read_sealed(MPI_Comm comm, const Path& path, int version) 
   const Hdf5File file(comm, path);
   Ledger ledger;
   each_attribute(ledger, version, [&](const char* name, auto& value) { file.get(name, value); });
+  each_estimate(ledger.load_error, [&](const char* name, double& value) {
+    if (file.has(name)) file.get(name, value);
+  });
   if (!could_be(ledger.progress) || !is_count(ledger.wall_s)) return {};
   const Dataset history = file.open("history", 1);
   const int columns = version < 2 ? 3 : 5;
@@ -91,6 +103,9 @@ void write_ledger(MPI_Comm comm, const Hdf5File& file, const Ledger& ledger) {
   file.set("format_version", std::int64_t{checkpoint_format_version});
   each_attribute(ledger, checkpoint_format_version,
                  [&](const char* name, const auto& value) { file.set(name, value); });
+  each_estimate(ledger.load_error, [&](const char* name, double value) {
+    if (!std::isnan(value)) file.set(name, value);
+  });
   write_list<char>(comm, file, "history", ledger.history, 1);
   write_list<double>(comm, file, "frames", frames, 5);
   write_list<char>(comm, file, "tree", ledger.tree, 1);

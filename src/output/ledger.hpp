@@ -19,6 +19,7 @@ struct Ledger {
   std::string history;  ///< On the first rank only.
   std::vector<FrameEntry> frames;
   std::vector<char> tree;  ///< Its codes, if the mesh adapts.
+  LoadError load_error{};
 };
 
 void write_ledger(MPI_Comm comm, const Hdf5File& file, const Ledger& ledger);

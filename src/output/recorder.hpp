@@ -6,6 +6,7 @@
 #include "output/checkpoint.hpp"
 #include "output/fields.hpp"
 #include "output/history.hpp"
+#include "output/load_error.hpp"
 #include "output/summary.hpp"
 
 namespace bain {
@@ -24,7 +25,8 @@ class Recorder {
         elapsed_(std::move(elapsed)),
         start_(ledger.progress),
         earlier_wall_s_(ledger.wall_s),
-        saved_step_(start_.step) {
+        saved_step_(start_.step),
+        load_error_(ledger.load_error) {
     const auto timer = profile_.time(Phase::output);
     on_first_rank(comm_, [&] {
       if (start_.step == 0) folder.clear();
@@ -42,6 +44,8 @@ class Recorder {
     const Case::Output& output = case_.output;
     profile_.peak_heap_bytes();
     on_first_rank(comm_, [&] { history_->append(record); });
+    load_uN_ = record.load_uN;
+    if (is_loading() && just_after(record.time_s) >= end_of_loading_) estimate();
     if (output.fields && (simulation_.finished() || frame_is_due(output, simulation_.progress())))
       fields_->write_frame();
     const bool by_steps =
@@ -59,6 +63,7 @@ class Recorder {
       const auto timer = profile_.time(Phase::output);
       checkpoint();
       if (case_.output.fields) fields_->write_frame();
+      if (is_loading()) estimate();
     }
     write_summary(status, "");
   }
@@ -82,7 +87,17 @@ class Recorder {
   /// Of all legs.
   double wall_s() const { return earlier_wall_s_ + elapsed_(); }
 
+  const LoadError& load_error() const { return load_error_; }
+
  private:
+  bool is_loading() const { return simulation_.progress().time <= just_after(end_of_loading_); }
+
+  /// If this leg has taken the last step.
+  void estimate() {
+    if (load_uN_) load_error_ = estimate_error(case_, simulation_, *load_uN_);
+    load_uN_.reset();
+  }
+
   void checkpoint() {
     const Progress& progress = simulation_.progress();
     if (progress.step == saved_step_) return;
@@ -92,7 +107,8 @@ class Recorder {
         case_.resolved(),
         history_ ? history_->text() : "",
         fields_->frames(),
-        simulation_.adapts() ? simulation_.problem().hierarchy().tree.codes() : std::vector<char>()};
+        simulation_.adapts() ? simulation_.problem().hierarchy().tree.codes() : std::vector<char>(),
+        load_error_};
     write_checkpoint(folder_, ledger, simulation_);
     saved_step_ = progress.step;
     saved_at_ = elapsed_();
@@ -100,6 +116,10 @@ class Recorder {
 
   void write_summary(const char* status, const std::string& error) {
     Json summary = summarise(simulation_, status, start_, wall_s());
+    summary["load_error"] = {{"time_s", load_error_.time},
+                             {"walls", load_error_.walls},
+                             {"mesh", load_error_.mesh},
+                             {"contact", load_error_.contact}};
     if (!error.empty()) summary["error"] = error;
     on_first_rank(comm_, [&] { write_atomically(folder_.summary(), json_text(summary)); });
   }
@@ -116,6 +136,9 @@ class Recorder {
   double earlier_wall_s_;
   std::int64_t saved_step_;
   double saved_at_ = 0;
+  double end_of_loading_ = case_.programme().end_of_loading();
+  LoadError load_error_;
+  std::optional<double> load_uN_;  // Of the last step.
 };
 
 }  // namespace bain

@@ -3,7 +3,21 @@
 #include <cmath>
 #include <limits>
 
+#include "kernels/loop/nodes.hpp"
+
 namespace bain {
+namespace {
+
+void limit_volumes(const Array<const double>& volume, double most, const Field<double>& forces) {
+  for_each(
+      "limit volumes", forces.owned_nodes, KOKKOS_LAMBDA(int node) {
+        if (volume(node) <= most) return;
+        for (int slot = eta_slot(0); slot < forces.stride; ++slot)
+          forces.at(node)[slot] *= most / volume(node);
+      });
+}
+
+}  // namespace
 
 Increment::Increment(Problem& problem, Step step, const Given& given, Vec old)
     : problem_(problem),
@@ -76,10 +90,13 @@ double Increment::answer(const Reaction& found) const {
   return found.load + problem_.as_forces(given_.means.of_strain.select(found.stress, 0));
 }
 
-double Increment::first_residual(const Step& last, Vec before, Vec state, Vec guess, Vec work) {
+double Increment::first_residual(const Step& last, Vec before, Vec state, Vec guess, double most_volume,
+                                 Vec work) {
   step_.depth = problem_.depth_at(guess, given_.setting, step_.depth);
   problem_.physics().residual_jump(grid_, last, step_.depth, Fetched(grid_, state, ghosts_),
                                    Fetched(grid_, before), work);
+  limit_volumes(grid_.volume, most_volume, grid_.field(Writing(work).view(), {}));
+
   return norm(work);
 }
 

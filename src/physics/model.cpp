@@ -49,6 +49,7 @@ Model::Model(const Case& c)
                 1e-3 * c.material.threshold_mm_MPa / 2},
       entropy(1e-3 * c.material.entropy_MPa_K),
       solids{{phases.phase[0].stiffness}},
+      stress_norm{IsotropicModuli(c.material.austenite_stiffness).poisson()},
       touching{make_tip(c.indenter),
                {{c.indenter.apex[0], c.indenter.apex[1], c.indenter.apex[2]}},
                c.indenter.penalty_GPa_nm} {

@@ -49,6 +49,7 @@ struct Model {
   Restraint restraint;
   double entropy;             ///< In GPa/K.
   std::vector<Solid> solids;  ///< The austenite, and then the inert ones.
+  StressNorm stress_norm;     ///< With the austenite's mean Poisson's ratio.
   Indenter touching;          ///< At zero depth.
 
   // Of the rule in kernels/mixing.

@@ -73,7 +73,7 @@ class Physics : Pinned {
                              const Array<double>& matrices) const = 0;
 
   /// Adds the Cauchy stress, integrated against each node's shape function, to the first six values of
-  /// `sums`.
+  /// `sums`, and its Model::stress_norm likewise to the seventh.
   virtual void add_stress(const Grid& grid, const NodalState& state, const Field<double>& sums) const = 0;
 
   virtual void extrapolate(const Grid& grid, Extrapolation factor, Vec before, Vec last, Vec guess) const = 0;

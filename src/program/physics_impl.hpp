@@ -126,7 +126,7 @@ class PhysicsOf final : public Physics {
 
   void add_stress(const Grid& grid, const NodalState& state, const Field<double>& sums) const override {
     sweep_all("stress", grid, constants({1, 0}), [&](const Constants& model) {
-      return StressTerm<N>{{{state}, sums}, model.elastic};
+      return StressTerm<N>{{{state}, sums}, model.elastic, model_.stress_norm};
     });
   }
 

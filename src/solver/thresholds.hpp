@@ -22,6 +22,10 @@ inline constexpr int quick_its = 8;              ///< A step that needs more ite
 inline constexpr double first_solve_slack = 50;  ///< A step's first solve mostly finds the active penalties.
 inline constexpr double farthest_guess = 10;     ///< In lengths of the last step.
 
+/// In a first residual, against a node of the finest level. The trace of η in a half-space's far cells would
+/// otherwise hide the tip.
+inline constexpr double largest_node = 1024;
+
 /// In GPa, and more than an alloy bears. A guess that is deep in a stiff tip has far more, and the tip's
 /// curvature then makes the tangent indefinite, which stalls GMRES.
 inline constexpr double most_pressure = 50;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <string>
 
 #include "case/programme.hpp"
@@ -21,6 +22,12 @@ struct Progress {
   std::int64_t rejected_steps = 0;  ///< Also those that outran their mesh.
   double largest_energy = 0;
   std::int64_t meshes = 1;  ///< On which a step was accepted.
+};
+
+/// Shares of a tip's load at one time. NaN stands for one that is not known.
+struct LoadError {
+  static constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
+  double time = unknown, walls = unknown, mesh = unknown, contact = unknown;
 };
 
 /// Consecutive values of a field at the nodes, which are one dataset of a frame.

@@ -67,8 +67,9 @@ double Simulation::predict(Increment& step, double end) {
   step.set_strain(now.strain + factor.displacement * (now.strain - stage.state.earlier().strain));
   // A change of the temperature acts on every node. Each counts as one of the finest, or the held phases of
   // large cells would hide all else.
-  const double heat = problem.model().entropy * (step.first_warming() - now.warming) *
-                      case_.mesh.bounds.volume() / static_cast<double>(topology_.key_count()) *
+  const double finest = case_.mesh.bounds.volume() / static_cast<double>(topology_.key_count());
+  const double heat = problem.model().entropy * (step.first_warming() - now.warming) * finest *
+
                       std::sqrt(nodes_of(problem));
   MeanLoad change = step.given().means;
   change.value -= change.of_strain.select(now.strain, now.stress);
@@ -77,7 +78,7 @@ double Simulation::predict(Increment& step, double end) {
     const Scratch::Loan work(stage.newton().linear_solver().scratch(), "the first residual");
     if (progress_.step == 0) return step.settled_residual(stage.state.trial(), work);
     return step.first_residual({last_duration(), depth}, stage.state.before(), stage.state.last(),
-                               stage.state.trial(), work);
+                               stage.state.trial(), thresholds::largest_node * finest, work);
   }());
   if (case_.indenter.shape != Case::Indenter::Shape::displacement) return first_residual;
   const Lifting& lifting = stage.lifting(control_.first_size());

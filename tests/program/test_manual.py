@@ -71,7 +71,8 @@ def test_the_tutorials_commands_run_and_transform(tmp_path):
             (tmp_path / name).write_text(text)
         elif language == "sh":
             errors = execute(["bash", "-ec", text], cwd=tmp_path, env=environment).stderr
-            assert not re.search("bain: warning: (?!this (MPI|PETSc) )", errors)  # Those are the site's.
+            # The first are the site's, and the tutorial explains the others.
+            assert not re.search("bain: warning: (?!this (MPI|PETSc) |.* makes the load at )", errors)
     for name in ("first", "alloy", "pillar", "job"):
         rows = history(tmp_path / f"{name}.out")
         assert max(rows[f"max_eta_{i}"].max() for i in (1, 2, 3)) > 0.5, name

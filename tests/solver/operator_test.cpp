@@ -347,7 +347,7 @@ TEST(ParallelOperator, TheFirstResidualOfAStepFollowsFromTheLastStep) {
   const OwnedVec expected = problem.grid().make_vector();
   Increment step(problem, {0.3, 0}, {last.depth + 1e-4}, simulation.state().last());
   step.first_residual(last, simulation.state().before(), simulation.state().last(), simulation.state().last(),
-                      found);
+                      1e300, found);
   step.residual(simulation.state().last(), expected);
   EXPECT_LT(difference(found, expected), 1e-5);
 }

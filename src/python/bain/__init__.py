@@ -8,6 +8,7 @@
 from bain import grains
 from bain.curve import Curve
 from bain.errors import CaseWarning, Error, InputError, RunError
+from bain.fitting import Fit, Measurement, fit
 from bain.frame import Frame
 from bain.laminate import Laminate, twin_spacing
 from bain.measured import read_curve
@@ -21,13 +22,16 @@ __all__ = [
     "Checked",
     "Curve",
     "Error",
+    "Fit",
     "Frame",
     "InputError",
     "Laminate",
+    "Measurement",
     "PopIn",
     "Result",
     "RunError",
     "check",
+    "fit",
     "grains",
     "open",
     "read_curve",

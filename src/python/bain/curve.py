@@ -1,7 +1,7 @@
 """A curve of load against depth, measured or simulated, and what is read from one."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,21 @@ import numpy as np
 from bain.errors import InputError
 from bain.pop_ins import PopIn, find_pop_ins, noise_of
 from bain.surfaces import Array
+
+# Indentation moduli. Diamond's E and ν are those of Oliver and Pharr, doi 10.1557/JMR.1992.1564.
+TIPS_GPA = {"rigid": np.inf, "diamond": 1141 / (1 - 0.07**2)}
+Tip = str | float
+
+
+def compliance_of(tip: Tip) -> float:
+    """In 1/GPa."""
+    try:
+        modulus = float(TIPS_GPA.get(str(tip).lower(), tip))
+    except (TypeError, ValueError):
+        modulus = 0
+    if not modulus > 0:
+        raise InputError(f'tip must be "diamond", "rigid" or its indentation modulus in GPa, not {tip!r}')
+    return 1 / modulus
 
 
 def elastic_load(indenter: Mapping[str, Any], depth_nm: Array) -> Array:
@@ -49,11 +64,13 @@ class Curve:
         found = find_pop_ins(*self._loading())
         return max(found, key=lambda one: one.length_nm) if found else None
 
-    def modulus_GPa(self, indenter: Mapping[str, Any]) -> float:
+    def modulus_GPa(self, indenter: Mapping[str, Any], tip: Tip = "rigid") -> float:
         """The indentation modulus that best fits the first loading, up to a pop-in or a third of the depth.
 
         In a noisy curve the fit goes on beyond that third, until the noise leaves it an error of 1%.
-        `indenter` is a case's table, such as {"shape": "sphere", "radius_nm": 200}.
+        `indenter` is a case's table, such as {"shape": "sphere", "radius_nm": 200}. For a measured curve
+        give `tip="diamond"`, or the tip's own modulus, or else this is the reduced modulus of the two. That
+        correction is exact only while the contact is elastic.
         """
         depth, load = self._loading()
         pop_ins = find_pop_ins(depth, load)
@@ -63,7 +80,55 @@ class Curve:
         beyond = (depth > burst) | (known & (depth > self.depth_nm.max() / 3))
         end = max(int(np.append(beyond, True).argmax()), 2)
         unit = elastic_load(indenter, self.depth_nm[:end])
-        return float(unit @ self.load_uN[:end] / (unit @ unit)) if unit.any() else float("nan")
+        reduced = float(unit @ self.load_uN[:end] / (unit @ unit)) if unit.any() else float("nan")
+        own = 1 - reduced * compliance_of(tip)
+        return reduced / own if own > 0 else float("nan")
+
+    def with_tip(self, indenter: Mapping[str, Any], tip: Tip = "diamond") -> "Curve":
+        """This curve of a rigid tip, as one that yields would measure it.
+
+        At each load it is deeper by what the reduced modulus adds to an elastic contact. That is exact only
+        while the contact is elastic.
+        """
+        compliance = compliance_of(tip)
+        if compliance == 0 or not (modulus := self.modulus_GPa(indenter)) > 0:
+            return self
+        depths = np.linspace(0, 1, 1000) ** 2 * 2 * self.depth_nm.max() * (1 + modulus * compliance)
+        unit = elastic_load(indenter, depths)
+        rigid, yielding = (
+            np.interp(self.load_uN * (1 / modulus + own), unit, depths) for own in (0, compliance)
+        )
+        return replace(self, depth_nm=self.depth_nm + yielding - rigid)
+
+    def contact_nm(self, indenter: Mapping[str, Any]) -> float:
+        """The depth from which an elastic load best fits the loading, up to a pop-in or a fifth of it."""
+        depth, load = self._loading()
+        ceiling = min(
+            [
+                load.max() / 5,
+                *(one.load_uN for one in find_pop_ins(depth, load) if one.load_uN > load.max() / 50),
+            ]
+        )
+        end = int((load > ceiling).argmax())
+        start = int(np.flatnonzero(np.append(True, load[:end] < ceiling / 10))[-1])
+        if end - start < 4 or depth[end - 1] <= depth[start]:
+            raise InputError(f"{self.name} has too few points at low loads to find its point of contact")
+        depth, load = depth[start:end], load[start:end]
+
+        def miss(offset: float) -> float:
+            unit = elastic_load(indenter, depth - offset)
+            return float(-((unit @ load) ** 2) / (unit @ unit))
+
+        best, reach = depth[0] - (depth[-1] - depth[0]), depth[-1] - depth[0]
+        for _ in range(4):
+            best, reach = min(np.linspace(best - reach, best + reach, 21), key=miss), reach / 10
+        return float(best)
+
+    def from_contact(self, indenter: Mapping[str, Any]) -> "Curve":
+        """With its depths counted from `contact_nm`, and without the approach."""
+        depth = self.depth_nm - self.contact_nm(indenter)
+        start = int(np.flatnonzero(np.append(True, depth[: depth.argmax()] < 0))[-1])
+        return Curve(depth[start:], self.load_uN[start:], self.name)
 
     def loop_area_fJ(self) -> float | None:
         """The work that unloading does not return. None if the curve ends above a tenth of its top load."""

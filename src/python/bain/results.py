@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bain.curve import Curve
+from bain.curve import Curve, Tip
 from bain.errors import InputError
 from bain.frame import Frame, read_frame
 from bain.history import loaded_component, martensite_of, read_history
@@ -101,12 +101,17 @@ class Result:
 
     # Each plot draws on the axes that it is given, or on new ones, and returns them.
 
-    def plot_load(self, ax: "Axes | None" = None, *, measured: Curve | None = None, **style: Any) -> "Axes":
-        """Load against depth. With a `measured` curve, it names the modulus, pop-in and loop of both."""
+    def plot_load(
+        self, ax: "Axes | None" = None, *, measured: Curve | None = None, tip: Tip = "diamond", **style: Any
+    ) -> "Axes":
+        """Load against depth. With a `measured` curve, it names the modulus, pop-in and loop of both.
+
+        This run's curve and both moduli then allow for the instrument's `tip`, as in Curve.with_tip.
+        """
         from bain.plot import curves
 
         if measured is not None:
-            return curves.comparison(ax, self.curve, measured, self.case["indenter"], **style)
+            return curves.comparison(ax, self.curve, measured, self.case.get("indenter", {}), tip, **style)
         return curves.load(ax, self.curve, **style)
 
     @property
@@ -115,13 +120,14 @@ class Result:
 
         Without [heat], it is the latent heat alone.
         """
-        kelvin, case = self._column("temperature_K"), self.case
+        kelvin, case = self.column("temperature_K"), self.case
         latent = case["material"]["entropy_MPa_K"] * case["material"]["equilibrium_temperature_K"]
         heat: Array = latent * self.fractions.sum(0) - case.get("heat", {}).get("capacity_MPa_K", 0) * kelvin
         heat -= heat[:1].copy()
         return heat
 
-    def _column(self, name: str) -> Array:
+    def column(self, name: str) -> Array:
+        """Of the history, or `heat_MPa`."""
         if name == "heat_MPa":
             return self.heat_MPa
         if name not in self.history:
@@ -132,7 +138,7 @@ class Result:
         """One column of the history, or `heat_MPa`, against another."""
         from bain.plot import curves
 
-        return curves.against(ax, {name: self._column(name) for name in (x, y)}, x, y, self.name, **style)
+        return curves.against(ax, {name: self.column(name) for name in (x, y)}, x, y, self.name, **style)
 
     def plot_stress(self, ax: "Axes | None" = None, *, component: str | None = None, **style: Any) -> "Axes":
         """Stress against strain: a prescribed displacement's nominal ones, or a periodic specimen's means.

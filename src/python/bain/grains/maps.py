@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from bain.grains.voxels import Grains, library, rotations
+from bain.grains.voxels import Grains, rotations
+from bain.optional import library
 from bain.surfaces import Array
 
 

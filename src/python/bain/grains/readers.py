@@ -12,7 +12,8 @@ import numpy as np
 
 from bain.errors import CaseWarning, Error, InputError
 from bain.grains.maps import Map, grains_of
-from bain.grains.voxels import Grains, library, middles, rotations, triple
+from bain.grains.voxels import Grains, middles, rotations, triple
+from bain.optional import library
 from bain.surfaces import Array
 from bain.text import Place, opened, read_text
 

@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 
 from bain.errors import InputError
 from bain.frame import unit_normal
-from bain.grains.voxels import Grains, library, middles, rotations, triple
+from bain.grains.voxels import Grains, middles, rotations, triple
+from bain.optional import library
 
 ROUNDS = 4  # Of moving each seed to its grain's middle, which leaves no grain tiny.
 

@@ -1,6 +1,5 @@
 """Grains on a grid of bricks, and their mesh file."""
 
-import importlib
 import itertools
 import warnings
 from dataclasses import dataclass, replace
@@ -10,19 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bain.errors import Error, InputError
+from bain.errors import InputError
+from bain.optional import library
 from bain.surfaces import Array
 from bain.text import Place
 
 MOST_BRICKS = 300_000  # A mesh file may have 128 MiB.
 MOST_VOXELS = 50_000_000
-
-
-def library(name: str) -> Any:
-    try:
-        return importlib.import_module(name)
-    except ImportError as error:
-        raise Error(f"this needs {name.partition('.')[0]}; install it, or bain[grains], with pip") from error
 
 
 def rotations() -> Any:

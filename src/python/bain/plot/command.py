@@ -56,17 +56,28 @@ def parse() -> argparse.Namespace:
             dest=name,
             help=meaning,
         )
+    measured.add_argument(
+        "--measured-tip",
+        dest="tip",
+        default="diamond",
+        help="diamond, rigid, or its indentation modulus in GPa",
+    )
+    measured.add_argument(
+        "--fit-contact", action="store_true", help="count its depths from a fitted point of contact"
+    )
     arguments = parser.parse_args()
     if not np.isfinite([arguments.time or 0, *(arguments.at or [])]).all():
         parser.error("--time and --at take finite numbers")
     return arguments
 
 
-def load(runs: list[Result], measured: Curve | None) -> Figure:
+def load(runs: list[Result], arguments: argparse.Namespace) -> Figure:
     figure = Figure(figsize=(6, 4.2), layout="constrained")
     axes = figure.subplots()
-    if measured is not None:
-        runs[0].plot_load(axes, measured=measured)
+    if (measured := read_measured(arguments)) is not None:
+        if arguments.fit_contact:
+            measured = measured.from_contact(runs[0].case.get("indenter", {"shape": "none"}))
+        runs[0].plot_load(axes, measured=measured, tip=arguments.tip)
     distinct = len({run.name for run in runs}) == len(runs)
     for run in runs[measured is not None :]:
         curves.load(axes, run.curve if distinct else replace(run.curve, name=str(run.folder)))
@@ -160,7 +171,7 @@ def read_measured(arguments: argparse.Namespace) -> Curve | None:
 def figures(runs: list[Result], arguments: argparse.Namespace) -> Iterator[tuple[str, Figure]]:
     names = arguments.only or usual_figures(runs)
     of_history: dict[str, Callable[[list[Result]], Figure]] = {
-        "load": lambda runs: load(runs, read_measured(arguments)),
+        "load": lambda runs: load(runs, arguments),
         "fractions": fractions,
         "stress": stress,
         "temperature": temperature,
@@ -190,7 +201,7 @@ def main() -> int:
         out.mkdir(parents=True, exist_ok=True)
         for name, figure in figures(runs, arguments):
             path = out / f"{name}.{arguments.format}"
-            figure.savefig(path, dpi=150)
+            figure.savefig(path, dpi=150, bbox_inches="tight")
             print(path)
     except (InputError, OSError) as error:
         print(f"bain-plot: {error}", file=sys.stderr)

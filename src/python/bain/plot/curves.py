@@ -1,12 +1,13 @@
 """Plots of the history."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
-from bain.curve import Curve
+from bain.curve import Curve, Tip, compliance_of
 from bain.history import COMPONENTS, martensite_of
 from bain.plot.style import or_new, plain, variant_colour
 from bain.surfaces import Array
@@ -44,33 +45,50 @@ def against(given: Axes | None, history: dict[str, Array], x: str, y: str, name:
         AXIS_LABELS.get(column, (1, plain(column))) for column in (x, y)
     )
     axes.plot(x_scale * history[x], y_scale * history[y], **{"label": " " + plain(name)} | style)
-    axes.legend(frameon=False)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(frameon=False)
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.grid(alpha=0.3)
     return axes
 
 
-def features(curve: Curve, indenter: Mapping[str, Any]) -> str:
+def overlays(curves: Sequence[tuple[tuple[str, str], str, Array, Array, Array]]) -> Figure:
+    """Each has two columns, a name, x, and the measured and simulated y. Those of a kind share a panel."""
+    kinds = list(dict.fromkeys(columns for columns, *_ in curves))
+    figure = Figure(figsize=(6 * len(kinds), 4.2), layout="constrained")
+    panels = dict(zip(kinds, figure.subplots(1, len(kinds), squeeze=False)[0], strict=True))
+    for k, (columns, name, x, measured, simulated) in enumerate(curves):
+        dots = {"linestyle": "", "marker": ".", "markersize": 2, "label": None}
+        for y, style in ((measured, dots), (simulated, {})):
+            values = dict(zip(columns, (x, y), strict=True))
+            against(panels[columns], values, *columns, name or str(k + 1), color=variant_colour(k), **style)
+    return figure
+
+
+def features(curve: Curve, indenter: Mapping[str, Any], tip: Tip) -> str:
     pop_in, area = curve.pop_in(), curve.loop_area_fJ()
-    lines = [f"modulus {curve.modulus_GPa(indenter):.3g} GPa"] if "radius_nm" in indenter else []
+    lines = [f"modulus {curve.modulus_GPa(indenter, tip):.3g} GPa"] if "radius_nm" in indenter else []
     lines.append(f"pop-in of {pop_in.length_nm:.3g} nm at {pop_in.load_uN:.3g} µN" if pop_in else "no pop-in")
     lines.append("not unloaded" if area is None else f"loop {area:.3g} fJ")
     return "\n  ".join([f" {plain(curve.name)}", *lines])
 
 
 def comparison(
-    given: Axes | None, simulated: Curve, measured: Curve, indenter: Mapping[str, Any], **style: Any
+    given: Axes | None, rigid: Curve, measured: Curve, indenter: Mapping[str, Any], tip: Tip, **style: Any
 ) -> Axes:
-    axes = load(given, simulated, **{"label": features(simulated, indenter), "linewidth": 2.5} | style)
-    return load(
-        axes,
-        measured,
-        label=features(measured, indenter),
-        color="black",
-        linestyle="",
-        marker=".",
-        markersize=2,
-    )
+    """It keeps to the depths that both have."""
+    yields = compliance_of(tip) > 0 and "radius_nm" in indenter
+    simulated = rigid.with_tip(indenter, tip) if yields else rigid
+    axes = load(given, simulated, **{"label": features(simulated, indenter, tip), "linewidth": 2.5} | style)
+    dots = {"color": "black", "linestyle": "", "marker": ".", "markersize": 2}
+    load(axes, measured, label=features(measured, indenter, tip), **dots)
+    if (deepest := min(simulated.depth_nm.max(), measured.depth_nm.max())) > 0:
+        top = max(curve.load_uN[curve.depth_nm <= deepest].max(initial=0) for curve in (simulated, measured))
+        axes.set(xlim=(0, 1.05 * deepest), ylim=(-0.03 * top, 1.08 * top) if top > 0 else None)
+    if yields:
+        remark = f"With a tip of {1 / compliance_of(tip):.0f} GPa: exact only while the contact is elastic"
+        axes.set_title(remark, fontsize="small")
+    return axes
 
 
 def fractions(given: Axes | None, history: dict[str, Array], name: str) -> Axes:

@@ -29,11 +29,22 @@ def present(frame: Frame) -> list[int]:
     return [int(variant) for variant in np.flatnonzero(frame.eta.max(0) > PRESENT)]
 
 
+def region_of(frame: Frame) -> tuple[Array, Array]:
+    """Two corners of a box around the martensite and a tip's dent, or else around the specimen."""
+    low, high = frame.points.min(0), frame.points.max(0)
+    sunk = -frame.displacement[:, 2] > frame.depth_nm / 3 if frame.depth_nm > 0 else False
+    chosen = frame.points[(frame.eta.sum(1) > PRESENT) | sunk]
+    if len(chosen) < 2:
+        return low, high
+    margin = 0.3 * np.ptp(chosen, axis=0).max()
+    return np.maximum(chosen.min(0) - margin, low), np.minimum(chosen.max(0) + margin, high)
+
+
 def cut_point(frame: Frame, at: ArrayLike | None) -> Array:
     """By default in the martensite, but off the tip's axis, whose mirror planes lie between variants."""
     if at is not None:
         return np.asarray(at, float)
-    cut: Array = (frame.points.min(0) + frame.points.max(0)) / 2
+    cut: Array = np.mean(region_of(frame), axis=0)
     martensite = frame.points[frame.eta.sum(1) > PRESENT]
     if len(martensite):
         cut = martensite.mean(0) + martensite.std(0) * [-0.4, -0.4, 0.3]
@@ -123,7 +134,13 @@ def section(given: Axes | None, frame: Frame, axis: int, at: ArrayLike | None) -
         LineCollection(grain_lines(frame, values, level)[0][..., shown], color="black", linewidth=1)
     )
     axes.autoscale_view()
-    axes.set(aspect="equal", title=f"{'xyz'[axis]} = {cut[axis]:.4g} nm")
+    low, high = region_of(frame)
+    if (high - low < 0.7 * np.ptp(frame.points, axis=0)).any() and low[axis] <= cut[axis] <= high[axis]:
+        margin = 0.04 * (high - low)
+        axes.set(xlim=(low[shown[0]], high[shown[0]]), ylim=(low[shown[1]], (high + margin)[shown[1]]))
+        axes.ticklabel_format(useOffset=False)
+        axes.locator_params(nbins=5)
+    axes.set(aspect="equal", title=f"{'xyz'[axis]} = {cut[axis]:.5g} nm")
     axes.set(xlabel=f"{'xyz'[shown[0]]} (nm)", ylabel=f"{'xyz'[shown[1]]} (nm)")
     add_key(axes, parts, 0.16, austenite=True)
     return axes
