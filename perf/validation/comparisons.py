@@ -88,7 +88,7 @@ def nitico(folder: Path) -> Json:
     def read(kelvin: Array, strain: Array) -> list[float]:
         """The range of the strain, and where half of it is passed each way."""
         turn, past = int(kelvin.argmin()), strain > (strain.max() + strain.min()) / 2
-        return [100 * np.ptp(strain), kelvin[past.argmax()], kelvin[turn + (~past[turn:]).argmax()]]
+        return [100 * float(np.ptp(strain)), kelvin[past.argmax()], kelvin[turn + (~past[turn:]).argmax()]]
 
     found = compared("nitico", case, data, ["50 MPa", "200 MPa"], keys, read)
     grains = niti(

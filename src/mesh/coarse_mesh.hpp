@@ -47,7 +47,7 @@ struct CoarseMesh {
   /// from there along x, y and z, as the octal digits of a sum.
   struct Tie {
     int image, shift;
-    auto operator<=>(const Tie&) const = default;
+    auto operator<=>(const Tie&) const = default;  // NOLINT(modernize-use-nullptr): Clang 14 sees its 0.
   };
   std::vector<Tie> ties{};  ///< None unless it is periodic.
   Point period = Point::Zero();

@@ -35,6 +35,7 @@ std::vector<std::vector<int>> coinciding(const std::vector<Point>& places, doubl
   for (int k = 0; k < std::ssize(places); ++k)
     by_label[{labels[0][k], labels[1][k], labels[2][k]}].push_back(k);
   std::vector<std::vector<int>> sets;
+  sets.reserve(by_label.size());
   for (auto& [label, set] : by_label) sets.push_back(std::move(set));
   return sets;
 }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <numbers>
+#include <utility>
 
 #include "case/doubts.hpp"
 #include "crystal/half_space.hpp"
@@ -23,7 +24,7 @@ double roughness(Simulation& simulation) {
   const std::vector<double> sums = to_vector(on_device);
   const std::vector<double> volume = to_vector(grid.volume);
   std::array<double, 2> energies{};
-  for (std::size_t node = 0; node < volume.size(); ++node) {
+  for (std::size_t node = 0; std::cmp_less(node, grid.owned_nodes); ++node) {
     const double* own = &sums[node * stride];
     energies[1] += own[6];
     if ((problem.hierarchy().mesh().nodes.fixed[node] & between_grains) == 0)

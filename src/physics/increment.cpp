@@ -19,7 +19,7 @@ void limit_volumes(const Array<const double>& volume, double most, const Field<d
 
 }  // namespace
 
-Increment::Increment(Problem& problem, Step step, const Given& given, Vec old)
+Increment::Increment(Problem& problem, const Step& step, const Given& given, Vec old)
     : problem_(problem),
       grid_(problem.grid()),
       step_(step),

@@ -13,7 +13,7 @@ class Increment {
  public:
   /// The dissipation and the heat count from `old` and the warming of `step`; `old` must not change while the
   /// step lasts. Unless they are given, the depth and the strain of `step` are guesses.
-  Increment(Problem& problem, Step step, const Given& given, Vec old);
+  Increment(Problem& problem, const Step& step, const Given& given, Vec old);
 
   double duration() const { return step_.duration; }
   const Given& given() const { return given_; }

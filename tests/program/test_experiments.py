@@ -136,11 +136,11 @@ def test_a_small_nucleus_shrinks(tmp_path):
 @pytest.mark.parametrize("path", sorted((ROOT / "config").glob("*.toml")), ids=lambda path: path.stem)
 def test_each_ready_case_takes_its_first_step(tmp_path, path):
     coarse = ["mesh.refinements=1", *(["mesh.cells=[4,4,2]"] * path.stem.startswith("paper"))]
-    run(
-        tmp_path,
-        case=path,
-        sets=[*coarse, "indenter.programme=[{to_nm=0.1, duration_s=0.1}]", "time.step_s=0.1"],
-    )
+    ramp = "indenter.programme=[{to_nm=0.1, duration_s=0.1}]"
+    if "[periodic]" in path.read_text():
+        ramp = "periodic.programme=[{strain={zz=1e-4}, duration_s=0.1}]"
+    run(tmp_path, case=path, sets=[*coarse, ramp, "time.step_s=0.1"])
+
     assert summary(tmp_path)["time_s"] == 0.1
     assert "no effect" not in bain("check", path, "--memory-gb", "16").stderr
 

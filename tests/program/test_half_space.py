@@ -45,16 +45,15 @@ def test_the_estimate_finds_the_error_and_its_cause(tmp_path, key, sets):
 
 
 def test_a_restart_on_other_ranks_keeps_the_box_and_the_estimate(tmp_path):
-    sets = [*QUICK, "indenter.unload=true"]
-    run(tmp_path / "whole", case=SPHERE, sets=sets)
-    run(tmp_path / "parts", case=SPHERE, sets=QUICK, ranks=2)
-    run(tmp_path / "parts", "--restart", case=SPHERE, sets=sets)
-    assert estimate(tmp_path / "parts") == pytest.approx(estimate(tmp_path / "whole"), rel=1e-3)
-    box = tomllib.loads((tmp_path / "parts" / "case.toml").read_text())["mesh"]
-    deeper = [*QUICK, "indenter.max_depth_nm=1.2"]
-    run(tmp_path / "deeper", case=SPHERE, sets=QUICK)
-    run(tmp_path / "deeper", "--restart", case=SPHERE, sets=deeper)
-    assert tomllib.loads((tmp_path / "deeper" / "case.toml").read_text())["mesh"] == box
+    for name, ranks in (("whole", 1), ("unloaded", 2), ("deeper", 2)):
+        run(tmp_path / name, case=SPHERE, sets=QUICK, ranks=ranks)
+    run(tmp_path / "unloaded", "--restart", case=SPHERE, sets=[*QUICK, "indenter.unload=true"])
+    assert estimate(tmp_path / "unloaded") == pytest.approx(estimate(tmp_path / "whole"), rel=1e-3)
+    run(tmp_path / "deeper", "--restart", case=SPHERE, sets=[*QUICK, "indenter.max_depth_nm=1.2"])
+    first, second = (
+        tomllib.loads((tmp_path / name / "case.toml").read_text()) for name in ("whole", "deeper")
+    )
+    assert first["mesh"] == second["mesh"] and summary(tmp_path / "deeper")["load_error"]["time_s"] == 1.2
 
 
 def test_the_resolved_case_repeats_the_run(tmp_path):

@@ -150,7 +150,9 @@ class Measurement:
             found[start:] = np.interp(
                 sense * self.x[start:], np.maximum.accumulate(sense * x[a : b + 1]), y[a : b + 1]
             )
-        return found + (self.y - found).mean() * (self.columns[0] == "temperature_K")
+        if self.columns[0] == "temperature_K":
+            found += (self.y - found).mean()
+        return found
 
     def misses(self, result: Result) -> Array:
         """As shares of the measured range."""

@@ -131,12 +131,12 @@ class Search:
         found = self.trials.run_all(
             [(case, {**keys, **self.changes(x)}) for x in points for case, keys in self.cases]
         )
-        each = (found[k : k + len(self.data)] for k in range(0, len(found), len(self.data)))
-        return [
-            next((one for one in own if isinstance(one, Error)), None)
-            or [one for one in own if isinstance(one, Result)]
-            for own in each
-        ]
+        outcomes: list[list[Result] | Error] = []
+        for k in range(0, len(found), len(self.data)):
+            own = found[k : k + len(self.data)]
+            errors = [one for one in own if isinstance(one, Error)]
+            outcomes.append(errors[0] if errors else [one for one in own if isinstance(one, Result)])
+        return outcomes
 
     def results(self, x: Array) -> list[Result]:
         (found,) = self.runs([x])
@@ -212,10 +212,12 @@ class Search:
         )
 
 
-def first_values(keys: Iterable[Key] | Mapping[Key, float], tables: Keys) -> dict[Key, float]:
-    start = (
-        dict(keys) if isinstance(keys, Mapping) else {key: value_in(tables, names_of(key)[0]) for key in keys}
-    )
+def first_values(keys: Iterable[Key] | Mapping[Key, float], case: Case, changes: Keys) -> dict[Key, float]:
+    if isinstance(keys, Mapping):
+        start = dict(keys)
+    else:
+        tables = check(case, set=changes).case
+        start = {key: value_in(tables, names_of(key)[0]) for key in keys}
     for key, value in start.items():
         if (
             isinstance(value, bool)
@@ -263,7 +265,7 @@ def fit(
         (one.case or case, {"output.fields": False} | flattened(set or {}) | flattened(one.set))
         for one in measured
     ]
-    start = first_values([keys] if isinstance(keys, str) else keys, check(cases[0][0], set=cases[0][1]).case)
+    start = first_values([keys] if isinstance(keys, str) else keys, *cases[0])
     first = {name: value for key, value in start.items() for name in names_of(key)}
     if clash := [name for one in measured for name in flattened(one.set) if name in first]:
         raise InputError(f"{clash[0]} is both fitted and set by a measurement")

@@ -58,7 +58,7 @@ def overlays(curves: Sequence[tuple[tuple[str, str], str, Array, Array, Array]])
     figure = Figure(figsize=(6 * len(kinds), 4.2), layout="constrained")
     panels = dict(zip(kinds, figure.subplots(1, len(kinds), squeeze=False)[0], strict=True))
     for k, (columns, name, x, measured, simulated) in enumerate(curves):
-        dots = {"linestyle": "", "marker": ".", "markersize": 2, "label": None}
+        dots: dict[str, Any] = {"linestyle": "", "marker": ".", "markersize": 2, "label": None}
         for y, style in ((measured, dots), (simulated, {})):
             values = dict(zip(columns, (x, y), strict=True))
             against(panels[columns], values, *columns, name or str(k + 1), color=variant_colour(k), **style)
