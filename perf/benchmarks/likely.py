@@ -1,4 +1,4 @@
-"""What `bain check` calls likely, against what the ready cases that adapt then take."""
+"""What `bain check` calls likely, against what the small ready cases that adapt then take."""
 
 import json
 
@@ -8,14 +8,14 @@ from running import ROOT, Json, command, output_of, run, table
 CASES = ("boundary", "demo", "film", "healing", "load-drop", "pop-in")
 
 
-def cost(name: str, ranks: int = 1) -> Json:
+def cost(name: str) -> Json:
     """Each pair is the likely figure and the measured one."""
     case = ROOT / "config" / f"{name}.toml"
-    likely = json.loads(output_of(command(["check", case, "--json"], ranks=ranks)))["likely"]
-    summary = run("likely", case, ranks=ranks)
+    likely = json.loads(output_of(command(["check", case, "--json"])))["likely"]
+    summary = run("likely", case)
     return {
         "bytes": [likely["memory_bytes"], summary["peak_memory_bytes"]],
-        "core_seconds": [likely["core_seconds"], ranks * summary["wall_s"]],
+        "core_seconds": [likely["core_seconds"], summary["wall_s"]],
     }
 
 
@@ -31,4 +31,4 @@ def describe(found: Json) -> Fields:
     return {"likely": table(["Case", "Likely GB", "Measured", "Likely core-seconds", "Measured"], lines)}
 
 
-PART = Part(lambda: {name: cost(name) for name in CASES} | {"paper": cost("paper", ranks=2)}, describe)
+PART = Part(lambda: {name: cost(name) for name in CASES}, describe)
