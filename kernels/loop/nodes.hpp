@@ -77,6 +77,26 @@ inline void sum_values(const Array<const double>& values, int count, const Resul
       "sum", count, KOKKOS_LAMBDA(int k, double& sum) { sum += values(k); }, result);
 }
 
+/// This rank's part of the net force `along` a direction.
+inline void sum_forces(Vector<double, 3> along, const Field<const double>& forces, const Result& result) {
+  sum_each(
+      "net force", forces.owned_nodes,
+      KOKKOS_LAMBDA(int node, double& sum) {
+        for (int i = 0; i < 3; ++i) sum += along[i] * forces.at(node)[i];
+      },
+      result);
+}
+
+/// Scales the forces on η, so that no node counts for more than the volume `most`.
+inline void limit_volumes(const Array<const double>& volume, double most, const Field<double>& forces) {
+  for_each(
+      "limit volumes", forces.owned_nodes, KOKKOS_LAMBDA(int node) {
+        if (volume(node) <= most) return;
+        for (int slot = eta_slot(0); slot < forces.stride; ++slot)
+          forces.at(node)[slot] *= most / volume(node);
+      });
+}
+
 /// This rank's part of the inner product of two fields.
 template <int slots>
 void sum_products(const Borrowed<const double>& a, const Borrowed<const double>& b, const Result& result) {

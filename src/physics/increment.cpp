@@ -6,18 +6,6 @@
 #include "kernels/loop/nodes.hpp"
 
 namespace bain {
-namespace {
-
-void limit_volumes(const Array<const double>& volume, double most, const Field<double>& forces) {
-  for_each(
-      "limit volumes", forces.owned_nodes, KOKKOS_LAMBDA(int node) {
-        if (volume(node) <= most) return;
-        for (int slot = eta_slot(0); slot < forces.stride; ++slot)
-          forces.at(node)[slot] *= most / volume(node);
-      });
-}
-
-}  // namespace
 
 Increment::Increment(Problem& problem, const Step& step, const Given& given, Vec old)
     : problem_(problem),
@@ -86,8 +74,11 @@ std::optional<Eigen::VectorXd> Increment::column(int unknown, const Tangent& tan
   return corner;
 }
 
-double Increment::answer(const Reaction& found) const {
-  return found.load + problem_.as_forces(given_.means.of_strain.select(found.stress, 0));
+double Increment::unbalanced(Vec residual) const {
+  const Point& drive = problem_.hierarchy().tree.topology().mesh().drive;
+  const Point along = drive.isZero() ? Point::UnitZ() : drive.normalized();
+  sum_forces({along[0], along[1], along[2]}, grid_.field(Reading(residual).view(), {}), result_in(sum_, 0));
+  return std::abs(reduced(grid_.comm, to_vector(sum_)[0], MPI_SUM));
 }
 
 double Increment::first_residual(const Step& last, Vec before, Vec state, Vec guess, double most_volume,
@@ -96,7 +87,6 @@ double Increment::first_residual(const Step& last, Vec before, Vec state, Vec gu
   problem_.physics().residual_jump(grid_, last, step_.depth, Fetched(grid_, state, ghosts_),
                                    Fetched(grid_, before), work);
   limit_volumes(grid_.volume, most_volume, grid_.field(Writing(work).view(), {}));
-
   return norm(work);
 }
 

@@ -42,8 +42,9 @@ class Increment {
   std::optional<Eigen::VectorXd> column(int unknown, const Tangent& tangent, Fidelity fidelity,
                                         const Contact& contact, Vec coupling) const;
 
-  /// The size of the forces with which the specimen answers what is given.
-  double answer(const Reaction& found) const;
+  /// The net force of a `residual` along the load, by which the load and the supports' reaction differ. It is
+  /// the load's error if all of it acts at the indenter, and otherwise more.
+  double unbalanced(Vec residual) const;
 
   /// The size of the residual at `state`, where the step `last` has led from `before`, once η has stopped and
   /// the tip has moved to where `guess` puts it. As that step is solved, only what has changed since is
@@ -75,6 +76,7 @@ class Increment {
   Heat::Line heat_;
   Means first_strain_;
   Array<double> ghosts_ = grid_.make_ghosts(), old_ghosts_ = grid_.make_ghosts();
+  Array<double> sum_ = uninitialised<double>("net force", 1);
 };
 
 }  // namespace bain

@@ -130,12 +130,12 @@ SNESConvergedReason Newton::judge(Solve& now, PetscInt iteration, double norm) {
   now.iteration = static_cast<int>(iteration);
   now.norm = policy_.settles || border_ ? now.found.norm : norm;
   if (iteration > 0) problem_.grid().profile.end_iteration(problem_.hierarchy().tree.own_cost());
-  const double load = now.step.answer(now.found);
-  const double change = std::abs(std::exchange(now.load, load) - load);
-  const bool settled = change <= std::max(thresholds::settled_load * std::abs(now.load), now.aims.load);
+  const auto has_its_load = [&] {
+    const double allowed = std::max(policy_.eta_tolerance * std::abs(now.found.load), now.aims.load);
+    return now.found.load == 0 || now.step.unbalanced(residual_) <= allowed;
+  };
   const auto is_accurate = [&] {
-    const bool exact = now.norm <= now.aims.round_off;
-    return iteration == 0 ? exact : settled && (exact || relax(now));
+    return now.norm <= now.aims.round_off || (iteration > 0 && has_its_load() && relax(now));
   };
   const bool converged = now.norm <= now.aims.target && (!policy_.loose || is_accurate());
   // A step that needs no iteration must listen too, or a specimen at rest could not be stopped.

@@ -51,8 +51,8 @@ class Newton : Pinned {
     LineSearch search;
     Reaction found{};  // With the newest residual.
     int iteration = 0;
-    double norm = 0, load = 0;  // At the start of the iteration.
-    bool reused = false;        // The tangent is that of the iteration before.
+    double norm = 0;      // At the start of the iteration.
+    bool reused = false;  // The tangent is that of the iteration before.
     bool stopped = false;
     std::optional<Scratch::Loan> relaxed{};  // The solution, if it is not Newton's last state.
     Eigen::VectorXd reduced{};               // See Border::reduce.

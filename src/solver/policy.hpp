@@ -34,7 +34,7 @@ struct SolverPolicy {
     double rough_above;    ///< A linear solve that aims higher takes rough operators.
     double settled_below;  ///< From here on a tangent serves twice.
     double round_off;
-    double load;  ///< A change of the load that is too small to matter, however small the load.
+    double load;  ///< An error of the load that is too small to matter, however small the load.
   };
 
   /// For a step's first residual, and the largest of the run so far, against which round-off is judged.
@@ -49,7 +49,7 @@ struct SolverPolicy {
   bool exact;      ///< The tangents are in double precision and take no short cuts.
 
   double newton_rtol, newton_atol, linear_rtol;
-  double eta_tolerance;  ///< Against its change in a step, if the tolerance is loose.
+  double eta_tolerance;  ///< If the tolerance is loose: against its change in a step, and of the load.
   bool loose;            ///< A step takes one or two iterations.
   int most_newton_its;   ///< In a step that cannot be halved to any purpose,
   int halving_its;       ///< and in one that can.
