@@ -23,7 +23,7 @@ class Benchmark {
         problem_(simulation.problem()),
         grid_(problem_.grid()),
         linear_(simulation.newton().linear_solver()),
-        step_(simulation.accepted().begin({0, simulation.progress().step_size},
+        step_(simulation.accepted().begin({{1}, simulation.progress().step_size},
                                           {simulation.programme().at(simulation.progress().time) +
                                            c.indenter.rate * simulation.progress().step_size})),
         unknowns_(static_cast<double>(problem_.unknowns())),

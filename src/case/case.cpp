@@ -40,12 +40,12 @@ Case::Time read_time(Settings& in, const Case& c) {
   const bool steered = in.has("step_s") || in.has("max_step_s");
   time.adaptive = in.flag("adaptive", true);
   time.scheme_by_default = !in.has("scheme") && !in.has("tolerance");
-  const bool usually_bdf2 = time.adaptive && (!steered || in.has("tolerance"));
-  time.bdf2 = in.choice("scheme", usually_bdf2 ? Settings::Keys{"bdf2", "euler"}
-                                               : Settings::Keys{"euler", "bdf2"}) == (usually_bdf2 ? 0 : 1);
-  const bool by_error = time.adaptive && time.bdf2;
+  const bool usually_euler = !time.adaptive || (steered && !in.has("tolerance"));
+  time.order = usually_euler ? 1 + in.choice("scheme", {"euler", "bdf2", "bdf3"})
+                             : 3 - in.choice("scheme", {"bdf3", "bdf2", "euler"});
+  const bool by_error = time.adaptive && time.order > 1;
   if (by_error) time.tolerance = in.real("tolerance", {1e-7, 0.1}, 3e-3);
-  if (!by_error) in.skip({"tolerance"}, "unless steps are adaptive and time.scheme is \"bdf2\"");
+  if (!by_error) in.skip({"tolerance"}, "unless steps are adaptive and time.scheme is \"bdf2\" or \"bdf3\"");
   time.step_s = in.real("step_s", positive, usual_step);
   time.max_step_s =
       in.real("max_step_s", positive, by_error ? positive.most : std::max(time.step_s, usual_step));
@@ -57,9 +57,8 @@ Case::Time read_time(Settings& in, const Case& c) {
 Case::Solver read_solver(Settings& in, const Case& c) {
   const Case::Time& time = c.time;
   // A half-space's stiff contact makes a step's first residual many times its load.
-  const double loosest = c.mesh.half_space ? 1e-3 : 0.05;
+  const double loosest = c.mesh.half_space ? 0.01 : 0.05;
   in.enter("solver");
-
   return {.newton_rtol = in.real("newton_rtol", {1e-16, 0.1},
                                  time.tolerance > 0 ? std::min(10 * time.tolerance, loosest) : 1e-6),
           .linear_rtol = in.real("linear_rtol", {1e-14, 0.5}, 1e-3),

@@ -127,7 +127,7 @@ struct Case {
   struct Time {
     double step_s, max_step_s, min_step_s;
     bool adaptive;
-    bool bdf2;
+    int order;  ///< Of the backward differences. The first is Euler's.
     bool scheme_by_default;
     double tolerance;  ///< It chooses the steps, unless it is zero.
   } time;

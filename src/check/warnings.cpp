@@ -98,7 +98,7 @@ void judge_convexity(const Case& c, Doubts& doubts) {
   }
   constexpr double elastic_help = 1.1;
   const double step = std::min(c.time.adaptive ? c.time.max_step_s : c.time.step_s, c.programme().end());
-  if (c.time.bdf2) limit *= 1.5;  // Its step is Euler's of two thirds the length.
+  limit *= std::array{1.0, 1.5, 11.0 / 6}.at(c.time.order - 1);  // Each step is a shorter one of Euler's.
   if (step <= elastic_help * limit) return;
   doubts.question(
       c.time.adaptive ? "time.max_step_s" : "time.step_s",

@@ -83,9 +83,11 @@ Status run_command(const Arguments& arguments, StopRequest& stop) {
   const Folder folder(comm, arguments.folder());
   std::optional<FoundCheckpoint> checkpoint = admit_folder(folder, c, arguments);
   // A run goes on with the scheme that it began with, unless the case asks for another.
-  if (checkpoint && c.time.bdf2 && c.time.scheme_by_default && !checkpoint->experiment().time.bdf2) {
+  const int order =
+      checkpoint && c.time.scheme_by_default ? checkpoint->experiment().time.order : c.time.order;
+  if (order < c.time.order) {
     Arguments as_before = arguments;
-    as_before.overrides.emplace_back("time.scheme=euler");
+    as_before.overrides.emplace_back(order == 1 ? "time.scheme=euler" : "time.scheme=bdf2");
     admitted = admit_case(as_before);
   }
   const auto origin = checkpoint || c.initial.from.empty() ? std::nullopt : std::optional(find_origin(c));

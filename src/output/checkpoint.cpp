@@ -121,7 +121,8 @@ void start_from(const FoundCheckpoint& checkpoint, Simulation& simulation) {
   check(VecCopy(state.last(), state.before()));
   state.derive(simulation.programme().at(0), true);
   read_fields(file, simulation, [&](const NodalField& field) {
-    return !is_unknowns(field) && field.values != state.before() && file.has_dataset(field.name);
+    return !is_unknowns(field) && field.values != state.before() && field.values != state.earliest() &&
+           file.has_dataset(field.name);
   });
   for (const GlobalUnknown& unknown : state.globals) {
     if (unknown.handed_on) file.get(unknown.name.c_str(), *unknown.value);
@@ -133,7 +134,10 @@ void start_from(const FoundCheckpoint& checkpoint, Simulation& simulation) {
 void resume(const FoundCheckpoint& checkpoint, Simulation& simulation) {
   const Hdf5File file(simulation.problem().grid().comm, checkpoint.path);
   State& state = simulation.state();
-  read_fields(file, simulation, [](const NodalField&) { return true; });
+  // A run that has had a lower order has no third state.
+  read_fields(file, simulation, [&](const NodalField& field) {
+    return field.values != state.earliest() || file.has_dataset(field.name);
+  });
   simulation.progress() = checkpoint.ledger.progress;
   // The depth follows from the rest, so a checkpoint may lack it.
   state.find_depth(simulation.programme().at(simulation.progress().time));

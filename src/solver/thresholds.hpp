@@ -32,9 +32,9 @@ inline constexpr double most_pressure = 50;
 
 // A loose Newton tolerance, with which a step takes one or two iterations.
 inline constexpr double loose_rtol = 1e-3;     ///< From here on.
-inline constexpr double eta_share = 1.0 / 3;   ///< Of that tolerance: the error of η, against its change.
+inline constexpr double eta_share = 1.0 / 3;   ///< Of that tolerance: the errors of η and of the load.
 inline constexpr double loose_last_aim = 0.4;  ///< A higher one leaves too much of that error.
-inline constexpr double settled_load = 0.02;   ///< The last iteration may change the load by this share.
+
 inline constexpr double resting_share = 0.1;  ///< A first residual counts as at least so much of the largest,
 inline constexpr double most_easing = 10;     ///< but as no more than so many times itself.
 inline constexpr int loose_smoothing_degree = 3;  ///< It gains the one digit that a linear solve needs.
@@ -46,10 +46,11 @@ inline constexpr double net_share = 0.25;
 inline constexpr double gross_share = 0.05;
 inline constexpr double growing_share = 0.2;  ///< More for each length of the longest convex step.
 inline constexpr double largest_share = 0.65;
-inline constexpr double refused_error = 2.5;  ///< In tolerances.
-inline constexpr double unstable_error = 13;  ///< What a saddle counts as, which quarters the step.
-inline constexpr double fastest_growth = 2;   ///< BDF2 is stable up to 1 + √2.
-inline constexpr double rungs = 4;            ///< Sizes in each doubling.
+inline constexpr double third_order_gain = 5;  ///< Of BDF3 over BDF2 in a moving front.
+inline constexpr double refused_error = 2.5;   ///< In tolerances.
+inline constexpr double unstable_error = 13;   ///< What a saddle counts as, which quarters the step.
+inline constexpr double fastest_growth = 2;    ///< BDF2 is stable up to 1 + √2, and BDF3 gives way to it.
+inline constexpr double rungs = 4;             ///< Sizes in each doubling.
 inline constexpr double unchecked_steps =
     4;  ///< Of the longest convex one. A longer step's stability is checked.
 

@@ -68,9 +68,8 @@ double Simulation::predict(Increment& step, double end) {
   // A change of the temperature acts on every node. Each counts as one of the finest, or the held phases of
   // large cells would hide all else.
   const double finest = case_.mesh.bounds.volume() / static_cast<double>(topology_.key_count());
-  const double heat = problem.model().entropy * (step.first_warming() - now.warming) * finest *
-
-                      std::sqrt(nodes_of(problem));
+  const double heat =
+      problem.model().entropy * (step.first_warming() - now.warming) * finest * std::sqrt(nodes_of(problem));
   MeanLoad change = step.given().means;
   change.value -= change.of_strain.select(now.strain, now.stress);
   const double means = problem.as_forces(change.as_stress(case_.indenter.modulus_GPa));
@@ -120,9 +119,9 @@ Simulation::Verdict Simulation::try_step(Progress& next, Census& census, Reactio
   Stage& stage = working();
   const double end = control_.end_of_step(progress_.time, next.step_size);
   const double taken = end - progress_.time;
-  Increment step =
-      stage.begin(control_.scheme(taken, last_duration()),
-                  programme().step(progress_.time, end, stage.state.now().strain, stage.state.now().stress));
+  Increment step = stage.begin(
+      backward_differences(case_.time.order, {taken, last_duration(), stage.state.earliest_step()}),
+      programme().step(progress_.time, end, stage.state.now().strain, stage.state.now().stress));
   const double first_residual = predict(step, end);
   // Under a given load, the faces that first touch are as hard to find in a short step as in a long one.
   const bool touches_down = !case_.indenter.sets_depth() && programme().at(progress_.time) == 0;
@@ -177,7 +176,7 @@ std::optional<StepRecord> Simulation::advance() {
   if (adapted_) accepted_ = std::move(adapted_);
   const Progress old = std::exchange(progress_, next);
   last_newton_its_ = static_cast<int>(next.newton_its - old.newton_its);
-  state().accept(found, last_duration());
+  state().accept(found, last_duration(), old.time - old.previous_time);
   return StepRecord{next.step,
                     next.time,
                     found.depth,

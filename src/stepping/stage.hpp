@@ -4,6 +4,7 @@
 #include "base/system_compat.hpp"
 #include "solver/newton.hpp"
 #include "stepping/needs.hpp"
+#include "stepping/scheme.hpp"
 #include "stepping/state.hpp"
 #include "stepping/step_control.hpp"
 
@@ -23,6 +24,7 @@ class Stage {
         const Hierarchy* before = nullptr)
       : problem(c, std::move(tree), profile, before),
         policy(c, problem),
+        state(problem, c.time.order),
         aggregates_(aggregates),
         stop_(std::move(stop)) {}
 
@@ -35,14 +37,16 @@ class Stage {
     return_freed_memory();
   }
 
-  /// Begins a step from the last two.
+  /// Begins a step from the last ones.
   Increment begin(const Scheme& scheme, const Given& given) {
     Step step = state.step(scheme.duration);
-    if (scheme.ahead == 0) return {problem, step, given, state.last()};
-    step.warming += scheme.ahead * (step.warming - state.earlier().warming);
+    const auto [of_last, of_before, of_earliest] = scheme.weights;
+    if (of_before == 0) return {problem, step, given, state.last()};
+    step.warming += of_before * (state.earlier().warming - step.warming) +
+                    of_earliest * (state.earliest_warming() - step.warming);
     if (ahead_ == nullptr) ahead_ = problem.grid().make_vector();
-    check(VecCopy(state.last(), ahead_));
-    check(VecAXPBY(ahead_, -scheme.ahead, 1 + scheme.ahead, state.before()));
+    check(VecAXPBYPCZ(ahead_, of_last, of_before, 0, state.last(), state.before()));
+    if (of_earliest != 0) check(VecAXPY(ahead_, of_earliest, state.earliest()));
     return {problem, step, given, ahead_};
   }
 
@@ -65,13 +69,13 @@ class Stage {
 
   Problem problem;
   SolverPolicy policy;
-  State state{problem};
+  State state;
   Imbalance imbalance;
 
  private:
   Aggregates& aggregates_;
   std::function<bool()> stop_;
-  OwnedVec ahead_;  // Where a step of BDF2 counts from.
+  OwnedVec ahead_;  // Where a step of a higher order counts from.
   std::optional<Newton> newton_;
   std::optional<Lifting> lifting_;
 };

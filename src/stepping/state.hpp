@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <ranges>
+
 #include "physics/problem.hpp"
 #include "stepping/records.hpp"
 
@@ -22,19 +24,20 @@ struct NodalField {
 struct GlobalUnknown {
   std::string name;  ///< In a checkpoint and in a frame.
   double* value;
-  bool of_last_step;  ///< If not, it is of the one before, and in no frame.
+  bool of_last_step;  ///< If not, it is of an earlier one, and in no frame.
   bool handed_on;     ///< To a run that starts from this one.
 };
 
 class State : Pinned {
  public:
-  /// All is zero.
-  explicit State(const Problem& problem) : problem_(problem) {
+  /// For a scheme of that `order`. All is zero.
+  State(const Problem& problem, int order) : problem_(problem), keeps_three_(order == 3) {
     const NodeLayout& layout = problem.grid().layout;
     const auto declare = [&](const char* name, const char* unit, int columns, NewMesh rule) -> NodalField& {
       return fields.emplace_back(NodalField{name, unit, columns, rule, {}, problem.grid().make_vector()});
     };
-    for (const char* name : {"state", "previous_state", ""})
+    for (const char* name :
+         std::array{"state", "previous_state", "", "earliest_state"} | std::views::take(order < 3 ? 3 : 4))
       declare(name, "nm for the first three columns, then 1", layout.used(), NewMesh::interpolate);
     fields[0].shown.push_back({"displacement_nm", "nm", 0, eta_slot(0)});
     for (int i = 0; i < layout.variants; ++i)
@@ -57,7 +60,9 @@ class State : Pinned {
     if (problem.model().entropy > 0) {
       globals.push_back({"warming_K", &now_.warming, true, false});
       globals.push_back({"previous_warming_K", &earlier_.warming, false, false});
+      if (keeps_three_) globals.push_back({"earliest_warming_K", &earliest_warming_, false, false});
     }
+    if (keeps_three_) globals.push_back({"earliest_step_s", &earliest_step_, false, false});
     for (int k = 0; problem.grid().periodic && k < 6; ++k) {
       globals.push_back({fmt::format("strain_{}", mean_names.at(k)), &now_.strain[k], true, true});
       globals.push_back({fmt::format("stress_{}_GPa", mean_names.at(k)), &now_.stress[k], true, true});
@@ -73,6 +78,11 @@ class State : Pinned {
   const Globals& now() const { return now_; }     ///< Of those two steps.
   const Globals& earlier() const { return earlier_; }
   double depth() const { return now_.depth; }
+
+  /// The third order has a third state, this long before the second. Without one the length is zero.
+  double earliest_step() const { return earliest_step_; }
+  Vec earliest() const { return keeps_three_ ? fields[3].values : Vec{}; }
+  double earliest_warming() const { return earliest_warming_; }
 
   std::vector<Quantity> shown() const {
     std::vector<Quantity> all;
@@ -106,14 +116,21 @@ class State : Pinned {
       check(MatMult(move, other.fields[k].values, fields[k].values));
     now_ = other.now_;
     earlier_ = other.earlier_;
+    earliest_warming_ = other.earliest_warming_;
+    earliest_step_ = other.earliest_step_;
     derive(setting, false);
   }
 
   /// A new vector takes no memory until it is written.
   void forget_trial() { fields[2].values = problem_.grid().make_vector(); }
 
-  /// The trial becomes the last.
-  void accept(const Reaction& found, double duration) {
+  /// The trial becomes the last, after steps of these lengths.
+  void accept(const Reaction& found, double duration, double last_duration) {
+    if (keeps_three_) {
+      std::swap(fields[3].values, fields[1].values);
+      earliest_warming_ = earlier_.warming;
+      earliest_step_ = last_duration;
+    }
     std::swap(fields[1].values, fields[0].values);
     std::swap(fields[0].values, fields[2].values);
     earlier_ = std::exchange(now_, found);
@@ -126,7 +143,9 @@ class State : Pinned {
 
  private:
   const Problem& problem_;
+  bool keeps_three_;
   Globals now_, earlier_;
+  double earliest_warming_ = 0, earliest_step_ = 0;
   Vec anchors_ = nullptr;
   std::vector<Vec> own_;
 };

@@ -12,13 +12,6 @@ namespace bain {
 /// Times that differ by round-off alone count as the same.
 inline double just_after(double time) { return time * (1 + 1e-12); }
 
-/// The weights of one step. BDF2 is Euler's step from `last` + `ahead` × (`last` − `before`), with a shorter
-/// `duration`.
-struct Scheme {
-  double ahead;
-  double duration;
-};
-
 /// Fixed steps, steps chosen by their error, or the paper's rule: grow below 7 Newton iterations, and shrink
 /// above. A failure halves an adaptive step. It has no state of its own: the `size` that it hands out is what
 /// a checkpoint keeps.
@@ -27,6 +20,7 @@ class StepControl {
   explicit StepControl(const Case& c)
       : time_(c.time),
         programme_(c.programme()),
+        widest_chord_((c.model.elastic_only ? 2 : 1) * std::sqrt(time_.tolerance)),
         least_martensite_(4 * std::numbers::pi / 3 * std::pow(c.material.ell_nm.minCoeff(), 3)),
         room_(c.periodic || c.indenter.is_tip() ? c.mesh.bounds.volume() / 32 : 0) {
     if (c.indenter.is_tip()) room_ = std::min(room_, std::pow(c.indenter.contact_radius_nm(), 3));
@@ -48,10 +42,9 @@ class StepControl {
   /// each time asked for in `output.fields_at_s`.
   double end_of_step(double time, double size) const {
     size = time_.adaptive ? std::min(size, time_.max_step_s) : time_.step_s;
-    // The load bends over the whole depth, so a straight line over this much of it is within the tolerance.
-    // The same goes for the temperature.
+
     if (const double pace = paces_[programme_.segment_at(just_after(time))]; by_error() && pace > 0)
-      size = std::min(size, std::sqrt(time_.tolerance) / pace);
+      size = std::min(size, widest_chord_ / pace);
     const double landing = *std::ranges::upper_bound(landings_, just_after(time));
     const double left = landing - time;
     if (left <= size * (1 + 1e-6)) return landing;
@@ -69,12 +62,6 @@ class StepControl {
     return std::clamp(next, time_.min_step_s, time_.max_step_s);
   }
 
-  Scheme scheme(double duration, double last_duration) const {
-    if (!time_.bdf2 || last_duration == 0) return {0, duration};
-    const double ratio = duration / last_duration;
-    return {ratio * ratio / (1 + 2 * ratio), duration * (1 + ratio) / (1 + 2 * ratio)};
-  }
-
   bool by_error() const { return time_.tolerance > 0; }
 
   /// The volume against which the error of a step from `time` counts: the most martensite that this ramp or
@@ -90,12 +77,15 @@ class StepControl {
   /// Against the tolerance. `martensite` is that volume.
   /// BDF2's rate is off by τ² η‴ / 3, which over time adds up to τ² η″ / 3: a part of the second difference.
   /// Errors that cancel between nodes count less, unless the step is so long that the barrier makes them
-  /// grow.
+  /// grow. BDF3 follows a front far better, but gains little on a burst, which shows in the net.
   double error(const Deviation& deviation, double martensite, double taken, double last_taken,
                double convex_step) const {
     using namespace thresholds;
-    const double gross = std::min(gross_share + growing_share * taken / convex_step, largest_share);
+    const double length = std::pow(taken / convex_step, time_.order - 1);
+    const double gain = time_.order == 3 ? third_order_gain : 1;
+    const double gross = std::min((gross_share + growing_share * length) / gain, largest_share);
     const double volume = net_share * std::abs(deviation.net) + gross * deviation.gross;
+
     return volume * 2 * taken / (taken + last_taken) / martensite / time_.tolerance;
   }
 
@@ -125,6 +115,9 @@ class StepControl {
   Programme programme_;
   std::vector<double> paces_ = programme_.paces();
   std::vector<double> landings_;
+  // The most of the depth, or of the temperature's range, for one step. A chord over 2√tolerance of a
+  // parabola is within the tolerance of it, and a transformation bends the load more.
+  double widest_chord_;
   double least_martensite_;  // A ball of radius ℓ. No nucleus is smaller.
   double room_;  // The cube of the largest contact's radius a, in a box of 4a × 4a × 2a or more.
 };

@@ -10,7 +10,7 @@ from running import ANSWERS, PLOT, ROOT, assert_agree, bain, error_of, execute, 
 FILM = ANSWERS / "film.toml"
 BRICK = ROOT / "perf" / "validation" / "cases" / "brick.toml"
 SILICON = "c11_GPa=166, c12_GPa=64, c44_GPa=80"
-# A film on a box, under a given load, with steps of BDF2 and a mesh that adapts.
+# A film on a box, under a given load, with steps of BDF3 and a mesh that adapts.
 ALL_AT_ONCE = """
 inert = [{z_nm=[0, 12], young_GPa=150, poisson=0.2, misfit=[1.002, 1.002, 1]}]
 model = {ell_nm=2, mobility_per_MPa_s=0.05}

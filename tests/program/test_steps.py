@@ -1,4 +1,4 @@
-"""Second-order steps, and steps chosen by their error."""
+"""Steps of higher orders, and steps chosen by their error."""
 
 import numpy as np
 import pytest
@@ -42,6 +42,16 @@ def test_halving_a_step_divides_the_error_by_the_schemes_order(tmp_path, scheme,
     assert (ends[0] - ends[1]) / (ends[1] - ends[2]) == pytest.approx(ratio, rel=0.1)
 
 
+def test_the_third_order_halves_the_error_of_the_second_in_the_same_steps(tmp_path):
+    def rows_of(scheme, step):
+        sets = [f"time.scheme={scheme}", f"time.step_s={step}", "solver.newton_rtol=1e-6"]
+        run(tmp_path / f"{scheme}{step}", sets=sets)
+        return history(tmp_path / f"{scheme}{step}")
+
+    converged = rows_of("bdf2", 0.0125)
+    assert misses(rows_of("bdf3", 0.1), converged)[1] < misses(rows_of("bdf2", 0.1), converged)[1] / 2
+
+
 @pytest.mark.parametrize("speed", [0.05, 0.5, 5])
 def test_the_defaults_are_within_a_hundredth_of_a_converged_run(tmp_path, defaults, speed):
     sets = [f"indenter.speed_nm_s={speed}"]
@@ -70,11 +80,26 @@ def test_a_loose_newton_tolerance_takes_few_iterations_and_keeps_the_answer(tmp_
     run(tmp_path / "tight", sets=[*sets, "solver.newton_rtol=1e-6"])
     run(tmp_path / "loose", sets=[*sets, "solver.newton_rtol=0.03"], ranks=ranks)
     loose = history(tmp_path / "loose")
-    load, amount = misses(loose, history(tmp_path / "tight"))
-    assert load < 0.01
-    assert amount < 0.03  # The martensite's growth is what a step solves for, to that tolerance.
+    assert max(misses(loose, history(tmp_path / "tight"))) < 0.01
     assert loose["newton_its"].min() >= 1
     assert loose["newton_its"].mean() < 2
+
+
+@pytest.mark.parametrize(
+    ("loading", "answer"), [("max_depth_nm=3", "load_uN"), ("max_load_uN=30, load_rate_uN_s=10", "depth_nm")]
+)
+def test_a_loose_newton_tolerance_leaves_no_force_at_the_rim_of_a_stiff_contact(tmp_path, loading, answer):
+    (tmp_path / "case.toml").write_text(f"""
+        model.elastic_only = true
+        mesh = {{refinements = 6, adapt_tolerance = 3e-4}}
+        indenter = {{shape = "cone", half_angle_deg = 88, radius_nm = 100, unload = false, {loading}}}
+        time = {{adaptive = false, step_s = 0.3}}
+        output.fields = false
+    """)
+    for rtol in ("0.01", "1e-5"):
+        run(tmp_path / rtol, case=tmp_path / "case.toml", sets=[f"solver.newton_rtol={rtol}"], ranks=2)
+    found, expected = (history(tmp_path / rtol)[answer] for rtol in ("0.01", "1e-5"))
+    assert found == pytest.approx(expected, rel=0.005)
 
 
 def test_newton_takes_about_as_long_with_four_cells_across_an_interface_as_with_two(tmp_path):
@@ -193,24 +218,30 @@ def test_no_key_of_the_output_changes_the_history(tmp_path, defaults):
     assert_agree(history(tmp_path / "none"), history(tmp_path / "much"))
 
 
-def test_a_run_that_began_with_eulers_steps_keeps_them(tmp_path, defaults):
-    run(
-        tmp_path,
-        case=defaults,
-        sets=["time.scheme=euler", "indenter.max_depth_nm=1", "indenter.unload=false"],
-    )
-    run(tmp_path, "--restart", case=defaults, sets=["indenter.max_depth_nm=1"])
-    assert 'scheme = "euler"' in (tmp_path / "case.toml").read_text()
+@pytest.mark.parametrize("scheme", ["euler", "bdf2"])
+def test_a_run_keeps_the_scheme_that_it_began_with(tmp_path, defaults, scheme):
+    sets = ["indenter.max_depth_nm=1"]
+    run(tmp_path, case=defaults, sets=[*sets, f"time.scheme={scheme}", "indenter.unload=false"])
+    run(tmp_path, "--restart", case=defaults, sets=sets)
+    assert f'scheme = "{scheme}"' in (tmp_path / "case.toml").read_text()
+
+
+@pytest.mark.parametrize(("first", "then"), [("bdf2", "bdf3"), ("bdf3", "bdf2")])
+def test_a_restart_may_ask_for_another_order(tmp_path, defaults, first, then):
+    run(tmp_path / "unbroken", case=defaults, sets=["time.tolerance=3e-4"])
+    run(tmp_path / "out", case=defaults, sets=[f"time.scheme={first}", "indenter.unload=false"])
+    run(tmp_path / "out", "--restart", case=defaults, sets=[f"time.scheme={then}"])
+    assert max(misses(history(tmp_path / "out"), history(tmp_path / "unbroken"))) < 0.01
 
 
 @pytest.mark.parametrize(
     ("sets", "scheme"),
     [
-        ([], "bdf2"),
+        ([], "bdf3"),
         (["time.step_s=0.1"], "euler"),
         (["time.max_step_s=0.1"], "euler"),
         (["time.adaptive=false"], "euler"),
-        (["time.max_step_s=0.1", "time.tolerance=1e-3"], "bdf2"),
+        (["time.max_step_s=0.1", "time.tolerance=1e-3"], "bdf3"),
     ],
 )
 def test_a_case_that_steers_its_steps_keeps_the_papers_scheme(defaults, sets, scheme):

@@ -22,6 +22,23 @@ TEST(Steps, FixedStepsLandOnTheTurningPointAndRecover) {
   EXPECT_EQ(ends, (std::vector{0.75, 1.5, 2.0, 2.75, 3.5, 4.0, 4.5}));
 }
 
+TEST(Steps, ASchemeGivesTheRateOfAPolynomialOfItsOrderExactly) {
+  const std::array lengths{0.3, 0.25, 0.4};
+  for (int order = 1; order <= 3; ++order) {
+    const Scheme scheme = backward_differences(order, lengths);
+    double time = 2;
+    double change = std::pow(time, order);
+    for (int k = 0; k < 3; ++k) change -= scheme.weights.at(k) * std::pow(time -= lengths.at(k), order);
+    EXPECT_NEAR(change / scheme.duration, order * std::pow(2, order - 1), 1e-12) << order;
+  }
+}
+
+TEST(Steps, TheOrderIsLowerAtTheStartAndWhereTheThirdWouldBeUnstable) {
+  EXPECT_EQ(backward_differences(3, {1, 0, 0}).weights, (std::array{1.0, 0.0, 0.0}));
+  EXPECT_EQ(backward_differences(3, {1, 1, 0}).weights, backward_differences(2, {1, 1, 1}).weights);
+  EXPECT_EQ(backward_differences(3, {4, 2, 1}).weights, backward_differences(2, {4, 2, 1}).weights);
+}
+
 TEST(Steps, RoundOffLeavesNoSliver) {
   EXPECT_EQ(step_ends(odd_case({"time.adaptive=false", "time.step_s=0.1"}), 3).size(), 40);
 }
