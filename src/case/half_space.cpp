@@ -17,7 +17,9 @@ namespace {
 constexpr double box_in_radii = 64;  // Of the deepest contact.
 constexpr int bricks_across = 4;
 
-constexpr double penalty_error = 3e-3;  // Of the depth, for each of the two.
+// Of the depth, for the two penalties. A stiffer contact takes more of Newton's iterations to find its rim.
+constexpr double sinking = 0.01;
+constexpr double swelling = 3e-3;
 
 double rounded(double value) { return std::stod(fmt::format("{:.3g}", value)); }
 
@@ -79,13 +81,11 @@ void fit_half_space(Settings& in, Case& c) {
     in.resolve("centre_nm", list_text({tip.apex.begin(), tip.apex.end()}));
   }
   in.enter("indenter");
-  choose("penalty_GPa_nm", tip.penalty_GPa_nm,
-         std::clamp(tip.modulus_GPa / radius / penalty_error, 100.0, 1e5));
+  choose("penalty_GPa_nm", tip.penalty_GPa_nm, std::clamp(tip.modulus_GPa / radius / sinking, 100.0, 1e5));
   in.enter("model");
   if (!c.model.elastic_only) {
-    choose(
-        "penalty_GPa", c.model.penalty_GPa,
-        std::clamp(std::abs(swelling_GPa(c)) * height / (penalty_error * depth), c.model.penalty_GPa, 1e5));
+    choose("penalty_GPa", c.model.penalty_GPa,
+           std::clamp(std::abs(swelling_GPa(c)) * height / (swelling * depth), c.model.penalty_GPa, 1e5));
   }
 }
 

@@ -64,7 +64,7 @@ void read_adaptation(Settings& in, Case::Mesh& mesh) {
   mesh.min_refinements = in.integer("min_refinements", {0, 10}, 0);
   if (mesh.min_refinements > mesh.refinements)
     in.refuse("min_refinements", "is above mesh.refinements; lower it");
-  mesh.adapt_tolerance = in.real("adapt_tolerance", {1e-12, 1}, mesh.half_space ? 5e-7 : 1e-5);
+  mesh.adapt_tolerance = in.real("adapt_tolerance", {1e-12, 1}, mesh.half_space ? 1e-6 : 1e-5);
   mesh.max_unknowns = in.real("max_unknowns", {0, 1e15}, 0);
 }
 

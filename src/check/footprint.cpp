@@ -8,6 +8,7 @@
 
 #include "base/machine.hpp"
 #include "solver/policy.hpp"
+#include "stepping/needs.hpp"
 
 namespace bain {
 
@@ -79,7 +80,11 @@ Likely likely_cost(const Case& c, const MeshCounts& counts, int ranks) {
   const bool local = c.indenter.is_tip() && !c.initial.fills_specimen();
   const double cells_across =
       local ? c.indenter.contact_radius_nm() / std::cbrt(c.mesh.bounds.volume() / most) : std::cbrt(most) / 4;
-  const double for_stress = 80 * std::pow(c.mesh.adapt_tolerance, -0.6);
+  const Case::Indenter& tip = c.indenter;
+  const double energy =
+      local ? tip.modulus_GPa * tip.contact_radius_nm() * std::pow(tip.deepest_nm(), 2) / 2 : 0;
+  const double slack = energy > 0 ? std::max(least_energy(c, most) / energy, 1.0) : 1;
+  const double for_stress = 80 * std::pow(slack * c.mesh.adapt_tolerance, -0.6);
   const double for_martensite = !transforms ? 0 : local ? 25 * std::pow(cells_across, 3) : 10 * most;
   const double nodes =
       std::max(1 / (1 / (for_stress + for_martensite) + 1 / most), counts.nodes(c.mesh.min_refinements));

@@ -130,13 +130,16 @@ Tree Needs::met_by(const Tree& tree, bool coarsening) const {
   return tree.changed(wishes);
 }
 
+// A specimen at rest has the energy of round-off, or of the penalty's trace of η.
+// In a half-space only what lies near the tip counts.
+double least_energy(const Case& c, double nodes) {
+  return 1e-7 * c.mesh.bounds.volume() * std::min(1.0, (1U << 24U) / nodes);
+}
+
 Needs find_needs(const Case& c, Problem& problem, Vec state, Vec anchors, const Moment& moment) {
   const Hierarchy& hierarchy = problem.hierarchy();
-  // A specimen at rest has the energy of round-off, or of the penalty's trace of η.
-  // In a half-space only what lies near the tip counts.
   const double nodes = static_cast<double>(hierarchy.tree.topology().key_count());
-  const double least_energy = 1e-7 * c.mesh.bounds.volume() * std::min(1.0, (1U << 24U) / nodes);
-  const double tolerance = c.mesh.adapt_tolerance * std::max(moment.energy, least_energy);
+  const double tolerance = c.mesh.adapt_tolerance * std::max(moment.energy, least_energy(c, nodes));
   const List<Signs> all = signs_of(c, problem, state, anchors, moment);
   std::vector<Needs::Degree> own(all.size());
   on_threads("needs", std::ssize(all), [&](int k) {

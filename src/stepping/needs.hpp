@@ -30,6 +30,9 @@ struct Moment {
   double energy;  ///< The largest elastic energy so far, against which errors count.
 };
 
+/// Errors count against this much elastic energy at least, if the uniform mesh has so many `nodes`.
+double least_energy(const Case& c, double nodes);
+
 /// `anchors` are null without thresholds. Collective.
 Needs find_needs(const Case& c, Problem& problem, Vec state, Vec anchors, const Moment& moment);
 
