@@ -8,7 +8,7 @@ from pathlib import Path
 from page import Fields
 from running import LOADING, ROOT, WORK, Json, column, command, output_of, run, table
 
-REFERENCE = ROOT / "config" / "paper.toml"
+REFERENCE = ROOT / "docs" / "validation" / "paper" / "case.toml"
 THREADED = Path(os.environ.get("BAIN_OPENMP", ROOT / "build-openmp" / "bain"))
 
 # A sample with such a function on its stack is parallel: Kokkos's loops; bain's kernels, into which the

@@ -10,8 +10,8 @@ import numpy as np
 from page import Fields
 from running import CORES, WORK, Json, column, miss, run, table
 
-COUNT = 50
-CONVERGED = ["time.tolerance=5e-5", "solver.newton_rtol=1e-5"]
+COUNT = 200
+CONVERGED = ["time.tolerance=1e-4", "solver.newton_rtol=1e-3"]
 
 # With the strain of each one's transformation, roughly.
 ALLOYS = {"CuAlNi": 0.06, "CuAlNi-cba": 0.06, "Ni2MnGa": 0.05, "NiTi": 0.08}

@@ -5,7 +5,7 @@ import argparse
 import page
 from running import ROOT, Json, per_newton, table
 
-from benchmarks import adaptive, bulk, figures, likely, random_cases, runs, speedups
+from benchmarks import adaptive, bulk, figures, likely, plain, random_cases, runs, speedups
 
 
 def kernel_table(report: Json) -> str:
@@ -121,6 +121,7 @@ def main() -> None:
         "adaptive": page.Part(adaptive.measure, adaptive.describe),
         "thresholds": page.Part(adaptive.measure_thresholds, adaptive.describe_thresholds),
         "likely": likely.PART,
+        "plain": plain.PART,
         "random": page.Part(random_cases.measure, random_cases.describe),
     }
     parts["elsewhere"].by_default = False  # It is for a second processor.

@@ -51,9 +51,11 @@ def test_the_gallery_has_each_ready_case():
     assert [path.stem for path in ROOT.glob("config/*.toml") if f"`{path.stem}`" not in gallery] == []
 
 
-def test_the_stored_reference_run_is_the_ready_case():
+def test_the_stored_reference_run_is_the_ready_cases_experiment():
     cases = (DOCS / "validation" / "paper" / "case.toml", ROOT / "config" / "paper.toml")
     found, expected = (tomllib.loads(bain("check", case).stdout) for case in cases)
+    for table in ("time", "solver", "output"):
+        del found[table], expected[table]
     assert found == expected
 
 
