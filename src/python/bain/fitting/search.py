@@ -32,6 +32,7 @@ Key = str | tuple[str, ...]  # Several share one value.
 NUDGE = 0.05
 NUDGES = {"temperature_K": 2.0, "_angstrom": 0.005, "_deg": 0.2}
 FIRST_REACH = 10  # In nudges.
+LAST_STEP = 0.5  # It leaves far less than itself, and the next would follow the error of the runs.
 MOST_TRIES = 20  # On each mesh.
 MESH_KEYS = (
     "mesh.size_nm",
@@ -183,7 +184,7 @@ class Search:
             self.steady_slopes,
             bounds=x + (bounds.T - self.start) / self.nudges,
             ftol=1e-3,
-            xtol=0.03 / FIRST_REACH,
+            xtol=LAST_STEP / FIRST_REACH,
             gtol=None,
             max_nfev=MOST_TRIES,
         )
