@@ -31,6 +31,7 @@ def measure() -> Json:
 
 def describe(found: Json) -> Fields:
     cycle, likely = found["cycle"], found["likely"]
+    gigabytes = likely["memory_bytes"] / 1e9
     lines = [
         [
             name,
@@ -43,9 +44,11 @@ def describe(found: Json) -> Fields:
     return {
         "plain": table(["", "Seconds", "Steps", "Newton", "GMRES", "Peak GB"], lines),
         "plain_machine": cycle["processor"],
-        "plain_misses": "{load_uN:.1%} in the load and {martensite:.1%} in the martensite".format(**found["misses"]),
+        "plain_misses": "{load_uN:.1%} in the load and {martensite:.1%} in the martensite".format(
+            **found["misses"]
+        ),
         "plain_onsets": "{:.2f} nm against {:.2f}".format(*found["onsets_nm"]),
-        "plain_likely": f"{likely['memory_bytes'] / 1e9:.1f} GB and {likely['core_seconds']:,.0f} core-seconds",
+        "plain_likely": f"{gigabytes:.1f} GB and {likely['core_seconds']:,.0f} core-seconds",
         "plain_core_seconds": f"{cycle['wall_s'] * RANKS:,.0f}",
     }
 
