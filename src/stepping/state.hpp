@@ -4,8 +4,6 @@
 
 #include <fmt/core.h>
 
-#include <ranges>
-
 #include "physics/problem.hpp"
 #include "stepping/records.hpp"
 
@@ -36,9 +34,10 @@ class State : Pinned {
     const auto declare = [&](const char* name, const char* unit, int columns, NewMesh rule) -> NodalField& {
       return fields.emplace_back(NodalField{name, unit, columns, rule, {}, problem.grid().make_vector()});
     };
-    for (const char* name :
-         std::array{"state", "previous_state", "", "earliest_state"} | std::views::take(order < 3 ? 3 : 4))
-      declare(name, "nm for the first three columns, then 1", layout.used(), NewMesh::interpolate);
+    constexpr const char* units = "nm for the first three columns, then 1";
+    for (const char* name : {"state", "previous_state", ""})
+      declare(name, units, layout.used(), NewMesh::interpolate);
+    if (keeps_three_) declare("earliest_state", units, layout.used(), NewMesh::interpolate);
     fields[0].shown.push_back({"displacement_nm", "nm", 0, eta_slot(0)});
     for (int i = 0; i < layout.variants; ++i)
       fields[0].shown.push_back({fmt::format("eta_{}", i + 1), "1", eta_slot(i), 1});
