@@ -11,9 +11,9 @@ from running import BAIN, CORES, LOADING, ROOT, WORK, Json, output_of, run
 import bain
 from validation.events import PRESENT, first_time, survey, teeth_nm
 
+CASE = ROOT / "perf" / "validation" / "cases" / "reference.toml"
 TRIAL = ROOT / "perf" / "validation" / "cases" / "trial.toml"
 PAGE = ROOT / "docs" / "validation" / "paper"
-CASE = PAGE / "case.toml"
 RANKS = min(CORES, 16)
 COST = ("ranks", "steps", "newton_its", "linear_its", "wall_s", "peak_memory_bytes", "processor")
 DEEPEST_S = 28  # The tip moves by 1 nm a second.

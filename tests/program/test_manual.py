@@ -51,6 +51,12 @@ def test_the_gallery_has_each_ready_case():
     assert [path.stem for path in ROOT.glob("config/*.toml") if f"`{path.stem}`" not in gallery] == []
 
 
+def test_the_stored_reference_run_is_the_validations_case():
+    cases = (DOCS / "validation" / "paper" / "case.toml", ROOT / "perf/validation/cases/reference.toml")
+    found, expected = (tomllib.loads(bain("check", case).stdout) for case in cases)
+    assert found == expected
+
+
 def test_the_stored_reference_run_is_the_ready_cases_experiment():
     cases = (DOCS / "validation" / "paper" / "case.toml", ROOT / "config" / "paper.toml")
     found, expected = (tomllib.loads(bain("check", case).stdout) for case in cases)
