@@ -34,7 +34,6 @@ inline constexpr double most_pressure = 50;
 inline constexpr double loose_rtol = 1e-3;     ///< From here on.
 inline constexpr double eta_share = 1.0 / 3;   ///< Of that tolerance: the errors of η and of the load.
 inline constexpr double loose_last_aim = 0.4;  ///< A higher one leaves too much of that error.
-
 inline constexpr double resting_share = 0.1;  ///< A first residual counts as at least so much of the largest,
 inline constexpr double most_easing = 10;     ///< but as no more than so many times itself.
 inline constexpr int loose_smoothing_degree = 3;  ///< It gains the one digit that a linear solve needs.

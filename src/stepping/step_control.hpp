@@ -42,7 +42,6 @@ class StepControl {
   /// each time asked for in `output.fields_at_s`.
   double end_of_step(double time, double size) const {
     size = time_.adaptive ? std::min(size, time_.max_step_s) : time_.step_s;
-
     if (const double pace = paces_[programme_.segment_at(just_after(time))]; by_error() && pace > 0)
       size = std::min(size, widest_chord_ / pace);
     const double landing = *std::ranges::upper_bound(landings_, just_after(time));
@@ -85,7 +84,6 @@ class StepControl {
     const double gain = time_.order == 3 ? third_order_gain : 1;
     const double gross = std::min((gross_share + growing_share * length) / gain, largest_share);
     const double volume = net_share * std::abs(deviation.net) + gross * deviation.gross;
-
     return volume * 2 * taken / (taken + last_taken) / martensite / time_.tolerance;
   }
 
