@@ -50,8 +50,8 @@ inline constexpr int piece_length = 16 / sizeof(Lane<Real>);
 #if BAIN_ON_DEVICE
 template <class Real>
 void transpose_pieces(Real* packs);
-template <class Scalar>
-void add_piece(Scalar* to, const void* from);
+template <class Scalar, class Sum>
+void add_piece(Sum* to, const void* from);
 #else
 template <int... pattern, class Raw, std::size_t... lane>
 Raw shuffle_pieces(Raw a, Raw b, std::index_sequence<lane...>) {
@@ -83,16 +83,18 @@ void transpose_pieces(Real* packs) {
   }
 }
 
-/// Adds a piece as one vector.
-template <class Scalar>
-void add_piece(Scalar* to, const void* from) {
+/// Adds a piece as one vector, to sums that may have a higher precision.
+template <class Scalar, class Sum>
+void add_piece(Sum* to, const void* from) {
   typedef Scalar Piece __attribute__((vector_size(16)));  // NOLINT(modernize-use-using)
-  Piece sum;
+  typedef Sum Sums
+      __attribute__((vector_size(16 / sizeof(Scalar) * sizeof(Sum))));  // NOLINT(modernize-use-using)
+  Sums sum;
   Piece part;
-  std::memcpy(&sum, to, sizeof(Piece));
-  std::memcpy(&part, from, sizeof(Piece));
-  sum += part;
-  std::memcpy(to, &sum, sizeof(Piece));
+  std::memcpy(&sum, to, sizeof(sum));
+  std::memcpy(&part, from, sizeof(part));
+  sum += __builtin_convertvector(part, Sums);
+  std::memcpy(to, &sum, sizeof(sum));
 }
 #endif
 

@@ -35,10 +35,11 @@ class Crossing {
     }
   }
 
-  void add(Real* packs, Lane<Real>* sums) const {
+  template <class Sum>
+  void add(Real* packs, Sum* sums) const {
     if constexpr (pieces > 0) {
       BAIN_UNROLL
-      for (int p = 0; p < pieces; ++p) add_piece(sums + piece * p, place(packs, p));
+      for (int p = 0; p < pieces; ++p) add_piece<Lane<Real>>(sums + piece * p, place(packs, p));
     }
     BAIN_UNROLL
     for (int k = piece * pieces; k < count; ++k) sums[k] += get_lane(packs[k], lane_);
@@ -50,6 +51,16 @@ class Crossing {
   int lane_;
   std::size_t offset_;
 };
+
+/// A node's values in a lower precision. Its displacement counts from that of `origin`, so that the strains
+/// keep their digits.
+template <class Scalar, int count>
+Vector<Scalar, count> rounded(const double* values, const double* origin) {
+  const Vector<double, count> shift{{origin[0], origin[1], origin[2]}};
+  Vector<Scalar, count> near;
+  for (int k = 0; k < count; ++k) near[k] = static_cast<Scalar>(values[k] - shift[k]);
+  return near;
+}
 
 /// Patches as a pack reads them. `targets` is as in Chunks.
 struct PackSource {
@@ -90,7 +101,14 @@ BAIN_KERNEL void run_pack(const PackSource& patches, const Term& term, const int
     BAIN_UNROLL
     for (int f = 0; f < Term::fields; ++f) {
       const auto field = term.input[f];
-      for (int n = 0; n < nodes; ++n) crossing.load(in[n] + f * In::room, field.at(node[n]));
+      for (int n = 0; n < nodes; ++n) {
+        if constexpr (sizeof(*field.at(0)) == sizeof(Lane<Real>)) {
+          crossing.load(in[n] + f * In::room, field.at(node[n]));
+        } else {
+          crossing.load(in[n] + f * In::room,
+                        rounded<Lane<Real>, Term::reads>(field.at(node[n]), field.at(node[0])).entry);
+        }
+      }
     }
   }
   for (int n = 0; n < nodes; ++n) {
@@ -146,15 +164,13 @@ BAIN_KERNEL void run_pack(const PackSource& patches, const Term& term, const int
     const Out crossing(lane);
     for (int n = 0; n < nodes; ++n) {
       const int at = target[n];
-      Lane<Real>* sums = nullptr;
       if (at >= 0) [[likely]] {
-        sums = output.at(at);
+        crossing.add(out[n], output.at(at));
+        for (int k = Term::adjacent; k < Term::outputs; ++k) term.target(at, k) += get_lane(out[n][k], lane);
       } else {
-        sums = seam.at(~at);
+        crossing.add(out[n], seam.at(~at));
+        for (int k = Term::adjacent; k < Term::outputs; ++k) seam.at(~at)[k] += get_lane(out[n][k], lane);
       }
-      crossing.add(out[n], sums);
-      for (int k = Term::adjacent; k < Term::outputs; ++k)
-        (at >= 0 ? term.target(at, k) : sums[k]) += get_lane(out[n][k], lane);
     }
   }
 }

@@ -69,7 +69,7 @@ struct TermBase {
   Input input[field_count];
   Output output;
 
-  KOKKOS_FORCEINLINE_FUNCTION Real& target(int node, int k) const { return output.at(node)[k]; }
+  KOKKOS_FORCEINLINE_FUNCTION auto& target(int node, int k) const { return output.at(node)[k]; }
 
   template <class Number, class At>
   KOKKOS_FORCEINLINE_FUNCTION static void turn_sums(const Matrix<Number>& rotation, const At& at) {

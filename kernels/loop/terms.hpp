@@ -17,8 +17,8 @@ struct CellModel {
 };
 
 /// A Term on PETSc's vectors.
-template <int N, int fields, int outputs>
-using StateTerm = TermBase<double, Field<const double>, Field<double>, fields, 3 + N, outputs>;
+template <int N, int fields, int outputs, class Scalar = double>
+using StateTerm = TermBase<Scalar, Field<const double>, Field<double>, fields, 3 + N, outputs>;
 
 /// A Term on a level's own arrays, which have `stride` outputs at each node.
 template <class Scalar, int N, int fields, int reads, int outputs, int stride = 3 + N>
@@ -30,14 +30,14 @@ using ProductTerm =
     TermBase<Scalar, Nodal<const Scalar, 3 + N>, Nodal<Scalar, 3 + N>, fields, slots, slots, true>;
 
 /// Reads the state and the last step's. The elastic energy of each cell goes to its first vertex in `energy`.
-template <int N, class List>
-struct ResidualTerm : StateTerm<N, 2, 3 + N + 1> {
+template <int N, class List, class Scalar = double>
+struct ResidualTerm : StateTerm<N, 2, 3 + N + 1, Scalar> {
   static constexpr int size = 3 + N;
   static constexpr int adjacent = size;
   static constexpr bool gives_forces = true;
   static constexpr int derived = 2 * N;
   Field<double> energy;
-  CellModel<double, N, List> model;
+  CellModel<Scalar, N, List> model;
 
   KOKKOS_FORCEINLINE_FUNCTION double& target(int node, int k) const {
     return k < size ? this->output.at(node)[k] : *energy.at(node);

@@ -27,17 +27,17 @@ Step Increment::at(const Reaction& found) const {
   return step;
 }
 
-Reaction Increment::residual(Vec state, Vec result, Vec direction, std::optional<double> slack, bool quick) {
+Reaction Increment::residual(Vec state, Vec result, Vec direction, std::optional<double> slack, Haste haste) {
   const Schedule* schedule = &grid_.all_mixed;
   {
     const Fetched now(grid_, state, ghosts_);
-    if (slack && quick) schedule = &problem_.sort_patches(with_strain(now, step_.strain));
+    if (slack && haste != Haste::none) schedule = &problem_.sort_patches(with_strain(now, step_.strain));
     step_.depth = problem_.control().depth(grid_, now, given_.setting, step_.depth);
   }
   step_.warming = problem_.heat().warming(heat_, state);
-  Reaction found = problem_.physics().residual(grid_, step_, state, ghosts_,
-                                               grid_.field(Reading(old_).view(), old_ghosts_),
-                                               {*schedule, slack, direction}, result);
+  Reaction found = problem_.physics().residual(
+      grid_, step_, state, ghosts_, grid_.field(Reading(old_).view(), old_ghosts_),
+      {*schedule, slack, direction, haste == Haste::rounded}, result);
   const MeanLoad& means = given_.means;
   found.stress = means.of_strain.select(found.moment / leverage(), means.value);
   found.moment = means.of_strain.select(0, found.moment - leverage() * means.value);

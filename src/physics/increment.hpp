@@ -30,10 +30,10 @@ class Increment {
   }
 
   /// All NaN if a cell is inverted. See Evaluation for `direction` and `slack`, which changes `state` a
-  /// little. A `quick` one takes austenite's short cut. The moment is what the given stresses leave
+  /// little. The moment is what the given stresses leave
   /// unbalanced.
   Reaction residual(Vec state, Vec result, Vec direction = nullptr, std::optional<double> slack = {},
-                    bool quick = true);
+                    Haste haste = Haste::quick);
 
   /// The penalised incremental potential, but for a constant, and what comes with the exact residual.
   std::pair<double, Reaction> potential(Vec state, Vec result);

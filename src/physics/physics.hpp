@@ -30,6 +30,14 @@ struct Evaluation {
   const Schedule& schedule;
   std::optional<double> slack;  ///< With it, `settle_held` then changes the state and the residual.
   Vec direction;                ///< For `Reaction::along`, or null.
+  bool rounded = false;         ///< Its cells may be in single precision.
+};
+
+/// How far a residual may stray from the exact one.
+enum class Haste : std::uint8_t {
+  none,
+  quick,    ///< It takes austenite's short cut.
+  rounded,  ///< It also takes its cells in single precision.
 };
 
 class Physics : Pinned {

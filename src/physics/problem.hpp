@@ -40,8 +40,12 @@ class Problem {
   /// The norm of the nodal forces that a mean `stress` stands for: that stress on a face at each node of the
   /// finest mesh that the tree allows.
   double as_forces(const Means& stress) const {
-    const auto nodes = static_cast<double>(hierarchy_.tree.topology().key_count());
-    return stress.matrix().norm() * std::pow(volume_ / nodes, 2.0 / 3) * std::sqrt(nodes);
+    return stress.matrix().norm() * finest_face() * std::sqrt(hierarchy_.tree.topology().key_count());
+  }
+
+  /// The area of that face.
+  double finest_face() const {
+    return std::pow(volume_ / static_cast<double>(hierarchy_.tree.topology().key_count()), 2.0 / 3);
   }
 
   /// See Control::depth.

@@ -20,7 +20,7 @@ class PhysicsOf final : public Physics {
                     const NodalState& old, const Evaluation& how, Vec result) const override {
     const auto timer = grid.profile.time(Phase::residual);
     const Symmetric<double> moment =
-        grid.moment_of([&] { add_forces(grid, step, state, ghosts, old, how.schedule, result); });
+        grid.moment_of([&] { add_forces(grid, step, state, ghosts, old, how, result); });
     const Updating forces(result);
     if (how.slack) {
       with_node_problems(grid, step, [&](const NodeProblems<N>& nodes) {
@@ -186,26 +186,33 @@ class PhysicsOf final : public Physics {
 
   /// It leaves this rank's parts of the tip's load, the energy and the driven nodes' load in `results_`.
   void add_forces(const Grid& grid, const Step& step, Vec state, const Array<double>& ghosts,
-                  const NodalState& old, const Schedule& schedule, Vec result) const {
+                  const NodalState& old, const Evaluation& how, Vec result) const {
     const Reading values(state);
     const Writing forces(result);
     const Array<double>& force_ghosts = zeroed(force_ghosts_, ghosts.size());
     const Array<double>& energy = zeroed(energy_, grid.nodes);
     const NodalState now = with_strain(grid.field(values.view(), ghosts), step.strain);
     const Field<double> target = grid.field(forces.view(), force_ghosts);
-    const Constants alloy = constants(step);
 
     each_at_nodes(grid, step, now, [&](const auto& at) { add_node_derivative<1>(at, target); });
     add_contact_forces(grid.surface, model_.indenter(step.depth), now, target, result_in(results_, 0));
-    grid.overlap(schedule, target, [&](const Sweep& sweep) {
-      const ResidualTerm<N, AllTerms> term{{{now, old}, target},
-                                           field_of(energy, grid.owned_nodes, 1),
-                                           in_solid(model_, sweep.patches.solid, alloy)};
-      auto at_centroid =
-          task("rough residual", &schedule == &grid.all_mixed ? 0 : strained | unstrained, term);
-      at_centroid.term.model.elastic.rule = centroid_rule<double>();
-      for_each_cell(sweep, task("residual", mixed, term), at_centroid);
-    });
+    const auto add_cells = [&]<class Scalar, class List>(const CellModel<Scalar, N, List>& alloy,
+                                                         const auto& loop) {
+      grid.overlap(how.schedule, target, [&](const Sweep& sweep) {
+        const ResidualTerm<N, List, Scalar> term{{{now, old}, target},
+                                                 field_of(energy, grid.owned_nodes, 1),
+                                                 in_solid(model_, sweep.patches.solid, alloy)};
+        auto at_centroid =
+            task("rough residual", &how.schedule == &grid.all_mixed ? 0 : strained | unstrained, term);
+        at_centroid.term.model.elastic.rule = centroid_rule<Scalar>();
+        loop(sweep, task("residual", mixed, term), at_centroid);
+      });
+    };
+    if (on_device || device().teams || !how.rounded || model_.extended) {
+      add_cells(constants(step), [](const auto&... all) { for_each_cell(all...); });
+    } else if constexpr (!on_device) {
+      add_cells(constants<float, PaperOnly>(step), [](const auto&... all) { sweep_in_packs(all...); });
+    }
     sum_values(energy, grid.nodes, result_in(results_, 1));
     sum_reaction(grid.drive, forces.view(), result_in(results_, 2));
     zero_at(grid.supported, forces.view());
@@ -235,10 +242,11 @@ class PhysicsOf final : public Physics {
     });
   }
 
-  Constants constants(const Step& step) const {
-    Constants cell = cell_model<double, N, AllTerms>(model_, step.duration, model_.full_quadrature);
+  template <class Scalar = double, class List = AllTerms>
+  CellModel<Scalar, N, List> constants(const Step& step) const {
+    auto cell = cell_model<Scalar, N, List>(model_, step.duration, model_.full_quadrature);
     for (int i = 0; i < model_.phases.variants(); ++i)
-      cell.phase_field.threshold[i] += model_.entropy * step.warming;
+      cell.phase_field.threshold[i] += static_cast<Scalar>(model_.entropy * step.warming);
     return cell;
   }
 

@@ -111,7 +111,10 @@ void Newton::evaluate(Solve& now, Vec state, Vec result, Vec direction) const {
   std::optional<double> slack;
   if (quick || (policy_.settles && problem_.model().restraint.has_threshold()))
     slack = thresholds::settling_slack * now.aims.target;
-  now.found = now.step.residual(state, result, direction, slack, quick);
+  const Haste haste = !quick                               ? Haste::none
+                      : now.aims.target > policy_.rounding ? Haste::rounded
+                                                           : Haste::quick;
+  now.found = now.step.residual(state, result, direction, slack, haste);
 }
 
 bool Newton::relax(Solve& now) {

@@ -88,6 +88,10 @@ SolverPolicy::SolverPolicy(const Case& c, const Problem& problem)
   quick_residual = adapts_linear_rtol && !exact && own_line_search && !has_option("-snes_type") &&
                    newton_rtol >= thresholds::tightest_quick && !counts_must_repeat &&
                    std::isfinite(model.terms_stiffness);
+  // That errs by less than a tenth of this at a node, if the strain is 10%.
+  const double stress = 8 * std::numeric_limits<float>::epsilon() * model.solids[0].stiffness.maxCoeff();
+  rounding = loose ? stress * problem.finest_face() * std::sqrt(problem.grid().global_nodes)
+                   : std::numeric_limits<double>::infinity();
   settles =
       quick_residual || (model.restraint.has_threshold() && own_line_search && !has_option("-snes_type"));
 

@@ -58,6 +58,7 @@ struct SolverPolicy {
   bool own_line_search;
   int patience;         ///< Of that search.
   bool quick_residual;  ///< The residual takes its short cuts.
+  double rounding;      ///< Its cells may be in single precision for a target above this.
   bool settles;         ///< It moves the held phases. That is one of those, which thresholds always need.
 
   int most_linear_its, convex_restart, other_restart;
