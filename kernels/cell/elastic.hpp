@@ -162,17 +162,4 @@ BAIN_FUNCTION void austenite_tangent(const Point& point, const Shape<Real>& shap
   add_nodal_forces(shape, point.change(displacement_gradient(shape, direction)), add_to);
 }
 
-/// Adds the packed 3×3 nodal blocks of that tangent.
-template <class Point, class Real, class Add>
-BAIN_FUNCTION void austenite_blocks(const Point& point, const Shape<Real>& shape, const Add& add_to) {
-  const auto displace = [&](const Matrix<Real>& d_gradient) { return point.change(d_gradient); };
-  each_displacement(shape, displace, [&](int b, int column, const Matrix<Real>& piola) {
-    const Vector<Real, 3> force = apply(piola, shape.gradient[b]);
-    BAIN_UNROLL
-    for (int row = 0; row < 3; ++row) {
-      if (row >= column) add_to(b, packed(row, column), force[row]);
-    }
-  });
-}
-
 }  // namespace bain

@@ -4,6 +4,7 @@
 #include "kernels/cell/elastic.hpp"
 #include "kernels/cell/listed_terms.hpp"
 #include "kernels/cell/quadratic.hpp"
+#include "kernels/cell/stressless.hpp"
 #include "kernels/loop/cells.hpp"
 
 namespace bain {
@@ -187,8 +188,9 @@ struct BlocksOf : LevelTerm<Scalar, N, 1, slots, packed_size(slots), packed_size
   }
 };
 
-/// The packed nodal blocks of `TangentTerm`. Reads the state.
-template <class Scalar, int N, class List>
+/// The packed nodal blocks of `TangentTerm`. Reads the state. Unless they are `exact`, the model must be the
+/// V-cycle's, and they are stressless.
+template <class Scalar, int N, class List, bool exact = true>
 struct BlockTerm : BlocksOf<Scalar, N, 3 + N> {
   CellModel<Scalar, N, List> model;
 
@@ -197,26 +199,27 @@ struct BlockTerm : BlocksOf<Scalar, N, 3 + N> {
     const auto add_entry = [&](int a, int row, int, int column, const Real& value) {
       if (row >= column) add_to(a, row * (row + 1) / 2 + column, value);
     };
-    model.elastic.template entries<true>(shape, in, all_variants<N>, add_entry);
+    if constexpr (exact) {
+      model.elastic.template entries<true>(shape, in, all_variants<N>, add_entry);
+    } else {
+      add_stressless_blocks(model.elastic, shape, in, add_to);
+    }
     BAIN_DEVICE_UNROLL
     for (int a = 0; a < 4; ++a) add_quadratic_entries(model.phase_field, shape, a, a, add_entry);
     model.listed.template entries<true>(model.elastic.rule, shape, in, add_entry);
   }
 };
 
-/// The blocks of `StrainedTangentTerm` or `UnstrainedTangentTerm`: the first six entries of a packed block.
+/// The stressless blocks of austenite: the first six entries of a packed block.
 template <class Scalar, int N, Kind kind>
 struct AusteniteBlockTerm : BlocksOf<Scalar, N, 3> {
   Austenite<Scalar> law;
 
   template <class Real, class In, class Add>
   KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
-    if constexpr (kind == strained) {
-      austenite_blocks(AustenitePoint<Real>(law, displacement_gradient(shape, in), shape.volume), shape,
-                       add_to);
-    } else {
-      austenite_blocks(UnstrainedPoint<Real>(law, shape.volume), shape, add_to);
-    }
+    const AustenitePoint<Real> point(
+        law, kind == strained ? displacement_gradient(shape, in) : Matrix<Real>{}, shape.volume);
+    add_stressless_blocks<0, Real>(point.stressless(), shape, nullptr, add_to);
   }
 };
 

@@ -35,6 +35,15 @@ struct Response {
   Vector<Real, N> force;  ///< ∂W/∂ηᵢ
 };
 
+/// The part of the tangent that would be left without stress, for a strain measure with one pole:
+///
+///   d²W = dH · L dH      dH = sym(leftᵀ (dF − Fe dFt) right)      left = Fe R₁      right = Ft⁻¹ R₁
+template <class Real>
+struct Stressless {
+  Matrix<Real> left, right;
+  Stiffness<Real> stiffness;  ///< With the point's weight.
+};
+
 /// Every result is multiplied by `weight`, the volume that the point stands for. Nothing that it keeps grows
 /// with the number of variants. Unless it is `extended`, it is compiled for the paper's model alone.
 template <class Real, int N, bool extended = true>
@@ -84,6 +93,23 @@ class ElasticPoint {
     const Symmetric<Real> d_stress = stress_of(stiffness_, engineering(strain_.derivative(d_excess)));
     return product(elastic_piola_change(scaled(volume_ + volume_, d_stress), d_excess, d_elastic),
                    inverse_stretch_);
+  }
+
+  BAIN_FUNCTION Stressless<Real> stressless() const {
+    const Symmetric<Real> resolvent = strain_.first_resolvent();
+    return {product(elastic_, resolvent), product(inverse_stretch_, resolvent), scaled(volume_, stiffness_)};
+  }
+
+  /// Its −dH along each ηᵢ, as engineering strains.
+  BAIN_FUNCTION Vector<Symmetric<Real>, N> transformations(const Stressless<Real>& own) const {
+    const Matrix<Real> left = product(transposed(own.left), elastic_);
+    Vector<Symmetric<Real>, N> strains;
+    BAIN_DEVICE_UNROLL
+    for (int i = 0; i < N; ++i) {
+      const Symmetric<Real> d_stretch = mixing_.derivative(converted<Symmetric<Real>>(law_.stretch[i]));
+      strains[i] = engineering(product(product(left, d_stretch), own.right));
+    }
+    return strains;
   }
 
  private:

@@ -9,7 +9,8 @@ namespace bain {
 /// Which operator to apply. With `solver.tangent = "exact"` they differ only in the quadrature rule.
 enum class Fidelity : std::uint8_t {
   smoother,  ///< Centroid elasticity, and austenite as cheaply as its strain allows. It is kept convex in η,
-             ///< however long the step. The blocks are its diagonal, with the viscosity of `blocks_step`.
+             ///< however long the step. The blocks are its diagonal with the viscosity of `blocks_step`, and
+             ///< stressless unless it is exact.
   rough,     ///< The smoother's, if that has the step's own viscosity. Otherwise the case's rule where η can
              ///< move.
   held,      ///< The case's rule where η can move, and austenite at finite strain. Its η is left to

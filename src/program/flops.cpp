@@ -73,7 +73,7 @@ PatchFlops count(const Model& model, const PatchLayout& layout) {
            flops(TangentTerm<double, N, None>{{}, centroid.elastic, {}, {}, {}})},
           {flops(AusteniteBlockTerm<double, N, unstrained>{{}, austenite}),
            flops(AusteniteBlockTerm<double, N, strained>{{}, austenite}),
-           flops(BlockTerm<double, N, None>{{}, centroid})},
+           flops(BlockTerm<double, N, None, false>{{}, centroid})},
           in_double,
           flops(StrainedTangentTerm<double, N>{{}, ruled.elastic.law.austenite})};
 }

@@ -139,8 +139,8 @@ class TangentOf final : public Tangent {
     grid_.overlap(
         schedule_, field_of(work_.blocks.sums, grid_.owned_nodes, packed_size(n)), [&](const Sweep& sweep) {
           auto whole = task("blocks", mixed,
-                            BlockTerm<Scalar, N, List>{{{{state}, sums}},
-                                                       in_solid(model_, sweep.patches.solid, centroid_)});
+                            BlockTerm<Scalar, N, List, exact>{
+                                {{{state}, sums}}, in_solid(model_, sweep.patches.solid, centroid_)});
           whole.term.model.phase_field.viscosity = blocks_viscosity_;
           const auto contact = with_last(sweep, ContactBlocks<Scalar, packed_size(n)>{contact_, sums});
           if constexpr (exact) {

@@ -13,6 +13,7 @@
 #include "kernels/cell/elastic.hpp"
 #include "kernels/cell/listed_terms.hpp"
 #include "kernels/cell/quadratic.hpp"
+#include "kernels/cell/stressless.hpp"
 #include "kernels/cell/team_room.hpp"
 #include "kernels/point/node_path.hpp"
 #include "kernels/terms/list.hpp"
@@ -108,7 +109,7 @@ KERNEL blocks(BY_VALUE Constants<float, PaperOnly> c) {
   const auto add_entry = [&](int a, int row, int, int column, float value) {
     if (row >= column) cell(a, row * (row + 1) / 2 + column, value);
   };
-  c.elastic.entries<true>(cell.shape(), cell.field(0), all_variants<N>, add_entry);
+  add_stressless_blocks(c.elastic, cell.shape(), cell.field(0), cell);
 #pragma unroll
   for (int a = 0; a < 4; ++a) add_quadratic_entries(*c.phase_field, cell.shape(), a, a, add_entry);
 }
@@ -124,12 +125,10 @@ KERNEL austenite(BY_VALUE Constants<float> c) {
   const auto cell = own_cell<6>(c);
   const Shape<float>& shape = cell.shape();
   const auto& law = c.elastic.law.austenite;
-  const auto both = [&](const auto& point) {
-    austenite_tangent(point, shape, cell.field(1), cell);
-    austenite_blocks(point, shape, cell);
-  };
-  both(AustenitePoint<float>(law, displacement_gradient(shape, cell.field(0)), shape.volume));
-  both(UnstrainedPoint<float>(law, shape.volume));
+  const AustenitePoint<float> point(law, displacement_gradient(shape, cell.field(0)), shape.volume);
+  austenite_tangent(point, shape, cell.field(1), cell);
+  add_stressless_blocks<0, float>(point.stressless(), shape, nullptr, cell);
+  austenite_tangent(UnstrainedPoint<float>(law, shape.volume), shape, cell.field(1), cell);
 }
 
 KERNEL contact(Indenter indenter, const Vector<double, 3> (*faces)[3], FaceContact<double>* forces,

@@ -29,6 +29,19 @@ class SkewedCell {
 
   void invert() { state_[slots] -= 10; }
 
+  /// Gives the cell one mixture, and the shape in which that has no stress, turned by a large angle.
+  void release() {
+    Eigen::Matrix3d stretch = Eigen::Matrix3d::Identity();
+    for (int i = 0; i < N; ++i) {
+      stretch += state_[eta_slot(i)] * Eigen::Matrix3d(full(model_.elastic.law.stretch[i]).entry);
+      for (int a = 1; a < 4; ++a) state_[a * slots + eta_slot(i)] = state_[eta_slot(i)];
+    }
+    const Eigen::Matrix3d edges = Eigen::Matrix3d(gradients_.entry).transpose().inverse();
+    const Eigen::Matrix3d moves =
+        Eigen::AngleAxisd(0.7, Eigen::Vector3d(2, 3, 6) / 7) * stretch * edges - edges;
+    for (int k = 0; k < 9; ++k) state_[(1 + k / 3) * slots + k % 3] = state_[k % 3] + moves(k % 3, k / 3);
+  }
+
   /// The energy and the residual, with their derivatives by unknown `column`.
   std::pair<Dual, std::vector<Dual>> differentiate(int column) const {
     const Reader<Dual> in = [&](int a, int k) {
@@ -60,9 +73,10 @@ class SkewedCell {
     return matrix;
   }
 
+  template <bool exact = true>
   std::array<Packed<double, slots>, 4> blocks() const {
     std::array<Packed<double, slots>, 4> sums{};
-    BlockTerm<double, N, AllTerms>{{}, model_}.cell(
+    BlockTerm<double, N, AllTerms, exact>{{}, model_}.cell(
         shape<double>(), [this](int a, int k) { return state_[a * slots + k]; },
         [&](int a, int k, double value) { sums.at(a)[k] += value; });
     return sums;
@@ -139,6 +153,17 @@ TYPED_TEST(Cell, BlocksAreTheDiagonalOfTheTangent) {
       for (int j = 0; j < cell.slots; ++j)
         ASSERT_NEAR(blocks.at(a)(row % cell.slots, j), matrix(row, a * cell.slots + j), 1e-11);
     }
+  }
+}
+
+TYPED_TEST(Cell, StresslessBlocksAreExactWithoutStress) {
+  for (const char* law : {"model.pade_order=1", "model.elasticity=st_venant_kirchhoff"}) {
+    SkewedCell<TypeParam::value> cell({law}, false);
+    cell.release();
+    const auto expected = cell.blocks();
+    const auto found = cell.template blocks<false>();
+    for (int k = 0; k < 4 * packed_size(cell.slots); ++k)
+      ASSERT_NEAR(found.at(k % 4)[k / 4], expected.at(k % 4)[k / 4], 1e-11) << law << k;
   }
 }
 

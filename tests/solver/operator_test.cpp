@@ -1,3 +1,4 @@
+#include "kernels/loop/globals.hpp"
 #include "solver/linear_solver.hpp"
 #include "tests/support/operators.hpp"
 
@@ -123,9 +124,11 @@ TEST(ParallelOperator, AlgebraicLevelsAreTheGalerkinProductsOfTheAssembledTangen
   }
 }
 
-// For x at one node, the blocks undo the tangent at that node, if the step is short.
+// For x at one node, the blocks undo the tangent at that node, if the step is short. The fast ones leave out
+// the stress, which the martensite has.
 TEST_P(AnyCase, BlocksAreTheDiagonalOfTheSmoothersOperator) {
-  for (const auto& [kind, tolerance] : {std::pair{"exact", 1e-12}, {"fast", 1e-4}}) {
+  for (const auto& [kind, in_austenite, under_stress] :
+       {std::tuple{"exact", 1e-12, 1e-12}, {"fast", 1e-4, 0.02}}) {
     Operators o(kind, GetParam(), {}, 0.01);
     for (const Point& at :
          {Point(15.5, 8.5, 13), Point(0, 0, 0), Point(31.0 / 6, 8.5, 13), Point(31, 8.5, 6.5)}) {
@@ -135,7 +138,8 @@ TEST_P(AnyCase, BlocksAreTheDiagonalOfTheSmoothersOperator) {
       ASSERT_GT(norm(x), 0);
       o.tangent().apply_inverse_blocks(o.times(Fidelity::smoother, x), found);
       check(VecPointwiseMult(found, found, o.noise(0, here)));
-      EXPECT_LT(difference(found, x), tolerance) << kind << " at " << at.transpose();
+      EXPECT_LT(difference(found, x), at[0] < 10 ? under_stress : in_austenite)
+          << kind << " at " << at.transpose();
     }
   }
 }
@@ -171,6 +175,18 @@ TEST(ParallelOperator, ShortCutsStayCloseToTheExactOperators) {
   // Threads share the patches by kind, which changes the order of the sums.
   const double rounding = concurrency() > 1 ? std::numeric_limits<double>::epsilon() : 0;
   EXPECT_LE(difference(fast.residual(fast.state()), exact.residual(exact.state())), rounding);
+}
+
+TEST_P(AnyCase, ARoundedResidualKeepsItsDigitsFarFromTheOrigin) {
+  Operators o("fast", GetParam());
+  const auto residual = [&](Haste haste) {
+    const OwnedVec state = o.moved(0, o.state());
+    translate({{1e3, 0, -1e3}}, o.problem().grid().field(Updating(state).view(), {}));
+    OwnedVec result = o.blank();
+    o.step().residual(state, result, nullptr, {}, haste);
+    return result;
+  };
+  EXPECT_LT(difference(residual(Haste::rounded), residual(Haste::quick)), 1e-6);
 }
 
 TEST_P(AnyCase, TheFusedSmootherIsPetscsChebyshev) {
