@@ -15,12 +15,12 @@ def defaults(tmp_path_factory):
     return case
 
 
-def misses(found, converged):
+def misses(found, converged, amount=martensite):
     """In the load and in the martensite, as shares of their largest values."""
     return [
         np.abs(np.interp(found["time_s"], converged["time_s"], of(converged)) - of(found)).max()
         / of(converged).max()
-        for of in (lambda rows: rows["load_uN"], martensite)
+        for of in (lambda rows: rows["load_uN"], amount)
     ]
 
 
@@ -72,6 +72,14 @@ def test_steps_follow_an_onset_and_more_closely_with_a_tighter_tolerance(tmp_pat
 
     assert miss("time.tolerance=1e-4") < miss() < 0.03
     assert miss("solver.newton_rtol=1e-6") < 0.03
+
+
+@pytest.mark.parametrize("seed", [69, 176, 323])
+def test_the_defaults_meet_the_independent_solvers_converged_answer_in_random_cases(tmp_path, seed):
+    case = ROOT / "tests" / "seeds" / f"{seed}.toml"
+    converged = np.genfromtxt(case.with_suffix(".csv"), delimiter=",", names=True)
+    run(tmp_path, case=case)
+    assert max(misses(history(tmp_path), converged, lambda rows: rows["martensite"])) < 0.01
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
