@@ -8,8 +8,9 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from benchmarks import adaptive
+from benchmarks import adaptive, report
 from benchmarks.loading import REFERENCE, bytes_an_unknown
+from page import kept, remake
 from proof.histories import disagreement
 from running import (
     BAIN,
@@ -105,14 +106,26 @@ def loading(other: Path, turns: int) -> bool:
     return worst <= MOST_LOOSE_DIFFERENCE
 
 
+def defaults(other: Path) -> bool:
+    """The paper's experiment as config/paper.toml has it, against the other's run of it with tuned steps."""
+    remake("benchmarks/performance", report.PARTS, ["plain"])
+    ours = kept("performance", "plain")
+    for part, sets, start in (("loading", LOADING, "--overwrite"), ("cycle", [], "--restart")):
+        own, theirs = ours[part]["wall_s"], run("theirs", REFERENCE, sets, 2, other, start)["wall_s"]
+        print(f"The {part}: {own:.0f} s against {theirs:.0f} s, or {theirs / own:.2f} times as fast", flush=True)
+    return bool(own < theirs)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("other", type=Path, metavar="PROGRAM")
-    parser.add_argument("what", choices=["answers", "times", "loading"])
+    parser.add_argument("what", choices=["answers", "times", "loading", "defaults"])
     parser.add_argument("--turns", type=int, default=3, help="of which the quickest counts")
     given = parser.parse_args()
     if given.what == "answers":
         return int(not answers(given.other))
+        if given.what == "defaults":
+        return int(not defaults(given.other))
     return int(not (times if given.what == "times" else loading)(given.other, given.turns))
 
 
