@@ -73,7 +73,7 @@ void bend_step(const NodeProblems<N>& nodes, const Packed<double, N>& local, con
 
 /// Sets `relaxed` to `state` after each node has solved its problem for that `residual`. That change stands
 /// for the error of η. `excess` gets this rank's part of its volume, less what is allowed: the share
-/// `tolerance` of the change since `last`, and a hundredth of that share of the martensite, which may be at
+/// `tolerance` of the change since `last`, and of a little of the martensite, which may be at
 /// rest.
 template <int N>
 void relax_phases(const NodeProblems<N>& nodes, double tolerance, const Field<const double>& last,
@@ -98,8 +98,8 @@ void relax_phases(const NodeProblems<N>& nodes, double tolerance, const Field<co
         }
         double volume = 0;
         for (int k = eta_slot(0); k < eta_slot(N); ++k)
-          volume += distance(next[k], now[k]) -
-                    tolerance * (distance(now[k], last.at(node)[k]) + present(now[k]) / 100);
+          volume += distance(next[k], now[k]) - tolerance * (distance(now[k], last.at(node)[k]) +
+                                                             tuned::resting_change * present(now[k]));
         sum += nodes.volume(node) * volume;
       },
       excess);
@@ -131,6 +131,30 @@ KOKKOS_FORCEINLINE_FUNCTION Vector<double, N + 1> held_part(const NodeProblem<N>
   return held;
 }
 
+/// The change of a node of austenite in which the penalty alone holds every variant, before and after. Most
+/// nodes are such, and their problem is linear. It returns false for any other.
+template <int N>
+KOKKOS_FORCEINLINE_FUNCTION bool stays_austenite(const NodeProblem<N>& own, const double* residual,
+                                                 double volume, Vector<double, N + 1>& change) {
+  bool held = own.idle == 0 && !own.restraint.has_threshold();
+  double total = 0;
+  BAIN_UNROLL
+  for (int i = 0; i < N; ++i) {
+    held = held && own.eta[1 + i] < 0;
+    total += residual[eta_slot(i)];
+  }
+  if (!held) return false;
+  const double firm = own.stiffness + own.restraint.penalty;
+  const double shared = total * own.stiffness / (firm + N * own.stiffness);
+  const double compliance = 1 / (firm * volume);
+  BAIN_UNROLL
+  for (int i = 0; i < N; ++i) {
+    change[1 + i] = (shared - residual[eta_slot(i)]) * compliance;
+    held = held && own.eta[1 + i] + change[1 + i] < 0;
+  }
+  return held;
+}
+
 /// Moves the held phases to where each node's problem has them, and updates `residual`. One that it sets free
 /// is put just past its kink, for the next tangent to see. The other terms' forces are not formed again, so
 /// it leaves alone a node that would move far and change them by more than the slack. `square` gets this
@@ -141,32 +165,33 @@ void settle_held(const NodeProblems<N>& nodes, double slack, const Field<double>
   sum_each(
       "settle held phases", state.owned_nodes,
       KOKKOS_LAMBDA(int node, double& sum) {
-        constexpr double near = 2e-4;
         double* forces = residual.at(node);
         NodeProblem<N> own = nodes.at(node, state.at(node));
         const Restraint& restraint = nodes.restraint;
-        if (!nodes.is_frozen(node) && restraint.penalty > holding_margin * 2 * own.stiffness) {
+        if (!nodes.is_frozen(node) && restraint.penalty > tuned::holding_margin * 2 * own.stiffness) {
           const double volume = nodes.volume(node);
           const double rest = 2 * own.stiffness * volume;
-          const auto push = nodes.push(node, own, forces);
-          const auto change = held_part(own, own.solve(push));
+          Vector<double, N + 1> change{};
+          Vector<double, N + 1> left{};  // Of each phase's force.
+          if (!stays_austenite(own, forces, volume, change)) {
+            const auto push = nodes.push(node, own, forces);
+            change = held_part(own, own.solve(push));
+            BAIN_UNROLL
+            for (int i = 0; i <= N; ++i)
+              left[i] = restraint.force(i, own.eta[i] + change[i], own.anchor[i]) +
+                        own.stiffness * change[i] - push[i];
+          }
           double stale = 0;
           for (int i = 1; i <= N; ++i) stale += rest * change[i] * rest * change[i];
-          const double most = near * rest > slack ? near * rest : slack;
+          const double most = tuned::near_move * rest > slack ? tuned::near_move * rest : slack;
           if (stale <= N * most * most) {
-            const auto force = [&](int i) {
-              return restraint.force(i, own.eta[i] + change[i], own.anchor[i]) + own.stiffness * change[i] -
-                     push[i];
-            };
-            // Round-off must not hide that all of a node's phases are in balance.
-            const auto beyond_austenite = [&, austenite = force(0)](int i) {
-              const double difference = force(i) - austenite;
-              return difference * difference < 1e-28 ? 0 : difference;
-            };
             BAIN_UNROLL
             for (int i = 1; i <= N; ++i) {
               state.at(node)[eta_slot(i - 1)] += change[i];
-              if ((own.idle >> i & 1U) == 0) forces[eta_slot(i - 1)] = volume * beyond_austenite(i);
+              // Round-off must not hide that all of a node's phases are in balance.
+              const double force = left[i] - left[0];
+              if ((own.idle >> i & 1U) == 0)
+                forces[eta_slot(i - 1)] = force * force < 1e-28 ? 0 : volume * force;
             }
             sum += stale;
           }

@@ -3,6 +3,7 @@
 
 #include "kernels/loop/patches.hpp"
 #include "kernels/point/phase_field.hpp"
+#include "kernels/tuned.hpp"
 
 namespace bain {
 
@@ -19,10 +20,6 @@ struct NodalStiffness {
   }
 };
 
-/// A penalty that is so many times stiffer holds a variant, and what else acts on it may be left out of an
-/// approximate tangent.
-inline constexpr double holding_margin = 20;
-
 /// Keeps the weights in the level's precision, and sets the flags.
 template <class Scalar, int N>
 void mark_nodes(NodalStiffness others, bool thresholds, const Array<const double>& volume,
@@ -31,14 +28,13 @@ void mark_nodes(NodalStiffness others, bool thresholds, const Array<const double
                 const Array<int>& flags) {
   for_each(
       "mark nodes", state.owned_nodes, KOKKOS_LAMBDA(int node) {
-        constexpr double trace_of_martensite = 0.01;
         const double* weight = weights.at(node);
-        const double limit = holding_margin * others.at(volume(node), size(node));
+        const double limit = tuned::holding_margin * others.at(volume(node), size(node));
         bool pure = weight[0] == 0 || thresholds;  // A threshold holds austenite too.
         int held = 0;
         for (int i = 0; i < N; ++i) {
           held |= weight[1 + i] > limit ? 1 << i : 0;
-          pure = pure && weight[1 + i] > limit && state.at(node)[eta_slot(i)] < trace_of_martensite;
+          pure = pure && weight[1 + i] > limit && state.at(node)[eta_slot(i)] < tuned::trace_of_martensite;
         }
         flags(node) = held | (pure ? pure_austenite : 0);
         for (int i = 0; i <= N; ++i) kept(node)[i] = static_cast<Scalar>(weight[i]);
@@ -46,17 +42,16 @@ void mark_nodes(NodalStiffness others, bool thresholds, const Array<const double
 }
 
 /// Sets the flag `pure_austenite` at each node where every η is below `highest` or fixed at
-/// zero, and no other. Under a soft penalty η varies much within a cell, so it must not be far below either.
+/// zero, and not far below, and no other flag.
 inline void mark_austenite(int variants, double highest, const Array<const SlotMask>& fixed,
                            const Field<const double>& state, const Array<int>& flags) {
   for_each(
       "mark austenite", static_cast<int>(flags.size()), KOKKOS_LAMBDA(int node) {
-        constexpr double lowest = -3e-3;
         const double* eta = state.at(node) + eta_slot(0);
         bool pure = true;
         const bool free = (fixed(node) >> eta_slot(0) & 1U) == 0;
         for (int i = 0; i < variants; ++i)
-          pure = pure && (free ? eta[i] < highest && eta[i] > lowest : eta[i] == 0);
+          pure = pure && (free ? eta[i] < highest && eta[i] > tuned::lowest_even_eta : eta[i] == 0);
         flags(node) = pure ? pure_austenite : 0;
       });
 }
@@ -64,7 +59,6 @@ inline void mark_austenite(int variants, double highest, const Array<const SlotM
 /// Sets the kind of each patch. Its strain is judged from its corners.
 inline void mark_patches(const Patches& patches, const Array<const int>& flags,
                          const Field<const double>& state, const Array<std::uint8_t>& kind) {
-  constexpr double small_strain = 0.05;  // Twice as much begins to cost GMRES iterations.
   for_each(
       "mark patches", patches.count(), KOKKOS_LAMBDA(int patch) {
         const PatchLayout& layout = patches.layout(0);
@@ -81,7 +75,8 @@ inline void mark_patches(const Patches& patches, const Array<const int>& flags,
           add(gradient, patches.axes.size() > 0 ? product(state.strain, transposed(patches.axes(patch)))
                                                 : full(state.strain));
         }
-        kind(patch) = dot(gradient, gradient) < small_strain * small_strain ? unstrained : strained;
+        kind(patch) =
+            dot(gradient, gradient) < tuned::small_strain * tuned::small_strain ? unstrained : strained;
       });
 }
 

@@ -3,15 +3,11 @@
 #include <algorithm>
 #include <numeric>
 
+#include "kernels/tuned.hpp"
 #include "mesh/partition.hpp"
 
 namespace bain {
 namespace {
-
-/// A rank's part of a level is best worth more than its messages: 3,000 cells of austenite. But the other
-/// ranks wait for it, so it need not be more than a share of its part of the finest level.
-constexpr double worthwhile_cost = 30'000;
-constexpr double share_of_finest = 0.05;
 
 /// The patches of a coarser level that this rank is to have.
 std::vector<Patch> own_patches(const Tree& tree, int times) {
@@ -25,7 +21,8 @@ std::vector<Patch> own_patches(const Tree& tree, int times) {
   const std::vector<std::int64_t> costs = costs_of(patches);
   std::array all{std::reduce(costs.begin(), costs.end(), 0.0), tree.own_cost()};
   reduce_in_place<double>(comm, all, MPI_SUM);
-  const double busy = all[0] / std::min(worthwhile_cost, share_of_finest * all[1] / size_of(comm));
+  const double busy =
+      all[0] / std::min(tuned::worthwhile_cost, tuned::share_of_finest * all[1] / size_of(comm));
   const Crew crew{static_cast<int>(std::clamp<double>(busy, 1, size_of(comm))), times};
   return with_families_joined(Post(comm, ranks_by_cost(comm, costs, crew)).send<Patch>(patches));
 }

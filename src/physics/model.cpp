@@ -118,9 +118,8 @@ NodalStiffness Model::nodal_stiffness(double step) const {
 }
 
 std::array<Eigen::MatrixXd, 2> Model::path_stiffness(double step) const {
-  constexpr double own_share =
-      0.4;  // ∫ Nₐ² against ∫ Nₐ. With 1, a polycrystal takes 1.7 times the iterations.
-  return {own_share * (elastic_stiffness + viscosity / step), own_share * laplace_diagonal * gradient};
+  return {tuned::own_share * (elastic_stiffness + viscosity / step),
+          tuned::own_share * laplace_diagonal * gradient};
 }
 
 }  // namespace bain

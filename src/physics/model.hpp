@@ -11,6 +11,7 @@
 #include "kernels/loop/node_solves.hpp"
 #include "kernels/loop/terms.hpp"
 #include "kernels/tips/indenter.hpp"
+#include "kernels/tuned.hpp"
 
 namespace bain {
 
@@ -28,18 +29,17 @@ struct Model {
   /// Austenite's short cuts end at this η, while a node is still held and a change of rule does next to
   /// nothing.
   double nearly_free() const {
-    return (friction() - 0.05 * std::abs(threshold.minCoeff())) / restraint.penalty;
+    return (friction() - tuned::nearly_free * std::abs(threshold.minCoeff())) / restraint.penalty;
   }
 
   /// The threshold between austenite and martensite.
   double friction() const { return restraint.austenite_limit + restraint.variant_limit; }
 
-  /// The step that the V-cycle takes its viscosity from. The elastic energy keeps it convex to about there.
-  double smoother_step(double step) const { return std::min(step, 2 * convex_step); }
+  /// The step that the V-cycle takes its viscosity from.
+  double smoother_step(double step) const { return std::min(step, tuned::smoother_steps * convex_step); }
 
-  /// The same for the nodal blocks. In a moving front the elastic energy is concave in η, since the phases
-  /// differ in stiffness. A block that is nearly singular there would make the smoother diverge.
-  double blocks_step(double step) const { return std::min(step, convex_step / 6); }
+  /// The same for the nodal blocks.
+  double blocks_step(double step) const { return std::min(step, tuned::blocks_steps * convex_step); }
 
   std::vector<TermInput> terms;
   double terms_stiffness = 0;  ///< Of those that are on. It is infinite if austenite may not skip one.

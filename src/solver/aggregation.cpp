@@ -1,9 +1,9 @@
 // Levels below the coarsest mesh, by the smoothed aggregation of PETSc's GAMG.
 #include <map>
 
+#include "kernels/tuned.hpp"
 #include "physics/assembled.hpp"
 #include "solver/algebraic_levels.hpp"
-#include "solver/thresholds.hpp"
 
 namespace bain {
 namespace {
@@ -102,7 +102,7 @@ std::vector<OwnedMat> tentative_prolongations(Mat matrix) {
   check(PCSetType(gamg, PCGAMG));
   check(PCGAMGSetNSmooths(gamg, 0));
   check(PCGAMGSetAggressiveLevels(gamg, 20));
-  check(PCGAMGSetProcEqLim(gamg, rigid_motions * thresholds::aggregates_a_rank));
+  check(PCGAMGSetProcEqLim(gamg, rigid_motions * tuned::aggregates_a_rank));
   check(PCSetOperators(gamg, matrix, matrix));
   check(PCSetFromOptions(gamg));
   check(PCSetUp(gamg));
@@ -159,13 +159,13 @@ std::vector<OwnedMat> aggregate(const Problem& problem) {
     PetscInt columns = 0;
     check(MatGetSize(steps[k], &rows, &columns));
     const PetscInt aggregates = columns / rigid_motions;
-    if (k + 1 < steps.size() && aggregates * thresholds::least_aggregate > rows / block) {
+    if (k + 1 < steps.size() && aggregates * tuned::least_aggregate > rows / block) {
       steps[k + 1] = product_of(steps[k], steps[k + 1]);
       continue;
     }
     const OwnedMat motions = smoothed(matrix, steps[k]);
     prolongations.push_back(with_variants(motions, block, problem.grid().layout.capacity));
-    if (aggregates <= thresholds::bottom_aggregates) break;
+    if (aggregates <= tuned::bottom_aggregates) break;
     OwnedMat next;
     check(MatPtAP(matrix, motions, MAT_INITIAL_MATRIX, PETSC_DEFAULT, next.fresh()));
     matrix = std::move(next);

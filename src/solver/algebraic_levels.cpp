@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include "kernels/tuned.hpp"
+
 namespace bain {
 namespace {
 
@@ -124,8 +126,6 @@ List<std::size_t> empty_diagonals(Mat prolongation, std::span<const PetscInt> ag
   });
 }
 
-constexpr int spare_aggregates = 8;
-
 /// Clears more of the flags: as many again, where most of the neighbours' are clear.
 std::vector<int> with_spare(std::vector<int> flags, const Pattern& neighbours) {
   std::vector<std::pair<double, int>> nearest;
@@ -135,7 +135,7 @@ std::vector<int> with_spare(std::vector<int> flags, const Pattern& neighbours) {
       nearest.emplace_back(-static_cast<double>(clear) / static_cast<double>(neighbours.of(row).size()), row);
   }
   std::ranges::sort(nearest);
-  nearest.resize(std::min(std::ssize(nearest), std::ranges::count(flags, 0) + spare_aggregates));
+  nearest.resize(std::min(std::ssize(nearest), std::ranges::count(flags, 0) + tuned::spare_aggregates));
   for (const auto& [share, row] : nearest) flags[row] = 0;
   return flags;
 }
@@ -190,7 +190,7 @@ struct AlgebraicLevels::Level {
   bool keep_up_with(const std::vector<int>& needed) {
     const bool serves =
         matrix != nullptr && std::ranges::equal(kept, needed, std::less_equal()) &&
-        std::ranges::count(kept, 0) <= 4 * std::ranges::count(needed, 0) + 2 * spare_aggregates;
+        std::ranges::count(kept, 0) <= 4 * std::ranges::count(needed, 0) + 2 * tuned::spare_aggregates;
     if (!on_any_rank(comm_of(static_cast<Mat>(prolongation)), !serves)) return false;
     kept = with_spare(needed, own.pattern());
     const Array<const int> flags = to_array("pure aggregates", kept);

@@ -49,9 +49,9 @@ bool meets_only_positive_curvature(Mat matrix, const std::function<void(Vec, Vec
                                    Vec residual) {
   const OwnedVec direction = zero_like(residual);
   const OwnedVec work = zero_like(residual);
-  const double enough = thresholds::curvature_rtol * norm(residual);
+  const double enough = tuned::curvature_rtol * norm(residual);
   double last = 1;
-  for (int k = 0; k < thresholds::most_linear_its; ++k) {
+  for (int k = 0; k < tuned::most_linear_its; ++k) {
     if (norm(residual) <= enough) return true;
     precondition(residual, work);
     const double now = inner(residual, work);

@@ -4,7 +4,7 @@
 #include <functional>
 #include <optional>
 
-#include "solver/thresholds.hpp"
+#include "kernels/tuned.hpp"
 
 namespace bain {
 
@@ -40,8 +40,7 @@ class LineSearch {
  public:
   /// For one nonlinear solve, whose residual is of size `scale` before any iteration. It bears with so many
   /// full steps in a row that set no record.
-  explicit LineSearch(double scale, int patience = thresholds::patience)
-      : scale_(scale), patience_(patience) {}
+  explicit LineSearch(double scale, int patience = tuned::patience) : scale_(scale), patience_(patience) {}
 
   /// Returns the length chosen, where the state was moved last, or nothing if no valid point was found.
   std::optional<double> search(const Line& line);

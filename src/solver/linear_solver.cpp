@@ -53,7 +53,7 @@ bool is_known_zero(Vec vector) {
 }  // namespace
 
 Chebyshev smoothing_polynomial(int degree) {
-  using namespace thresholds;
+  using namespace tuned;
   return {degree, lowest_eigenvalue * std::pow(1.0 * smoothing_degree / std::max(degree, 1), 1.5),
           highest_eigenvalue};
 }

@@ -3,17 +3,17 @@
 
 #include <functional>
 
+#include "kernels/tuned.hpp"
 #include "physics/assembled.hpp"
 #include "solver/border.hpp"
 #include "solver/coarse_solver.hpp"
 #include "solver/descent.hpp"
 #include "solver/scratch.hpp"
-#include "solver/thresholds.hpp"
 
 namespace bain {
 
 /// The smoother of every level.
-Chebyshev smoothing_polynomial(int degree = thresholds::smoothing_degree);
+Chebyshev smoothing_polynomial(int degree = tuned::smoothing_degree);
 
 /// What a shell matrix applies.
 struct TangentAction {

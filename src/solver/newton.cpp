@@ -62,7 +62,7 @@ KSP Newton::ksp() const {
 
 Newton::Result Newton::solve(Increment& step, Vec state, const Start& start) {
   const auto timer = problem_.grid().profile.time(Phase::petsc);
-  Solve now{step, start.last, policy_.aims(start.first_residual, start.largest_residual),
+  Solve now{step, start, policy_.aims(start.first_residual, start.largest_residual),
             LineSearch(start.first_residual, policy_.patience)};
   under_way_ = &now;
   check(SNESSetTolerances(snes_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT,
@@ -97,20 +97,20 @@ Newton::Result Newton::solve(Increment& step, Vec state, const Start& start) {
 }
 
 void Newton::go_back(const Solve& now, Vec state) const {
-  check(VecCopy(now.last, state));
+  check(VecCopy(now.start.last, state));
   now.step.start_again(state);
 }
 
 // A patch that changes its kind back and forth could keep the short cuts from converging.
 bool Newton::takes_short_cuts(const Solve& now) const {
-  return policy_.quick_residual && now.iteration < thresholds::quick_its;
+  return policy_.quick_residual && now.iteration < tuned::quick_its;
 }
 
 void Newton::evaluate(Solve& now, Vec state, Vec result, Vec direction) const {
   const bool quick = takes_short_cuts(now);
   std::optional<double> slack;
   if (quick || (policy_.settles && problem_.model().restraint.has_threshold()))
-    slack = thresholds::settling_slack * now.aims.target;
+    slack = tuned::settling_slack * now.aims.target;
   const Haste haste = !quick                               ? Haste::none
                       : now.aims.target > policy_.rounding ? Haste::rounded
                                                            : Haste::quick;
@@ -121,8 +121,8 @@ bool Newton::relax(Solve& now) {
   Vec state = nullptr;
   check(SNESGetSolution(snes_, &state));
   now.relaxed.emplace(linear_.scratch(), "the relaxed state");
-  if (!problem_.physics().relax(problem_.grid(), now.step.at(now.found), policy_.eta_tolerance, now.last,
-                                state, residual_, *now.relaxed))
+  if (!problem_.physics().relax(problem_.grid(), now.step.at(now.found), policy_.eta_tolerance,
+                                now.start.last, state, residual_, *now.relaxed))
     now.relaxed.reset();
   return now.relaxed.has_value();
 }
@@ -132,6 +132,7 @@ bool Newton::relax(Solve& now) {
 SNESConvergedReason Newton::judge(Solve& now, PetscInt iteration, double norm) {
   now.iteration = static_cast<int>(iteration);
   now.norm = policy_.settles || border_ ? now.found.norm : norm;
+  if (iteration == 0) now.aims = policy_.aims(now.start.first_residual, now.start.largest_residual, now.norm);
   if (iteration > 0) problem_.grid().profile.end_iteration(problem_.hierarchy().tree.own_cost());
   const auto has_its_load = [&] {
     const double allowed = std::max(policy_.eta_tolerance * std::abs(now.found.load), now.aims.load);
@@ -153,23 +154,19 @@ void Newton::linearise(Solve& now, Vec state) {
   check(KSPGetIterationNumber(ksp(), &last_its));
   Step damped = now.step.at(now.found);
   damped.duration /= now.search.damping();
-  if (policy_.adapts_linear_rtol) damped.most_pressure = thresholds::most_pressure;
-  // An old tangent may have a phase free that is now held. A bent step would take its move for a large force.
-  now.reused = policy_.quick_residual && !now.reused && !first && now.norm < now.aims.settled_below &&
-               !now.search.is_cautious() && !problem_.model().restraint.has_threshold();
-  if (!now.reused) linear_.linearise(damped, state, linear_.plan().renew(first, static_cast<int>(last_its)));
+  if (policy_.adapts_linear_rtol) damped.most_pressure = tuned::most_pressure;
+  linear_.linearise(damped, state, linear_.plan().renew(first, static_cast<int>(last_its)));
 
   // The first iteration mostly finds which penalties become active, and need not be accurate. The last need
   // only reach the target.
   const double aim =
-      std::max(policy_.linear_rtol * (first ? thresholds::first_solve_slack : 1) * now.norm, now.aims.linear);
+      std::max(policy_.linear_rtol * (first ? tuned::first_solve_slack : 1) * now.norm, now.aims.linear);
   if (policy_.adapts_linear_rtol)
     linear_.choose(aim > now.aims.rough_above ? Fidelity::rough
                    : takes_short_cuts(now)    ? Fidelity::held
                                               : Fidelity::newton);
   if (border_) {
-    linearise_border(now.step, first || policy_.direct || last_its > thresholds::stale_shape_its,
-                     !now.reused);
+    linearise_border(now.step, first || policy_.direct);
     Eigen::VectorXd own = Eigen::VectorXd::Zero(problem_.border_width());
     if (problem_.grid().periodic) own.head<6>() = now.found.moment;
     now.reduced = border_->reduce(residual_, own);
@@ -179,7 +176,7 @@ void Newton::linearise(Solve& now, Vec state) {
   check(KSPSetTolerances(ksp(), std::min(share, 0.5), PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
 }
 
-void Newton::linearise_border(const Increment& step, bool new_shapes, bool new_tangent) {
+void Newton::linearise_border(const Increment& step, bool new_shapes) {
   const auto column = [&](int unknown, Vec coupling) {
     return step.column(unknown, linear_.finest_tangent(), linear_.chosen(), linear_.contact(), coupling);
   };
@@ -187,7 +184,7 @@ void Newton::linearise_border(const Increment& step, bool new_shapes, bool new_t
   const auto improve = [&](Vec right_side, Vec shape) {
     if (new_shapes) return linear_.precondition(ksp(), right_side, shape);
     // An old shape errs where a penalty has become active. There the blocks are exact, so a root is at 1.
-    if (new_tangent) linear_.finest_tangent().smooth({2, 0.67, 2.93}, right_side, shape, false);
+    linear_.finest_tangent().smooth({2, 0.67, 2.93}, right_side, shape, false);
   };
   const bool shaped = policy_.direct || !problem_.control().sets_depth();
   border_->linearise(residual_, column, tangent, shaped ? Border::Map(improve) : nullptr);
@@ -249,7 +246,7 @@ void Newton::move(Solve& now, SNESLineSearch line) {
 bool Newton::is_unstable(const Increment& step, const Reaction& found, Vec state) {
   linear_.linearise(step.at(found), state, true);
   linear_.choose(Fidelity::held);
-  if (border_) linearise_border(step, true, true);
+  if (border_) linearise_border(step, true);
   return (border_ && border_->is_unstable(problem_.heat().latent() > 0 ? 1 : 0)) ||
          !linear_.is_positive_definite(ksp(), residual_);
 }

@@ -46,13 +46,13 @@ class Newton : Pinned {
  private:
   struct Solve {
     Increment& step;
-    Vec last;
+    Start start;
     SolverPolicy::Aims aims;
     LineSearch search;
     Reaction found{};  // With the newest residual.
     int iteration = 0;
-    double norm = 0;      // At the start of the iteration.
-    bool reused = false;  // The tangent is that of the iteration before.
+    double norm = 0;  // At the start of the iteration.
+
     bool stopped = false;
     std::optional<Scratch::Loan> relaxed{};  // The solution, if it is not Newton's last state.
     Eigen::VectorXd reduced{};               // See Border::reduce.
@@ -66,7 +66,7 @@ class Newton : Pinned {
   bool relax(Solve& now);
   SNESConvergedReason judge(Solve& now, PetscInt iteration, double norm);
   void linearise(Solve& now, Vec state);
-  void linearise_border(const Increment& step, bool new_shapes, bool new_tangent);
+  void linearise_border(const Increment& step, bool new_shapes);
   void move(Solve& now, SNESLineSearch line);
 
   const SolverPolicy& policy_;

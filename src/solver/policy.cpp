@@ -1,6 +1,6 @@
 #include "solver/policy.hpp"
 
-#include "solver/thresholds.hpp"
+#include "kernels/tuned.hpp"
 
 namespace bain {
 namespace {
@@ -33,7 +33,7 @@ bool has_smoother_option(int level, const std::string& name) {
 }  // namespace
 
 CoarsePlan::CoarsePlan(const Case& c, double coarse_nodes, double fine_nodes, int ranks) {
-  using namespace thresholds;
+  using namespace tuned;
   using Method = Case::Solver::Coarse;
   const double factoring = std::clamp<double>(std::floor(coarse_nodes / coarse_nodes_a_rank), 1, ranks);
   // A factor's time grows as the square of its nodes, and falls as the root of its ranks.
@@ -45,15 +45,14 @@ CoarsePlan::CoarsePlan(const Case& c, double coarse_nodes, double fine_nodes, in
                                            : static_cast<int>(factoring);
   plain_factor = direct_ranks == 1 && (algebraic || coarse_nodes <= largest_plain_nodes);
 
-  life_ = coarse_nodes * cheap_coarse_ratio * std::max(1, ranks / 16) < fine_nodes ? 0 : 1;
   // A device's own work is quick, and the matrix is the host's.
-  if (device_slot() && device().teams) life_ = coarse_nodes > costly_coarse_nodes ? longest_factor_life : 1;
+  life_ = device_slot() && device().teams && coarse_nodes > costly_coarse_nodes ? longest_factor_life : 1;
   steps_ = life_;
 }
 
 bool CoarsePlan::renew(bool new_step, int last_its) {
   steps_ += new_step ? 1 : 0;
-  if (steps_ < life_ && last_its <= thresholds::slow_solve * (algebraic ? 2 : 1)) return false;
+  if (steps_ < life_ && last_its <= tuned::slow_solve * (algebraic ? 2 : 1)) return false;
   steps_ = 0;
   return true;
 }
@@ -67,63 +66,58 @@ SolverPolicy::SolverPolicy(const Case& c, const Problem& problem)
   direct = hierarchy.refinements() == 0 && !coarse.algebraic;
   assembled = c.solver.tangent == Case::Solver::Tangent::assembled;
   exact = c.solver.tangent == Case::Solver::Tangent::exact ||
-          std::max(model.restraint.penalty, model.touching.penalty) > thresholds::stiffest_single;
+          std::max(model.restraint.penalty, model.touching.penalty) > tuned::stiffest_single;
 
   newton_rtol = option("-snes_rtol", c.solver.newton_rtol);
-  newton_atol = option("-snes_atol", thresholds::least_residual);
+  newton_atol = option("-snes_atol", tuned::least_residual);
   linear_rtol = option("-ksp_rtol", c.solver.linear_rtol);
-  eta_tolerance = thresholds::eta_share * newton_rtol;
-  loose = newton_rtol >= thresholds::loose_rtol;
-  most_newton_its = option("-snes_max_it", thresholds::most_newton_its);
-  halving_its = option("-snes_max_it", thresholds::adaptive_newton_its);
+  eta_tolerance = tuned::eta_share * newton_rtol;
+  loose = newton_rtol >= tuned::loose_rtol;
+  most_newton_its = option("-snes_max_it", tuned::most_newton_its);
+  halving_its = option("-snes_max_it", tuned::adaptive_newton_its);
   // A linear solve that runs out of iterations still gives a usable direction.
   most_linear_failures = option("-snes_max_linear_solve_fail", c.time.adaptive ? 2 : 10);
   adapts_linear_rtol = !direct && !has_any({"-ksp_rtol", "-snes_ksp_ew", "-snes_mf_operator"});
   own_line_search = !has_option("-snes_linesearch_type");
-  patience = model.restraint.has_threshold() ? 1 : thresholds::patience;
+  patience = model.restraint.has_threshold() ? 1 : tuned::patience;
   // The paper's rule sizes a step by the iterations of the last. In a step that is not convex the short cuts
   // can stall near the target, where round-off would decide their number.
   const bool counts_must_repeat =
       c.time.adaptive && c.time.tolerance == 0 && c.time.max_step_s > model.convex_step;
   quick_residual = adapts_linear_rtol && !exact && own_line_search && !has_option("-snes_type") &&
-                   newton_rtol >= thresholds::tightest_quick && !counts_must_repeat &&
+                   newton_rtol >= tuned::tightest_quick && !counts_must_repeat &&
                    std::isfinite(model.terms_stiffness);
-  // That errs by less than a tenth of this at a node, if the strain is 10%.
-  const double stress = 8 * std::numeric_limits<float>::epsilon() * model.solids[0].stiffness.maxCoeff();
+  // That errs by about a tenth of this at a node.
+  const double stress = 2 * std::numeric_limits<float>::epsilon() * model.solids[0].stiffness.maxCoeff();
   rounding = loose ? stress * problem.finest_face() * std::sqrt(problem.grid().global_nodes)
                    : std::numeric_limits<double>::infinity();
   settles =
       quick_residual || (model.restraint.has_threshold() && own_line_search && !has_option("-snes_type"));
 
-  most_linear_its =
-      option("-ksp_max_it", loose ? thresholds::most_loose_linear_its : thresholds::most_linear_its);
-  const bool large = hierarchy.tree.topology().key_count() > thresholds::large_nodes;
-  other_restart =
-      option("-ksp_gmres_restart", large ? 2 * thresholds::large_restart : thresholds::small_restart);
+  most_linear_its = option("-ksp_max_it", tuned::most_linear_its);
+  const bool large = hierarchy.tree.topology().key_count() > tuned::large_nodes;
+  other_restart = option("-ksp_gmres_restart", large ? 2 * tuned::large_restart : tuned::small_restart);
   convex_restart = option("-ksp_gmres_restart",
-                          large && (loose || !coarse.algebraic) ? thresholds::large_restart : other_restart);
+                          large && (loose || !coarse.algebraic) ? tuned::large_restart : other_restart);
   fused_smoother = std::ranges::none_of(option_names(), changes_the_cycle);
-  smoothing_degree = option("-mg_levels_ksp_max_it",
-                            loose ? thresholds::loose_smoothing_degree : thresholds::smoothing_degree);
+  smoothing_degree =
+      option("-mg_levels_ksp_max_it", loose ? tuned::loose_smoothing_degree : tuned::smoothing_degree);
   for (int level = 0; level <= hierarchy.refinements() + (coarse.algebraic ? 1 : 0); ++level) {
     fixed_eigenvalues.push_back(level > 0 && !has_smoother_option(level, "pc_type") &&
                                 !has_smoother_option(level, "ksp_chebyshev_esteig"));
   }
 }
 
-SolverPolicy::Aims SolverPolicy::aims(double first, double largest) const {
+SolverPolicy::Aims SolverPolicy::aims(double first, double largest, double at_guess) const {
   // While the specimen rests, the first residual falls to the level of round-off.
-  const double round_off = std::max(newton_atol, thresholds::least_share * largest);
+  const double round_off = std::max(newton_atol, tuned::least_share * largest);
   // When the tip stops, the first residual is only the viscous force, and a share of that is a far finer aim.
-  const double eased =
-      std::clamp(thresholds::resting_share * largest, first, thresholds::most_easing * first);
-  const double target = std::max(newton_rtol * (loose ? eased : first), round_off);
-  return {target,
-          (loose ? thresholds::loose_last_aim : thresholds::last_aim) * target,
-          std::max(thresholds::rough_share * first, loose ? 0 : target),
-          thresholds::settled_share * first,
-          round_off,
-          std::max(newton_rtol * target, round_off)};
+  const double eased = loose ? std::min(tuned::guess_share * at_guess, newton_rtol * largest) : 0;
+  const double target = std::max({newton_rtol * first, eased, round_off});
+  return {target, (loose ? tuned::loose_last_aim : tuned::last_aim) * target,
+          std::max(tuned::rough_share * first, loose ? 0 : target),
+
+          round_off, std::max(newton_rtol * target, round_off)};
 }
 
 }  // namespace bain

@@ -20,7 +20,7 @@ struct CoarsePlan {
   bool plain_factor;  ///< PETSc's own, not MUMPS's.
 
  private:
-  int life_;  // Of a matrix, in time steps. With none, each solve has its own.
+  int life_;  // Of a matrix, in time steps.
   int steps_;
 };
 
@@ -30,15 +30,15 @@ struct SolverPolicy {
   /// The sizes of the residual that matter in one solve.
   struct Aims {
     double target;
-    double linear;         ///< For the linear solve that is to reach it.
-    double rough_above;    ///< A linear solve that aims higher takes rough operators.
-    double settled_below;  ///< From here on a tangent serves twice.
+    double linear;       ///< For the linear solve that is to reach it.
+    double rough_above;  ///< A linear solve that aims higher takes rough operators.
+
     double round_off;
     double load;  ///< An error of the load that is too small to matter, however small the load.
   };
 
-  /// For a step's first residual, and the largest of the run so far, against which round-off is judged.
-  Aims aims(double first, double largest) const;
+  /// For a step's first residual, the largest of the run so far, and the residual at its guess.
+  Aims aims(double first, double largest, double at_guess = 0) const;
 
   /// Of GMRES, for a time step that is convex or not.
   int restart(bool convex) const { return convex ? convex_restart : other_restart; }

@@ -1,4 +1,4 @@
-#include "solver/thresholds.hpp"
+#include "kernels/tuned.hpp"
 #include "stepping/needs.hpp"
 
 namespace bain {
@@ -7,7 +7,7 @@ namespace {
 /// To the cost of each leaf's cells. Both are in the order of their leaves.
 void add_nodes_and_faces(const Hierarchy& hierarchy, const std::vector<std::uint8_t>& touches,
                          std::vector<int>& costs) {
-  using namespace thresholds;
+  using namespace tuned;
   const std::vector<Patch>& leaves = hierarchy.tree.leaves();
   const LevelMesh& mesh = hierarchy.mesh();
   for (std::size_t leaf = 0, face = 0; leaf < leaves.size(); ++leaf) {
@@ -23,7 +23,7 @@ void add_nodes_and_faces(const Hierarchy& hierarchy, const std::vector<std::uint
 }  // namespace
 
 Tree costed_tree(Problem& problem, Vec state, Vec pressed, double depth) {
-  using namespace thresholds;
+  using namespace tuned;
   const Grid& grid = problem.grid();
   const Tree& tree = problem.hierarchy().tree;
   if (size_of(grid.comm) == 1) return tree;
@@ -56,7 +56,7 @@ void Imbalance::add(const Tree& tree, int newton_its) {
   reduce_in_place<double>(tree.comm(), most, MPI_MAX);
   // No cut is truer than to one leaf.
   lost_ += newton_its * std::max(most[0] - mean - most[2], 0.0);
-  moving_ = thresholds::moving_cost * most[1];
+  moving_ = tuned::moving_cost * most[1];
 }
 
 }  // namespace bain

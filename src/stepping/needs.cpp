@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "kernels/loop/signs.hpp"
+#include "kernels/tuned.hpp"
 #include "mesh/coarse_mesh.hpp"
 
 namespace bain {
@@ -21,34 +22,31 @@ struct Ladder {
 
 constexpr double never = std::numeric_limits<double>::infinity();
 
-/// Against the tolerance. A parent's error is 32 times its child's, and it is taken only at a third of the
-/// tolerance.
-constexpr Ladder by_error{1.0 / 96, 1, 2, 16};
+/// Against the tolerance. A parent's error is 32 times its child's.
+constexpr Ladder by_error{tuned::coarsening_error / 32, 1, tuned::urgent_error, tuned::outrun_error};
 
 /// The η of an absent phase shows its nucleation coming. Cells that are already narrower than an interface
-/// see that closely, and wait longer; `size` is in such widths.
-Ladder by_readiness(double size) {
-  return {2 * size < 1 ? 0.9 : 0.6, size < 1 ? 0.95 : 0.75, size < 1 ? 0.98 : 0.85, never};
+/// see that closely, and wait longer. A leaf is content at twice its parent's lead, and urgent at half its
+/// own.
+Ladder by_readiness(const Case& c, const LevelMesh& mesh, int leaf) {
+  const double width = std::numbers::pi * c.material.ell_nm.minCoeff();
+  const auto lead = [&](double brick) {
+    return brick < width * width * width ? tuned::fine_lead : tuned::coarse_lead;
+  };
+  const double brick = 6 * mesh.frames[leaf].cell_volume;
+  return {1 - 2 * lead(8 * brick), 1 - lead(brick), 1 - lead(brick) / 2, never};
 }
 
 /// In cells, negated. An interface moves by a fraction of a cell in a step.
 constexpr Ladder by_distance{-3, -2, -1, never};
 constexpr int far_away = 4;
 
-/// The mesh is ready for the tip to go on for so many steps.
-constexpr double steps_ahead = 3;
-
 Nucleation nucleation_of(const Case& c, const Model& model) {
-  Nucleation law{c.material.variants(), model.restraint, {}, 2e-3};
+  Nucleation law{c.material.variants(), model.restraint, {}, tuned::present_eta};
   const auto lacking = [&](double threshold) { return std::max(threshold, 1e-6) + model.friction(); };
   law.at_rest[0] = lacking(model.threshold.minCoeff());
   for (int i = 0; i < law.variants; ++i) law.at_rest[1 + i] = lacking(model.threshold[i]);
   return law;
-}
-
-/// In widths of an interface.
-double cell_size(const Case& c, const LevelMesh& mesh, int leaf) {
-  return std::cbrt(6 * mesh.frames[leaf].cell_volume) / (std::numbers::pi * c.material.ell_nm.minCoeff());
 }
 
 /// A leaf of the finest level is content from this readiness on, whatever its error.
@@ -57,7 +55,7 @@ Array<const double> enough_readiness(const Case& c, const LevelMesh& mesh, const
                     const int leaf = group.sources[k];
                     const bool finest =
                         mesh.patches[leaf].level == c.mesh.refinements && !c.model.elastic_only;
-                    return finest ? by_readiness(cell_size(c, mesh, leaf)).content : never;
+                    return finest ? by_readiness(c, mesh, leaf).content : never;
                   }));
 }
 
@@ -76,7 +74,7 @@ List<Signs> signs_of(const Case& c, Problem& problem, Vec state, Vec anchors, co
   };
   for (const PatchGroup& group : grid.groups) heat_interfaces(group.patches, nodes, heat);
   heat_contact(grid.surface, model.indenter(moment.depth),
-               model.indenter(moment.depth + steps_ahead * std::max(moment.travel, 0.0)), field, heat);
+               model.indenter(moment.depth + tuned::steps_ahead * std::max(moment.travel, 0.0)), field, heat);
   share_heat();
 
   const Array<const double> first_heat = heat;
@@ -109,8 +107,7 @@ List<Signs> signs_of(const Case& c, Problem& problem, Vec state, Vec anchors, co
 /// The error in energy, for each 64 cells. It falls fourfold with each refinement. A coarse cell shows no
 /// detail, so it is taken to miss a share of its energy.
 double error_of(const Patch& leaf, const Signs& signs) {
-  constexpr double missed_share = 0.05;
-  if (leaf.depth == 0) return 64 * missed_share * signs.energy;
+  if (leaf.depth == 0) return 64 * tuned::missed_share * signs.energy;
   return signs.detail / 4 * (leaf.depth == 1 ? 8 : 1);
 }
 
@@ -148,10 +145,10 @@ Needs find_needs(const Case& c, Problem& problem, Vec state, Vec anchors, const 
     Needs::Degree need =
         std::max(by_error.at(error_of(leaf, signs) / tolerance), by_distance.at(-signs.distance));
     // Were this leaf one coarse cell, it must not at once be refined again.
-    if (leaf.depth == 1 && error_of({leaf.cell, 0, 0, 0}, signs) > tolerance / 3)
+    if (leaf.depth == 1 && error_of({leaf.cell, 0, 0, 0}, signs) > tuned::coarsening_error * tolerance)
       need = std::max(need, Needs::content);
     if (!c.model.elastic_only)
-      need = std::max(need, by_readiness(cell_size(c, hierarchy.mesh(), k)).at(signs.readiness));
+      need = std::max(need, by_readiness(c, hierarchy.mesh(), k).at(signs.readiness));
     if (signs.active) need = Needs::outrun;
     if (leaf.level == c.mesh.refinements) need = std::min(need, Needs::content);
     if (leaf.level <= least_level(c, hierarchy.tree.topology(), leaf)) need = std::max(need, Needs::content);
@@ -172,7 +169,7 @@ Tree first_tree(MPI_Comm comm, const Case& c, const Topology& topology, double d
                     (c.initial.state == Planted::martensite && topology.mesh().grains.empty());
   if (!c.mesh.adapt || !(even || nucleus)) return {comm, topology, c.mesh.refinements};
 
-  const double contact = c.indenter.contact_radius_nm(steps_ahead * std::max(depth, 0.0));
+  const double contact = c.indenter.contact_radius_nm(tuned::steps_ahead * std::max(depth, 0.0));
   const double seed = c.initial.radius_nm + std::numbers::pi * c.material.ell_nm.maxCoeff();
   Tree tree(comm, topology, c.mesh.min_refinements);
   for (int level = c.mesh.min_refinements; level < c.mesh.refinements; ++level) {

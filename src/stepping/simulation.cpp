@@ -40,7 +40,7 @@ Simulation::Simulation(MPI_Comm comm, Case c, Profile& profile, Surroundings sur
 
 // The displacement follows the tip, so it turns back when the tip does. η is viscous, and carries on.
 Extrapolation Simulation::extrapolation(double end) const {
-  constexpr double farthest = thresholds::farthest_guess;
+  constexpr double farthest = tuned::farthest_guess;
   // The first step from a planted state or a misfit is mostly its elastic relaxation, which does not go on.
   if (progress_.step <= (case_.starts_unbalanced() ? 1 : 0)) return {0, 0};
   // A mean strain follows both, so where its loading turns, neither is carried on.
@@ -77,7 +77,7 @@ double Simulation::predict(Increment& step, double end) {
     const Scratch::Loan work(stage.newton().linear_solver().scratch(), "the first residual");
     if (progress_.step == 0) return step.settled_residual(stage.state.trial(), work);
     return step.first_residual({last_duration(), depth}, stage.state.before(), stage.state.last(),
-                               stage.state.trial(), thresholds::largest_node * finest, work);
+                               stage.state.trial(), tuned::largest_node * finest, work);
   }());
   if (case_.indenter.shape != Case::Indenter::Shape::displacement) return first_residual;
   const Lifting& lifting = stage.lifting(control_.first_size());
@@ -106,11 +106,11 @@ bool Simulation::is_accurate(const Increment& step, const Reaction& found, doubl
         error, control_.error({0, miss, 0}, latent, taken, last_duration(), problem.model().convex_step));
   }
   // A long implicit step can rest on a saddle, from which the material would move away.
-  const bool hides = step.duration() > thresholds::unchecked_steps * problem.model().convex_step &&
+  const bool hides = step.duration() > tuned::unchecked_steps * problem.model().convex_step &&
                      std::ranges::max(census.max_eta) > problem.model().restraint.trace();
   if (hides && !control_.refuses(taken, error) &&
       stage.newton().is_unstable(step, found, stage.state.trial()))
-    error = thresholds::unstable_error;
+    error = tuned::unstable_error;
   next_size = control_.after_error(progress_.time, taken, error);
   return !control_.refuses(taken, error);
 }
@@ -125,7 +125,7 @@ Simulation::Verdict Simulation::try_step(Progress& next, Census& census, Reactio
   const double first_residual = predict(step, end);
   // Under a given load, the faces that first touch are as hard to find in a short step as in a long one.
   const bool touches_down = !case_.indenter.sets_depth() && programme().at(progress_.time) == 0;
-  const bool halving_helps = case_.time.adaptive && !touches_down && halvings_ < thresholds::vain_halvings;
+  const bool halving_helps = case_.time.adaptive && !touches_down && halvings_ < tuned::vain_halvings;
   const Newton::Result result =
       stage.newton().solve(step, stage.state.trial(),
                            {stage.state.last(), first_residual, progress_.largest_residual, halving_helps});
@@ -209,11 +209,9 @@ void Simulation::adapt_ahead() {
       known ? *known : find_needs(case_, problem(), state().last(), state().anchors(), moment);
   if (needs.most < Needs::urgent && needs.least > Needs::spare) return;
 
-  // A new mesh costs a part of a step, so coarsening alone must save enough.
-  constexpr double worthwhile = 0.9;
   const Tree now = costed_tree(problem(), state().last(), state().last(), reached);
   Tree tree = needs.met_by(now, true);
-  if (needs.most >= Needs::urgent || tree.cells() < worthwhile * now.cells())
+  if (needs.most >= Needs::urgent || tree.cells() < tuned::worthwhile_cells * now.cells())
     change_mesh(std::move(tree), &State::last, moment);
 }
 
@@ -245,12 +243,11 @@ void Simulation::change_mesh(Tree tree, Vec (State::*unknowns)() const, const Mo
 
 void Simulation::balance() {
   if (size_of(comm_) == 1 || progress_.step == 0) return;
-  // To weigh the leaves costs a hundredth of a step that has one iteration.
-  constexpr int its_between = 3;
-  if ((unweighed_its_ += last_newton_its_) < its_between) return;
+
+  if ((unweighed_its_ += last_newton_its_) < tuned::its_between_weighings) return;
   const auto timer = profile_.time(Phase::adapt);
   // The cut is for the steps to come, and in austenite η shows a transformation coming.
-  const double ahead = progress_.step > 1 ? thresholds::cut_ahead : 0;
+  const double ahead = progress_.step > 1 ? tuned::cut_ahead : 0;
   problem().physics().extrapolate(problem().grid(), {ahead, ahead}, state().before(), state().last(),
                                   state().trial());
   const Tree tree = costed_tree(problem(), state().trial(), state().last(), state().depth());

@@ -4,8 +4,8 @@
 #include <numbers>
 
 #include "case/case.hpp"
+#include "kernels/tuned.hpp"
 #include "physics/census.hpp"
-#include "solver/thresholds.hpp"
 
 namespace bain {
 
@@ -22,7 +22,7 @@ class StepControl {
         programme_(c.programme()),
         widest_chord_((c.model.elastic_only ? 2 : 1) * std::sqrt(time_.tolerance)),
         least_martensite_(4 * std::numbers::pi / 3 * std::pow(c.material.ell_nm.minCoeff(), 3)),
-        room_(c.periodic || c.indenter.is_tip() ? c.mesh.bounds.volume() / 32 : 0) {
+        room_(c.periodic || c.indenter.is_tip() ? c.mesh.bounds.volume() / tuned::box_against_room : 0) {
     if (c.indenter.is_tip()) room_ = std::min(room_, std::pow(c.indenter.contact_radius_nm(), 3));
     for (double time = 0; time < programme_.end();) landings_.push_back(time = programme_.next_knot(time));
     if (!time_.adaptive) return;
@@ -56,7 +56,7 @@ class StepControl {
   double after_success(double size, double taken, int newton_its) const {
     if (!time_.adaptive) return size;
     const double factor =
-        std::clamp(static_cast<double>(thresholds::desired_newton_its) / std::max(newton_its, 1), 0.5, 1.5);
+        std::clamp(static_cast<double>(tuned::desired_newton_its) / std::max(newton_its, 1), 0.5, 1.5);
     const double next = factor < 1 ? factor * size : std::max(size, factor * taken);
     return std::clamp(next, time_.min_step_s, time_.max_step_s);
   }
@@ -79,10 +79,10 @@ class StepControl {
   /// grow. BDF3 follows a front far better, but gains little on a burst, which shows in the net.
   double error(const Deviation& deviation, double martensite, double taken, double last_taken,
                double convex_step) const {
-    using namespace thresholds;
+    using namespace tuned;
     const double length = std::pow(taken / convex_step, time_.order - 1);
     const double gain = time_.order == 3 ? third_order_gain : 1;
-    const double gross = std::min((gross_share + growing_share * length) / gain, largest_share);
+    const double gross = (gross_share + growing_share * length) / gain;
     const double volume = net_share * std::abs(deviation.net) + gross * deviation.gross;
     return volume * 2 * taken / (taken + last_taken) / martensite / time_.tolerance;
   }
@@ -90,16 +90,17 @@ class StepControl {
   /// The size of the next try, after a step from `time` with that error.
   double after_error(double time, double taken, double error) const {
     const bool turns = just_after(time + taken) >= programme_.next_knot(just_after(time));
-    const double factor = std::clamp(0.9 / std::sqrt(error + 1e-9), 0.2, thresholds::fastest_growth);
+    const double factor = std::clamp(tuned::step_safety / std::sqrt(error + 1e-9), tuned::fastest_shrinking,
+                                     tuned::fastest_growth);
     // Sizes come from a ladder, so that round-off, as from another number of ranks, seldom changes a step.
     const double rung = std::round(
-        thresholds::rungs * std::log2(taken * (turns ? std::min(factor / 2, 1.0) : factor) / time_.step_s));
-    return std::clamp(time_.step_s * std::exp2(rung / thresholds::rungs), time_.min_step_s, time_.max_step_s);
+        tuned::rungs * std::log2(taken * (turns ? std::min(factor / 2, 1.0) : factor) / time_.step_s));
+    return std::clamp(time_.step_s * std::exp2(rung / tuned::rungs), time_.min_step_s, time_.max_step_s);
   }
 
   /// Whether a step with that error is taken again.
   bool refuses(double taken, double error) const {
-    return error > thresholds::refused_error && taken > 2 * time_.min_step_s;
+    return error > tuned::refused_error && taken > 2 * time_.min_step_s;
   }
 
   /// The size to try again with, if there is one.
@@ -117,7 +118,7 @@ class StepControl {
   // parabola is within the tolerance of it, and a transformation bends the load more.
   double widest_chord_;
   double least_martensite_;  // A ball of radius ℓ. No nucleus is smaller.
-  double room_;  // The cube of the largest contact's radius a, in a box of 4a × 4a × 2a or more.
+  double room_;              // The cube of the largest contact's radius.
 };
 
 }  // namespace bain

@@ -122,7 +122,7 @@ def summary_of_a_start(folder):
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_an_error_of_petscs_in_mid_run_leaves_a_checkpoint_and_a_summary(tmp_path, ranks):
     """Steps in austenite take few iterations."""
-    strict = ["--", "-snes_error_if_not_converged", "-snes_max_it", "4"]
+    strict = ["--", "-ksp_error_if_not_converged", "-ksp_max_it", "5"]
     assert "PETSc" in error_of(run(tmp_path / "out", *strict, ranks=ranks, status=1))
     facts = summary(tmp_path / "out")
     assert facts["status"] == "failed" and facts["steps"] > 0

@@ -1,10 +1,11 @@
-// The tuned numbers of Newton, the steps, the multigrid and the partition, each with its reason.
+// The tuned numbers of Newton, the steps, the short cuts, the multigrid, the mesh and the partition, each
+// with its reason.
 #pragma once
 
 #include <array>
 #include <cstdint>
 
-namespace bain::thresholds {
+namespace bain::tuned {
 
 // Newton.
 inline constexpr int adaptive_newton_its = 12;  ///< The paper's. Then the step is halved.
@@ -14,8 +15,7 @@ inline constexpr int desired_newton_its = 7;    ///< The paper's rule grows a st
 inline constexpr double least_residual = 1e-8;  ///< Round-off, in GPa·nm²,
 inline constexpr double least_share = 1e-12;    ///< and against the largest first residual so far.
 inline constexpr double rough_share = 3e-4;  ///< Of the first residual: above it, rough operators do as well.
-inline constexpr double settled_share = 3e-5;    ///< Below it, the last tangent serves once more.
-inline constexpr double last_aim = 0.75;         ///< Of the target, for the linear solve that is to reach it.
+inline constexpr double last_aim = 0.75;     ///< Of the target, for the linear solve that is to reach it.
 inline constexpr double tightest_quick = 1e-7;   ///< A tighter tolerance could see the residual's short cuts.
 inline constexpr double settling_slack = 0.3;    ///< Of the target, at one node.
 inline constexpr int quick_its = 8;              ///< A step that needs more iterations goes on without them.
@@ -31,20 +31,18 @@ inline constexpr double largest_node = 1024;
 inline constexpr double most_pressure = 50;
 
 // A loose Newton tolerance, with which a step takes one or two iterations.
-inline constexpr double loose_rtol = 1e-3;     ///< From here on.
-inline constexpr double eta_share = 1.0 / 3;   ///< Of that tolerance: the errors of η and of the load.
-inline constexpr double loose_last_aim = 0.4;  ///< A higher one leaves too much of that error.
-inline constexpr double resting_share = 0.1;  ///< A first residual counts as at least so much of the largest,
-inline constexpr double most_easing = 10;     ///< but as no more than so many times itself.
+inline constexpr double loose_rtol = 1e-3;        ///< From here on.
+inline constexpr double eta_share = 1.0 / 3;      ///< Of that tolerance: the errors of η and of the load.
+inline constexpr double loose_last_aim = 0.4;     ///< A higher one leaves too much of that error.
+inline constexpr double guess_share = 1.0 / 3;    ///< Of the guess's residual: no target need be lower.
+inline constexpr double resting_change = 0.01;    ///< Of the martensite, added to η's change in a step.
 inline constexpr int loose_smoothing_degree = 3;  ///< It gains the one digit that a linear solve needs.
-inline constexpr int most_loose_linear_its = 40;  ///< A shorter step is cheaper than more.
 
 // Steps that are chosen by their error.
 // The shares are of second differences, fitted to runs that are converged in time.
 inline constexpr double net_share = 0.25;
 inline constexpr double gross_share = 0.05;
-inline constexpr double growing_share = 0.2;  ///< More for each length of the longest convex step.
-inline constexpr double largest_share = 0.65;
+inline constexpr double growing_share = 0.2;   ///< More for each length of the longest convex step.
 inline constexpr double third_order_gain = 5;  ///< Of BDF3 over BDF2 in a moving front.
 inline constexpr double refused_error = 2.5;   ///< In tolerances.
 inline constexpr double unstable_error = 13;   ///< What a saddle counts as, which quarters the step.
@@ -53,11 +51,30 @@ inline constexpr double rungs = 4;             ///< Sizes in each doubling.
 inline constexpr double unchecked_steps =
     4;  ///< Of the longest convex one. A longer step's stability is checked.
 
+inline constexpr double step_safety = 0.9;        ///< Of the size that the error suggests,
+inline constexpr double fastest_shrinking = 0.2;  ///< and the least share of the last size.
+inline constexpr double box_against_room =
+    32;  ///< A box of 4a × 4a × 2a against the cube of a contact's radius a.
+
+// Short cuts in austenite.
+inline constexpr double holding_margin = 20;  ///< A penalty that is so many times stiffer holds a variant.
+inline constexpr double trace_of_martensite = 0.01;  ///< A held variant with more is not austenite.
+inline constexpr double lowest_even_eta =
+    -3e-3;                                    ///< Under a soft penalty, a lower η varies much within a cell.
+inline constexpr double nearly_free = 0.05;   ///< Of the threshold of nucleation.
+inline constexpr double small_strain = 0.05;  ///< Twice as much begins to cost GMRES iterations.
+
+// A node's own problem.
+inline constexpr double near_move = 2e-4;  ///< A held phase may always settle by so much.
+inline constexpr double own_share =
+    0.4;  ///< ∫ Nₐ² against ∫ Nₐ. With 1, a polycrystal takes 1.7 times the iterations.
+
 // The line search.
-inline constexpr int patience = 6;         ///< Full steps in a row that set no record. Thresholds get one.
-inline constexpr double blow_up = 100;     ///< Of the residual, against its size at the start.
-inline constexpr double flat_slope = 0.3;  ///< Of the starting slope: near enough to the bottom.
-inline constexpr double short_step = 0.2;  ///< A shorter one says that the tangent is not convex.
+inline constexpr double record_share = 0.9;  ///< Of the least residual so far.
+inline constexpr int patience = 6;           ///< Full steps in a row that set no record. Thresholds get one.
+inline constexpr double blow_up = 100;       ///< Of the residual, against its size at the start.
+inline constexpr double flat_slope = 0.3;    ///< Of the starting slope: near enough to the bottom.
+inline constexpr double short_step = 0.2;    ///< A shorter one says that the tangent is not convex.
 inline constexpr double most_damping = 1e3;
 inline constexpr int most_probes = 30;
 inline constexpr int most_halvings = 4;  ///< Of a bent step.
@@ -68,7 +85,6 @@ inline constexpr std::int64_t large_nodes =
 inline constexpr int large_restart = 3;  ///< Twice that where the V-cycle is weaker.
 inline constexpr int small_restart = 30;
 inline constexpr int most_linear_its = 200;
-inline constexpr int stale_shape_its = 8;  ///< After a slower solve, a Border gets a new shape within a step.
 
 // The search for negative curvature. A random vector has far more than this share of its norm in any one
 // mode.
@@ -82,15 +98,19 @@ inline constexpr int smoothing_degree = 4;
 inline constexpr double lowest_eigenvalue = 0.08;
 inline constexpr double highest_eigenvalue = 3.4;
 
+// In longest convex steps, the most that the V-cycle takes its viscosity from, and the blocks. The elastic
+// energy keeps the first convex. Exact blocks are concave in a moving front, and would make the smoother
+// diverge.
+inline constexpr double smoother_steps = 2;
+inline constexpr double blocks_steps = 1.0 / 6;
+
 /// Single precision holds a block with a penalty of up to about so many times its other entries.
 inline constexpr double stiffest_single = 1e6;
 
 // The coarsest level.
 inline constexpr std::int64_t coarse_nodes_a_rank = 400;  ///< More ranks only add latency to each solve.
-inline constexpr int cheap_coarse_ratio =
-    200;  ///< With so many fine nodes for each of its own, its factor is cheap.
-inline constexpr int largest_plain_nodes = 250;  ///< Above it, MUMPS makes up for its overhead.
-inline constexpr int slow_solve = 10;            ///< GMRES iterations after which an old factor is renewed.
+inline constexpr int largest_plain_nodes = 250;           ///< Above it, MUMPS makes up for its overhead.
+inline constexpr int slow_solve = 10;  ///< GMRES iterations after which an old factor is renewed.
 
 // On a device, a factor of so many nodes is kept for so many steps.
 inline constexpr int costly_coarse_nodes = 500;
@@ -100,10 +120,24 @@ inline constexpr int longest_factor_life = 8;
 // coarse nodes that is so with fewer than n²/`factor_against_step` fine nodes on a rank.
 inline constexpr int largest_direct_nodes = 500;
 inline constexpr double factor_against_step = 25;
-inline constexpr int bottom_aggregates = 100;  ///< So few are solved directly.
-inline constexpr int least_aggregate = 12;     ///< Nodes in the mean.
+inline constexpr int bottom_aggregates = 50;  ///< So few are solved directly.
+inline constexpr int least_aggregate = 12;    ///< Nodes in the mean.
 inline constexpr int aggregates_a_rank = 100;
+inline constexpr int spare_aggregates = 8;  ///< Coupled ahead of the martensite, so that a pattern lasts.
 inline constexpr int algebraic_degree = 3;  ///< Of Chebyshev's polynomial there.
+
+// The mesh that adapts.
+inline constexpr double missed_share = 0.05;  ///< Of its energy, by a coarse cell, which shows no detail.
+inline constexpr double coarsening_error = 1.0 / 3;  ///< In tolerances: a parent with less is taken,
+inline constexpr double urgent_error = 2;            ///< a leaf with more calls for a new mesh,
+inline constexpr double outrun_error = 16;           ///< and with more still, for the step again.
+inline constexpr double fine_lead =
+    0.05;  ///< Of the threshold of nucleation: so early a narrow cell is refined,
+inline constexpr double coarse_lead = 0.25;  ///< and one that is wider than an interface.
+inline constexpr double present_eta = 2e-3;  ///< From here on a phase counts for an interface.
+inline constexpr double steps_ahead = 3;     ///< The mesh is ready for the tip to go on for so many.
+inline constexpr double worthwhile_cells =
+    0.9;  ///< A new mesh costs a part of a step, so coarsening must leave fewer.
 
 // The partition. These are the measured times of a cell in a Newton iteration, in tenths of the cheapest.
 inline constexpr int strained_cell_cost = 19;
@@ -118,4 +152,11 @@ inline constexpr int touching_face_cost = 130;  ///< and of one that it does.
 inline constexpr double cut_ahead = 1.3;        ///< In steps.
 inline constexpr double moving_cost = 12;       ///< Of building its levels anew.
 
-}  // namespace bain::thresholds
+inline constexpr int its_between_weighings = 3;  ///< One costs a hundredth of a step that has one iteration.
+
+// A rank's part of a level is best worth more than its messages: 3,000 cells of austenite. But the other
+// ranks wait for it, so it need not be more than a share of its part of the finest level.
+inline constexpr double worthwhile_cost = 30'000;
+inline constexpr double share_of_finest = 0.05;
+
+}  // namespace bain::tuned
