@@ -112,7 +112,9 @@ def defaults(other: Path) -> bool:
     ours = kept("performance", "plain")
     for part, sets, start in (("loading", LOADING, "--overwrite"), ("cycle", [], "--restart")):
         own, theirs = ours[part]["wall_s"], run("theirs", REFERENCE, sets, 2, other, start)["wall_s"]
-        print(f"The {part}: {own:.0f} s against {theirs:.0f} s, or {theirs / own:.2f} times as fast", flush=True)
+        print(
+            f"The {part}: {own:.0f} s against {theirs:.0f} s, or {theirs / own:.2f} times as fast", flush=True
+        )
     return bool(own < theirs)
 
 
@@ -124,7 +126,7 @@ def main() -> int:
     given = parser.parse_args()
     if given.what == "answers":
         return int(not answers(given.other))
-        if given.what == "defaults":
+    if given.what == "defaults":
         return int(not defaults(given.other))
     return int(not (times if given.what == "times" else loading)(given.other, given.turns))
 
