@@ -87,8 +87,8 @@ void transpose_pieces(Real* packs) {
 template <class Scalar, class Sum>
 void add_piece(Sum* to, const void* from) {
   typedef Scalar Piece __attribute__((vector_size(16)));  // NOLINT(modernize-use-using)
-  typedef Sum Sums
-      __attribute__((vector_size(16 / sizeof(Scalar) * sizeof(Sum))));  // NOLINT(modernize-use-using)
+  // NOLINTNEXTLINE(modernize-use-using)
+  typedef Sum Sums __attribute__((vector_size(16 / sizeof(Scalar) * sizeof(Sum))));
   Sums sum;
   Piece part;
   std::memcpy(&sum, to, sizeof(sum));
