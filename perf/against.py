@@ -8,9 +8,8 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from benchmarks import adaptive, report
+from benchmarks import adaptive, plain
 from benchmarks.loading import REFERENCE, bytes_an_unknown
-from page import kept, remake
 from proof.histories import disagreement
 from running import (
     BAIN,
@@ -108,14 +107,12 @@ def loading(other: Path, turns: int) -> bool:
 
 def defaults(other: Path) -> bool:
     """The paper's experiment as config/paper.toml has it, against the other's run of it with tuned steps."""
-    remake("benchmarks/performance", report.PARTS, ["plain"])
-    ours = kept("performance", "plain")
+    ours, quicker = plain.measure(), True
     for part, sets, start in (("loading", LOADING, "--overwrite"), ("cycle", [], "--restart")):
         own, theirs = ours[part]["wall_s"], run("theirs", REFERENCE, sets, 2, other, start)["wall_s"]
-        print(
-            f"The {part}: {own:.0f} s against {theirs:.0f} s, or {theirs / own:.2f} times as fast", flush=True
-        )
-    return bool(own < theirs)
+        print(f"The {part}: {own:.0f} s against {theirs:.0f} s, or {theirs / own:.2f} times as fast")
+        quicker &= own < theirs
+    return quicker
 
 
 def main() -> int:

@@ -110,25 +110,23 @@ def deepest(found: Json) -> dict[str, str]:
     return against_baij("deepest", found["bench"])
 
 
-PARTS = {
-    **speedups.PARTS,
-    **bulk.PARTS,
-    **{
-        describe.__name__: page.Part(getattr(runs, describe.__name__), describe)
-        for describe in (reference, kernels, elsewhere, memory, sizes, alloys, packages, curves, deepest)
-    },
-    "adaptive": page.Part(adaptive.measure, adaptive.describe),
-    "thresholds": page.Part(adaptive.measure_thresholds, adaptive.describe_thresholds),
-    "likely": likely.PART,
-    "plain": plain.PART,
-    "random": page.Part(random_cases.measure, random_cases.describe),
-}
-PARTS["elsewhere"].by_default = False  # It is for a second processor.
-
-
 def main() -> None:
+    parts = {
+        **speedups.PARTS,
+        **bulk.PARTS,
+        **{
+            describe.__name__: page.Part(getattr(runs, describe.__name__), describe)
+            for describe in (reference, kernels, elsewhere, memory, sizes, alloys, packages, curves, deepest)
+        },
+        "adaptive": page.Part(adaptive.measure, adaptive.describe),
+        "thresholds": page.Part(adaptive.measure_thresholds, adaptive.describe_thresholds),
+        "likely": likely.PART,
+        "plain": plain.PART,
+        "random": page.Part(random_cases.measure, random_cases.describe),
+    }
+    parts["elsewhere"].by_default = False  # It is for a second processor.
     parser = argparse.ArgumentParser(prog="perf/run", description=__doc__)
-    page.remake("benchmarks/performance", PARTS, page.chosen(parser, PARTS))
+    page.remake("benchmarks/performance", parts, page.chosen(parser, parts))
 
 
 if __name__ == "__main__":
