@@ -1,5 +1,5 @@
 // The elastic term's nodal blocks at the centroid, without the parts that are in proportion to the stress.
-// They take a quarter of the arithmetic, are never indefinite, and smooth as well.
+// They take under half the arithmetic, are never indefinite, and smooth as well.
 #pragma once
 
 #include "kernels/cell/elastic.hpp"
