@@ -52,11 +52,10 @@ class Crossing {
   std::size_t offset_;
 };
 
-/// A node's values in a lower precision. Its displacement counts from that of `origin`, so that the strains
-/// keep their digits.
+/// A node's values in a lower precision. With the `shift` of a nearby node's displacement, the strains keep
+/// their digits.
 template <class Scalar, int count>
-Vector<Scalar, count> rounded(const double* values, const double* origin) {
-  const Vector<double, count> shift{{origin[0], origin[1], origin[2]}};
+Vector<Scalar, count> rounded(const double* values, const Vector<double, count>& shift) {
   Vector<Scalar, count> near;
   for (int k = 0; k < count; ++k) near[k] = static_cast<Scalar>(values[k] - shift[k]);
   return near;
@@ -92,22 +91,29 @@ BAIN_KERNEL void run_pack(const PackSource& patches, const Term& term, const int
   Frame<Real> frame;
   Matrix<Real> axes{};
 
+  const int* lists[width<Real>];
   for (int lane = 0; lane < width<Real>; ++lane) {
-    const int source = lane < count ? lane : 0;
-    const int* node = patches.nodes + static_cast<std::size_t>(patch[source]) * nodes;
-    set_lane(frame, lane, patches.frames[patch[source]]);
-    if (patches.axes != nullptr) set_lane(axes, lane, patches.axes[patch[source]]);
-    const In crossing(lane);
-    BAIN_UNROLL
-    for (int f = 0; f < Term::fields; ++f) {
-      const auto field = term.input[f];
+    const int source = patch[lane < count ? lane : 0];
+    lists[lane] = patches.nodes + static_cast<std::size_t>(source) * nodes;
+    set_lane(frame, lane, patches.frames[source]);
+    if (patches.axes != nullptr) set_lane(axes, lane, patches.axes[source]);
+  }
+  BAIN_UNROLL
+  for (int f = 0; f < Term::fields; ++f) {
+    const auto field = term.input[f];
+    if constexpr (sizeof(*field.at(0)) == sizeof(Lane<Real>)) {
       for (int n = 0; n < nodes; ++n) {
-        if constexpr (sizeof(*field.at(0)) == sizeof(Lane<Real>)) {
-          crossing.load(in[n] + f * In::room, field.at(node[n]));
-        } else {
-          crossing.load(in[n] + f * In::room,
-                        rounded<Lane<Real>, Term::reads>(field.at(node[n]), field.at(node[0])).entry);
-        }
+        BAIN_UNROLL
+        for (int lane = 0; lane < width<Real>; ++lane)
+          In(lane).load(in[n] + f * In::room, field.at(lists[lane][n]));
+      }
+    } else {
+      for (int lane = 0; lane < width<Real>; ++lane) {
+        const int* node = lists[lane];
+        const double* origin = field.at(node[0]);
+        const Vector<double, Term::reads> shift{{origin[0], origin[1], origin[2]}};
+        for (int n = 0; n < nodes; ++n)
+          In(lane).load(in[n] + f * In::room, rounded<Lane<Real>>(field.at(node[n]), shift).entry);
       }
     }
   }
