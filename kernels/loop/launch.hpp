@@ -1,6 +1,7 @@
 // Every kernel starts here, on one queue, and none makes the host wait.
 #pragma once
 
+#include <cfloat>
 #include <ctime>
 #include <optional>
 #include <vector>
@@ -113,13 +114,34 @@ void for_each(const char* label, Index count, const Body& body) {
     launch(label, range_of<std::conditional_t<on_device, Kokkos::Static, Kokkos::Dynamic>>(count), body);
 }
 
+KOKKOS_FORCEINLINE_FUNCTION void raise_to(double& most, double value) { most = value > most ? value : most; }
+
+/// Several results of one pass. Kokkos joins the threads' parts by adding them.
+template <int sums, int maxima = 0>
+struct Tally {
+  double sum[sums] = {};
+  double most[maxima > 0 ? maxima : 1];
+
+  KOKKOS_FUNCTION Tally() {
+    for (double& value : most) value = -DBL_MAX;
+  }
+
+  KOKKOS_FUNCTION Tally& operator+=(const Tally& other) {
+    for (int k = 0; k < sums; ++k) sum[k] += other.sum[k];
+    for (int k = 0; k < maxima; ++k) raise_to(most[k], other.most[k]);
+    return *this;
+  }
+};
+
 /// A place in an Array for the result of a reduction. The host reads all results with one copy.
-using Result = Kokkos::View<double, Space, Kokkos::MemoryTraits<Kokkos::Unmanaged>>;
+template <class Value>
+using ResultOf = Kokkos::View<Value, Space, Kokkos::MemoryTraits<Kokkos::Unmanaged>>;
+using Result = ResultOf<double>;
 
 inline Result result_in(const Array<double>& results, int index) { return Result(results.data() + index); }
 
-template <class Body>
-void sum_each(const char* label, int count, const Body& body, const Result& sum) {
+template <class Body, class Value>
+void sum_each(const char* label, int count, const Body& body, const ResultOf<Value>& sum) {
   const LoopTimer timer;
   Kokkos::parallel_reduce(label, range_of(count), body, sum);
 }

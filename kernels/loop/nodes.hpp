@@ -146,27 +146,4 @@ void extrapolate(Extrapolation factor, const Field<const double>& before, const 
       });
 }
 
-/// This rank's part of the volume that has another phase in `next` than if the change from `before` to `last`
-/// had gone on for `ratio` times as long. With `net`, it is the martensite gained less that lost.
-template <int N>
-void sum_deviation(bool net, double ratio, double trace, const Array<const double>& volume,
-                   const Field<const double>& before, const Field<const double>& last,
-                   const Field<const double>& next, const Result& result) {
-  sum_each(
-      "deviation", last.owned_nodes,
-      KOKKOS_LAMBDA(int node, double& sum) {
-        double gained = 0;
-        double lost = 0;
-        for (int slot = eta_slot(0); slot < eta_slot(N); ++slot) {
-          const double now = last.at(node)[slot];
-          const double miss =
-              beyond(trace, next.at(node)[slot]) - beyond(trace, now + ratio * (now - before.at(node)[slot]));
-          gained += beyond(0, miss);
-          lost -= negative_part(miss);
-        }
-        sum += volume(node) * (net ? gained - lost : gained > lost ? gained : lost);
-      },
-      result);
-}
-
 }  // namespace bain

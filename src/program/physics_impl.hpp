@@ -32,7 +32,7 @@ class PhysicsOf final : public Physics {
     }
     if (how.direction != nullptr)
       sum_products<eta_slot(N)>(forces.view(), Reading(how.direction).view(), result_in(results_, 4));
-    const std::vector<double> sums = over_ranks(grid, 5, MPI_SUM);
+    const std::vector<double> sums = over_ranks(grid, 5);
     return {{step.depth, step.warming, step.strain},
             sums[0] + sums[2],
             sums[1],
@@ -70,7 +70,7 @@ class PhysicsOf final : public Physics {
     int count = 2;
     each_at_nodes(grid, step, state,
                   [&](const auto& at) { sum_node_energy(at, result_in(results_, count++)); });
-    const std::vector<double> sums = over_ranks(grid, count, MPI_SUM);
+    const std::vector<double> sums = over_ranks(grid, count);
     return std::reduce(sums.begin(), sums.end());
   }
 
@@ -98,7 +98,7 @@ class PhysicsOf final : public Physics {
                    grid.field(Reading(state).view(), {}), grid.field(Reading(residual).view(), {}),
                    grid.field(Writing(relaxed).view(), {}), result_in(results_, 0));
     });
-    return over_ranks(grid, 1, MPI_SUM)[0] <= 0;
+    return over_ranks(grid, 1)[0] <= 0;
   }
 
   void advance_own(const Grid& grid, const Step& step, Vec state) const override {
@@ -137,44 +137,29 @@ class PhysicsOf final : public Physics {
 
   double inner(const Grid& grid, Vec a, Vec b) const override {
     sum_products<eta_slot(N)>(Reading(a).view(), Reading(b).view(), result_in(results_, 0));
-    return over_ranks(grid, 1, MPI_SUM)[0];
+    return over_ranks(grid, 1)[0];
   }
 
   Deviation deviation(const Grid& grid, double ratio, Vec before, Vec last, Vec next) const override {
-    const auto sum = [&](int place, bool net, double carried_on) {
-      sum_deviation<N>(net, carried_on, model_.restraint.trace(), grid.volume,
-                       grid.field(Reading(before).view(), {}), grid.field(Reading(last).view(), {}),
-                       grid.field(Reading(next).view(), {}), result_in(results_, place));
-    };
-    sum(0, false, ratio);
-    sum(1, true, ratio);
-    sum(2, true, 0);
-    const std::vector<double> sums = over_ranks(grid, 3, MPI_SUM);
-    return {sums[0], sums[1], sums[2]};
+    const Tally<3> all = tally_over_ranks<3, 0>(grid, [&](const auto& result) {
+      sum_deviation<N>(ratio, model_.restraint.trace(), grid.volume, grid.field(Reading(before).view(), {}),
+                       grid.field(Reading(last).view(), {}), grid.field(Reading(next).view(), {}), result);
+    });
+    return {all.sum[0], all.sum[1], all.sum[2]};
   }
 
   Census census(const Grid& grid, const NodalState& state) const override {
-    const int n = model_.phases.variants();
-    for (int i = 0; i < n; ++i) integrate_eta(i, grid.volume, state, result_in(results_, i));
-    sum_values(grid.volume, grid.owned_nodes, result_in(results_, n));
-    integrate_martensite(n, 1, grid.volume, state, result_in(results_, n + 1));
-    integrate_martensite(n, Census::purest_blend, grid.volume, state, result_in(results_, n + 2));
-    std::vector<double> means = over_ranks(grid, n + 3, MPI_SUM);
-    const double volume = means[n];
-    for (double& mean : means) mean /= volume;
-    for (int i = 0; i < n; ++i) find_largest_eta(i, true, grid.fixed, state, result_in(results_, i));
-    find_largest_violation<N>(state, result_in(results_, n));
-    find_largest_eta(0, false, grid.fixed, state, result_in(results_, n + 1));
-    const std::vector<double> maxima = over_ranks(grid, n + 2, MPI_MAX);
-    std::vector<double> max_eta(n);
-    for (int i = 0; i < n; ++i) max_eta[i] = std::max(maxima[i], maxima[n + 1]);
-    return {.fraction = {means.begin(), means.begin() + n},
-            .max_eta = max_eta,
-            .max_free_eta = {maxima.begin(), maxima.begin() + n},
-            .max_violation = maxima[n],
-            .martensite = means[n + 1],
-            .blended = means[n + 2],
-            .volume = volume};
+    const CensusTally<N> all = tally_over_ranks<N + 3, N + 2>(grid, [&](const auto& result) {
+      take_census<N>(Census::purest_blend, grid.volume, grid.fixed, state, result);
+    });
+    const double volume = all.sum[N];
+    Census found{{}, {}, {}, all.most[N], all.sum[N + 1] / volume, all.sum[N + 2] / volume, volume};
+    for (int i = 0; i < model_.phases.variants(); ++i) {
+      found.fraction.push_back(all.sum[i] / volume);
+      found.max_eta.push_back(std::max(all.most[i], all.most[N + 1]));
+      found.max_free_eta.push_back(all.most[i]);
+    }
+    return found;
   }
 
   std::unique_ptr<Tangent> tangent(const Grid& grid, bool exact) const override {
@@ -257,11 +242,21 @@ class PhysicsOf final : public Physics {
     });
   }
 
-  /// The first of `results_`.
-  std::vector<double> over_ranks(const Grid& grid, int count, MPI_Op operation) const {
+  /// The sums of the first of `results_`.
+  std::vector<double> over_ranks(const Grid& grid, int count) const {
     std::vector<double> values = to_vector(Borrowed<double>(results_.data(), count));
-    reduce_in_place<double>(grid.comm, values, operation);
+    reduce_in_place<double>(grid.comm, values, MPI_SUM);
     return values;
+  }
+
+  template <int sums, int maxima>
+  Tally<sums, maxima> tally_over_ranks(const Grid& grid, const auto& take) const {
+    auto* place = reinterpret_cast<Tally<sums, maxima>*>(results_.data());
+    take(ResultOf<Tally<sums, maxima>>(place));
+    Tally<sums, maxima> all = to_vector(Borrowed<Tally<sums, maxima>>(place, 1)).front();
+    reduce_in_place<double>(grid.comm, all.sum, MPI_SUM);
+    if (maxima > 0) reduce_in_place<double>(grid.comm, all.most, MPI_MAX);
+    return all;
   }
 
   /// Work arrays are kept, because allocating on a device stops all its work.
@@ -274,7 +269,7 @@ class PhysicsOf final : public Physics {
   const Model& model_;
   TermChain<double, N, AllTerms> listed_ = decltype(listed_)::from(model_.terms.data());
   mutable Array<double> force_ghosts_, energy_;
-  Array<double> results_ = zeros<double>("results", N + 5 + model_.terms.size());
+  Array<double> results_ = zeros<double>("results", 2 * N + 5 + model_.terms.size());
 };
 
 template <int N>
