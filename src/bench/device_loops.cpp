@@ -77,8 +77,8 @@ Traffic traffic_so_far_on_device() {
   const double sums = calls_of({"VecDot", "VecMDot", "VecNorm"});
   all.fences = static_cast<double>(device().waits) + 2 * sums + calls_of({"VecMDot"});
   if (Grid::uses_kokkos_types()) return all;
-  all.launches += sums + calls_of({"VecScale", "VecCopy", "VecSet", "VecAXPY", "VecAYPX", "VecWAXPY",
-                                   "VecMAXPY", "MatMultAdd", "MatMultTranspose"});
+  all.launches +=
+      sums + calls_of({"VecScale", "VecCopy", "VecSet", "VecAXPY", "VecAYPX", "VecWAXPY", "VecMAXPY"});
   return all;
 }
 
