@@ -14,20 +14,15 @@ BAIN_FUNCTION Real mass(const Shape<Real>& shape, int a, int b) {
   return Lane<Real>(a == b ? 0.1 : 0.05) * shape.volume;
 }
 
-/// Adds Σ_b ∫ Nₐ N_b local(b, i) + ∇Nₐ·∇N_b graded(b, i), less the centroid rule's ∫ Nₐ N_b `at_centroid`(b,
-/// i) if there is that.
-template <int N, class Real, class Local, class Graded, class Add, class... AtCentroid>
+/// Adds Σ_b ∫ Nₐ N_b local(b, i) + ∇Nₐ·∇N_b graded(b, i) to each vertex a, and any `even`(i).
+template <int N, class Real, class Local, class Graded, class Add, class... Even>
 BAIN_FUNCTION void add_quadratic_forces(const Shape<Real>& shape, const Local& local, const Graded& graded,
-                                        const Add& add_to, const AtCentroid&... at_centroid) {
+                                        const Add& add_to, const Even&... even) {
   const Real twentieth = mass(shape, 0, 1);
-  BAIN_DEVICE_UNROLL
+  BAIN_UNROLL
   for (int i = 0; i < N; ++i) {
     const Vector<Real, 4> value{{local(0, i), local(1, i), local(2, i), local(3, i)}};
-    Real sum = (value[0] + value[1]) + (value[2] + value[3]);
-    ((sum -=
-      Lane<Real>(1.25) * ((at_centroid(0, i) + at_centroid(1, i)) + (at_centroid(2, i) + at_centroid(3, i)))),
-     ...);
-    const Real shared = twentieth * sum;
+    const Real shared = ((twentieth * ((value[0] + value[1]) + (value[2] + value[3]))) + ... + even(i));
     const Real origin = graded(0, i);
     const Vector<Real, 3> rise{{graded(1, i) - origin, graded(2, i) - origin, graded(3, i) - origin}};
     BAIN_UNROLL

@@ -126,6 +126,17 @@ Rule<Scalar> four_point_rule() {
   return {4, Scalar(0.25), Scalar((1 - extra) / 4), Scalar(extra)};
 }
 
+template <class Real, int N, class Field>
+BAIN_FUNCTION Vector<Real, N> at_centroid(const Field& field) {
+  Vector<Real, N> eta;
+  BAIN_UNROLL
+  for (int i = 0; i < N; ++i) {
+    const int slot = eta_slot(i);
+    eta[i] = Lane<Real>(0.25) * ((field(0, slot) + field(1, slot)) + (field(2, slot) + field(3, slot)));
+  }
+  return eta;
+}
+
 /// η at point `q` of a rule.
 template <class Real, int N, class Field>
 BAIN_FUNCTION Vector<Real, N> interpolate_eta(const Rule<Lane<Real>>& rule, int q, const Field& field) {

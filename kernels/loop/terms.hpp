@@ -126,10 +126,10 @@ struct StressTerm : StateTerm<N, 1, 7> {
   }
 };
 
-/// Reads the state and the direction.
-template <class Scalar, int N, class List>
+/// Reads the state and the direction. Unless it is `stressed`, the model must be the V-cycle's.
+template <class Scalar, int N, class List, bool stressed = true>
 struct TangentTerm : ProductTerm<Scalar, N, 2, 3 + N> {
-  static constexpr int derived = 3 * N;
+  static constexpr int derived = 2 * N;
   ElasticTerm<Scalar, N, is_extended<List>> elastic;
   Packed<Scalar, N> local_stiffness;
   Packed<Scalar, N> gradient_stiffness;
@@ -139,32 +139,42 @@ struct TangentTerm : ProductTerm<Scalar, N, 2, 3 + N> {
   template <class Raw>
   KOKKOS_FORCEINLINE_FUNCTION auto derive(int k, const Raw& raw) const {
     const auto d_eta = [&](int j) { return raw(3 + N + eta_slot(j)); };
-    return row_times(k < N       ? local_stiffness
-                     : k < 2 * N ? gradient_stiffness
-                                 : unresolved_stiffness,
-                     k % N, d_eta);
+    return row_times(k < N ? local_stiffness : gradient_stiffness, k % N, d_eta);
   }
 
   template <class Real, class In, class Add>
   KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
     listed.tangent(elastic.rule, shape, this->field(in, 0), this->field(in, 1), add_to);
-    elastic.tangent(shape, this->field(in, 0), this->field(in, 1), add_to);
+    Vector<Real, N> force{};
+    if constexpr (stressed) {
+      elastic.tangent(shape, this->field(in, 0), this->field(in, 1), add_to);
+    } else {
+      force = StresslessMixture(elastic, shape, this->field(in, 0)).tangent(this->field(in, 1), add_to);
+    }
+    // The centroid rule has this part of the unresolved stiffness.
+    const auto resolved = scaled(Scalar(0.25) * shape.volume, at_centroid<Real, N>(this->field(in, 1)));
     const auto local = this->field(in, 2);
     add_quadratic_forces<N>(
         shape, local, [&](int a, int i) { return local(a, N + i); }, add_to,
-        [&](int a, int i) { return local(a, 2 * N + i); });
+        [&](int i) {
+          return force[i] - row_times(unresolved_stiffness, i, [&](int j) { return resolved[j]; });
+        });
   }
 };
 
 /// Reads the displacements of the state and of the direction.
-template <class Scalar, int N>
+template <class Scalar, int N, bool stressed = true>
 struct StrainedTangentTerm : ProductTerm<Scalar, N, 2, 3> {
   Austenite<Scalar> law;
 
   template <class Real, class In, class Add>
   KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
-    const AustenitePoint<Real> point(law, displacement_gradient(shape, in), shape.volume);
-    austenite_tangent(point, shape, this->field(in, 1), add_to);
+    const Matrix<Real> gradient = displacement_gradient(shape, in);
+    if constexpr (stressed) {
+      austenite_tangent(AustenitePoint<Real>(law, gradient, shape.volume), shape, this->field(in, 1), add_to);
+    } else {
+      StresslessAustenite<Real>(law, shape, gradient).tangent(this->field(in, 1), add_to);
+    }
   }
 };
 
@@ -202,7 +212,7 @@ struct BlockTerm : BlocksOf<Scalar, N, 3 + N> {
     if constexpr (exact) {
       model.elastic.template entries<true>(shape, in, all_variants<N>, add_entry);
     } else {
-      add_stressless_blocks(model.elastic, shape, in, add_to);
+      StresslessMixture(model.elastic, shape, in).blocks(add_to);
     }
     BAIN_DEVICE_UNROLL
     for (int a = 0; a < 4; ++a) add_quadratic_entries(model.phase_field, shape, a, a, add_entry);
@@ -217,9 +227,9 @@ struct AusteniteBlockTerm : BlocksOf<Scalar, N, 3> {
 
   template <class Real, class In, class Add>
   KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
-    const AustenitePoint<Real> point(
-        law, kind == strained ? displacement_gradient(shape, in) : Matrix<Real>{}, shape.volume);
-    add_stressless_blocks<0, Real>(point.stressless(), shape, nullptr, add_to);
+    StresslessAustenite<Real>(law, shape,
+                              kind == strained ? displacement_gradient(shape, in) : Matrix<Real>{})
+        .blocks(add_to);
   }
 };
 

@@ -24,12 +24,6 @@ class AustenitePoint {
     return plus_product(product(deformation_, d_second_piola), d_gradient, second_piola_);
   }
 
-  BAIN_FUNCTION Stressless<Real> stressless() const {
-    const Symmetric<Real> resolvent = strain_.first_resolvent();
-    return {product(deformation_, resolvent), full(resolvent),
-            scaled(Lane<Real>(0.5) * twice_weight_, converted<Stiffness<Real>>(law_.stiffness))};
-  }
-
  private:
   BAIN_FUNCTION Symmetric<Real> twice_stress(const Symmetric<Real>& strain) const {
     return scaled(twice_weight_, stress_of(law_.stiffness, engineering(strain)));

@@ -26,6 +26,80 @@ struct Elasticity {
   bool stiffness_varies = true;    ///< If not, those are zero, and cost nothing.
   int mixing_terms = 1;            ///< One for the linear rule.
   Vector<Scalar, 3> misfit{};  ///< The diagonal of Ft − I in an inert solid, which stands in for austenite.
+
+  /// A GPU thread, whose number is a plain one, has no registers to spare for the branches.
+  template <class Real>
+  BAIN_FUNCTION bool varies() const {
+    return std::is_floating_point_v<Real> || stiffness_varies;
+  }
+
+  /// Σ ηᵢ Aᵢ
+  template <class Real>
+  BAIN_FUNCTION Symmetric<Real> stretch_sum(const Vector<Real, N>& eta) const {
+    Symmetric<Real> sum;
+    BAIN_UNROLL
+    for (int k = 0; k < 6; ++k) sum[k] = eta[0] * stretch[0][k];
+    BAIN_UNROLL
+    for (int i = 1; i < N; ++i) add_scaled(sum, eta[i], stretch[i]);
+    return sum;
+  }
+
+  template <class Real>
+  BAIN_FUNCTION Symmetric<Real> stretch_sum_with_misfit(const Vector<Real, N>& eta) const {
+    Symmetric<Real> sum = stretch_sum(eta);
+    BAIN_UNROLL
+    for (int k = 0; k < 3; ++k) sum[k] += misfit[k];
+    return sum;
+  }
+
+  /// `base` + Σ ηᵢ (Lᵢ − L₀)
+  template <class Real>
+  BAIN_FUNCTION Stiffness<Real> stiffness_sum(const Stiffness<Scalar>& base,
+                                              const Vector<Real, N>& eta) const {
+    if (!varies<Real>()) return converted<Stiffness<Real>>(base);
+    constexpr int part = 7;  // As many sums as stay in registers.
+    Stiffness<Real> sum;
+    BAIN_DEVICE_UNROLL
+    for (int first = 0; first < entries<Stiffness<Real>>; first += part) {
+      Vector<Real, part> entry;
+      BAIN_UNROLL
+      for (int k = 0; k < part; ++k) entry[k] = base[first + k];
+      BAIN_UNROLL
+      for (int i = 0; i < N; ++i) {
+        BAIN_UNROLL
+        for (int k = 0; k < part; ++k) entry[k] += eta[i] * stiffness[i][first + k];
+      }
+      BAIN_UNROLL
+      for (int k = 0; k < part; ++k) sum[first + k] = entry[k];
+    }
+    return sum;
+  }
+
+  template <class Real>
+  BAIN_FUNCTION Stiffness<Real> mixed_stiffness(const Vector<Real, N>& eta) const {
+    return stiffness_sum(austenite.stiffness, eta);
+  }
+
+  /// L(η) `strain`, with no room for L(η).
+  template <class Real>
+  BAIN_FUNCTION Symmetric<Real> mixed_stress(const Vector<Real, N>& eta,
+                                             const Symmetric<Real>& strain) const {
+    if (!varies<Real>()) return stress_of(austenite.stiffness, strain);
+    Symmetric<Real> stress{};
+    BAIN_UNROLL
+    for (int row = 0; row < 6; ++row) {
+      BAIN_UNROLL
+      for (int column = 0; column < 6; ++column) {
+        if (column > row) continue;
+        Real entry = austenite.stiffness(row, column);
+        BAIN_UNROLL
+        for (int i = 0; i < N; ++i) entry += eta[i] * stiffness[i](row, column);
+        stress[row] += entry * strain[column];
+        if (column < row) stress[column] += entry * strain[row];
+      }
+    }
+    return stress;
+  }
 };
 
 /// The derivatives of W, or their changes.
@@ -35,14 +109,8 @@ struct Response {
   Vector<Real, N> force;  ///< ∂W/∂ηᵢ
 };
 
-/// The part of the tangent that would be left without stress, for a strain measure with one pole:
-///
-///   d²W = dH · L dH      dH = sym(leftᵀ (dF − Fe dFt) right)      left = Fe R₁      right = Ft⁻¹ R₁
-template <class Real>
-struct Stressless {
-  Matrix<Real> left, right;
-  Stiffness<Real> stiffness;  ///< With the point's weight.
-};
+template <class Real, bool extended>
+using Mixing = std::conditional_t<extended, LogarithmicMixing<Real>, LinearMixing<Real>>;
 
 /// Every result is multiplied by `weight`, the volume that the point stands for. Nothing that it keeps grows
 /// with the number of variants. Unless it is `extended`, it is compiled for the paper's model alone.
@@ -57,7 +125,7 @@ class ElasticPoint {
         mixing_(law.mixing_terms),
         strain_(law.austenite.measure, split(displacement_gradient, eta, weight)) {
     voigt_strain_ = engineering(strain_.value());
-    stiffness_ = mixed_stiffness(law.austenite.stiffness, eta);
+    stiffness_ = law.mixed_stiffness(eta);
     twice_stress_ = scaled(volume_ + volume_, stress_of(stiffness_, voigt_strain_));
     energy_ = Scalar(0.25) * dot(twice_stress_, voigt_strain_);
     second_piola_ = strain_.pull_back(twice_stress_);
@@ -74,15 +142,14 @@ class ElasticPoint {
   /// The change of `response()` along (dF, dη).
   BAIN_FUNCTION Response<Real, N> change(const Matrix<Real>& d_gradient, const Vector<Real, N>& d_eta) const {
     Symmetric<Real> stiffening{};
-    if (stiffness_varies())
-      stiffening = stress_of(mixed_stiffness(Stiffness<Scalar>{}, d_eta), voigt_strain_);
-    return change(d_gradient, stretch_sum(d_eta), stiffening);
+    if (law_.template varies<Real>()) stiffening = stress_of(law_.stiffness_sum({}, d_eta), voigt_strain_);
+    return change(d_gradient, law_.stretch_sum(d_eta), stiffening);
   }
 
   /// The same along one ηᵢ.
   BAIN_FUNCTION Response<Real, N> change_with(int variant) const {
     Symmetric<Real> stiffening{};
-    if (stiffness_varies()) stiffening = stress_of(law_.stiffness[variant], voigt_strain_);
+    if (law_.template varies<Real>()) stiffening = stress_of(law_.stiffness[variant], voigt_strain_);
     return change({}, converted<Symmetric<Real>>(law_.stretch[variant]), stiffening);
   }
 
@@ -95,29 +162,7 @@ class ElasticPoint {
                    inverse_stretch_);
   }
 
-  BAIN_FUNCTION Stressless<Real> stressless() const {
-    const Symmetric<Real> resolvent = strain_.first_resolvent();
-    return {product(elastic_, resolvent), product(inverse_stretch_, resolvent), scaled(volume_, stiffness_)};
-  }
-
-  /// Its −dH along each ηᵢ, as engineering strains.
-  BAIN_FUNCTION Vector<Symmetric<Real>, N> transformations(const Stressless<Real>& own) const {
-    const Matrix<Real> left = product(transposed(own.left), elastic_);
-    Vector<Symmetric<Real>, N> strains;
-    BAIN_DEVICE_UNROLL
-    for (int i = 0; i < N; ++i) {
-      const Symmetric<Real> d_stretch = mixing_.derivative(converted<Symmetric<Real>>(law_.stretch[i]));
-      strains[i] = engineering(product(product(left, d_stretch), own.right));
-    }
-    return strains;
-  }
-
  private:
-  /// A GPU thread, whose number is a plain one, has no registers to spare for the branches.
-  BAIN_FUNCTION bool stiffness_varies() const {
-    return std::is_floating_point_v<Real> || law_.stiffness_varies;
-  }
-
   /// ∂W/∂Ft = W Ft⁻¹ − Feᵀ P is the Eshelby stress, which drives the transformation.
   BAIN_FUNCTION Matrix<Real> eshelby() const {
     return minus_product(full(scaled(energy_, inverse_stretch_)), transposed(elastic_), piola_);
@@ -165,7 +210,7 @@ class ElasticPoint {
     Vector<Real, N> force;
     BAIN_UNROLL
     for (int i = 0; i < N; ++i) force[i] = dot(by_stretch, law_.stretch[i]);
-    if (!stiffness_varies()) return force;
+    if (!law_.template varies<Real>()) return force;
     BAIN_UNROLL
     for (int row = 0; row < 6; ++row) {
       BAIN_UNROLL
@@ -180,42 +225,9 @@ class ElasticPoint {
     return force;
   }
 
-  BAIN_FUNCTION Symmetric<Real> stretch_sum(const Vector<Real, N>& eta) const {
-    Symmetric<Real> sum;
-    BAIN_UNROLL
-    for (int k = 0; k < 6; ++k) sum[k] = eta[0] * law_.stretch[0][k];
-    BAIN_UNROLL
-    for (int i = 1; i < N; ++i) add_scaled(sum, eta[i], law_.stretch[i]);
-    return sum;
-  }
-
-  BAIN_FUNCTION Stiffness<Real> mixed_stiffness(const Stiffness<Scalar>& base,
-                                                const Vector<Real, N>& eta) const {
-    if (!stiffness_varies()) return converted<Stiffness<Real>>(base);
-    constexpr int part = 7;  // As many sums as stay in registers.
-    Stiffness<Real> sum;
-    BAIN_DEVICE_UNROLL
-    for (int first = 0; first < entries<Stiffness<Real>>; first += part) {
-      Vector<Real, part> entry;
-      BAIN_UNROLL
-      for (int k = 0; k < part; ++k) entry[k] = base[first + k];
-      BAIN_UNROLL
-      for (int i = 0; i < N; ++i) {
-        BAIN_UNROLL
-        for (int k = 0; k < part; ++k) entry[k] += eta[i] * law_.stiffness[i][first + k];
-      }
-      BAIN_UNROLL
-      for (int k = 0; k < part; ++k) sum[first + k] = entry[k];
-    }
-    return sum;
-  }
-
   /// Splits F = Fe Ft and returns Feᵀ Fe − I, from Fe − I = (∇u − (Ft − I)) Ft⁻¹ so that nothing cancels.
   BAIN_FUNCTION Symmetric<Real> split(Matrix<Real> gradient, const Vector<Real, N>& eta, const Real& weight) {
-    Symmetric<Real> sum = stretch_sum(eta);
-    BAIN_UNROLL
-    for (int k = 0; k < 3; ++k) sum[k] += law_.misfit[k];
-    const Symmetric<Real> stretch = mixing_.stretch(sum);
+    const Symmetric<Real> stretch = mixing_.stretch(law_.stretch_sum_with_misfit(eta));
     const Inverse<Real> inverse = invert(plus_identity(stretch));
     inverse_stretch_ = inverse.tensor;
     volume_ = weight * inverse.determinant;
@@ -227,7 +239,7 @@ class ElasticPoint {
   }
 
   const Elasticity<Scalar, N>& law_;
-  std::conditional_t<extended, LogarithmicMixing<Real>, LinearMixing<Real>> mixing_;
+  Mixing<Real, extended> mixing_;
   Symmetric<Real> inverse_stretch_;  // Ft⁻¹
   Real volume_;                      // weight × det Ft
   Matrix<Real> elastic_;             // Fe

@@ -49,9 +49,6 @@ class Strain {
 
   BAIN_FUNCTION const Symmetric<Real>& value() const { return strain_; }
 
-  /// R₁
-  BAIN_FUNCTION Symmetric<Real> first_resolvent() const { return resolvent(0); }
-
   /// dH for a change dC. The map is self-adjoint, so it also turns ∂W/∂H into ∂W/∂C.
   BAIN_FUNCTION Symmetric<Real> derivative(const Symmetric<Real>& change) const {
     Symmetric<Real> sum{};

@@ -64,8 +64,10 @@ class Benchmark {
     time("blocks", Work{weighted(flops_.blocks), block_bytes, single()}, [&] { tangent.build_blocks(); });
     const Chebyshev polynomial = smoothing_polynomial();
     const double sweep_bytes = real * unknowns_ * (8 + mixed_share * (slots + 1) / 2);
+    const double sweep_flops = std::lerp(weighted(flops_.stressless_tangent),
+                                         weighted(flops_.smoother_tangent), 1.0 / polynomial.degree);
     time(
-        "smoother_sweep", Work{weighted(flops_.smoother_tangent), sweep_bytes, single()},
+        "smoother_sweep", Work{sweep_flops, sweep_bytes, single()},
         [&] { tangent.smooth(polynomial, residual_, result_, false); }, polynomial.degree);
   }
 

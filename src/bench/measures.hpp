@@ -31,7 +31,7 @@ struct PatchFlops {
   struct ByKind {
     double unstrained, strained, mixed;
   };
-  ByKind smoother_tangent, blocks;
+  ByKind smoother_tangent, stressless_tangent, blocks;
   double centroid_tangent;  ///< With the case's strain, as is the next.
   double austenite_tangent;
 };

@@ -80,6 +80,7 @@ struct Step {
   double warming = 0;            ///< In K, since the run began.
   Means strain = Means::Zero();  ///< Of a periodic specimen.
   double most_pressure = 1e100;  ///< In GPa. The tangent takes a higher one under the tip as this.
+  bool unloaded = false;  ///< Only the residual stress is left, which the rough tangents then leave out.
 };
 
 /// A state with the mean strain of a periodic specimen.

@@ -35,7 +35,7 @@ class StoredTangent final : public Tangent {
 
   void apply(Fidelity fidelity, Vec x, Vec y) const override {
     const auto timer =
-        grid_.profile.time(fidelity == Fidelity::smoother ? Phase::smoother_tangent : Phase::tangent);
+        grid_.profile.time(fidelity <= Fidelity::smoother ? Phase::smoother_tangent : Phase::tangent);
     check(MatMult(stored_.matrix(), x, y));
   }
 

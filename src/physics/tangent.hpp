@@ -8,9 +8,10 @@ namespace bain {
 
 /// Which operator to apply. With `solver.tangent = "exact"` they differ only in the quadrature rule.
 enum class Fidelity : std::uint8_t {
+  stressless,  ///< The next, without the terms that are in proportion to the stress. The blocks are its
+               ///< diagonal, with the viscosity of `blocks_step`.
   smoother,  ///< Centroid elasticity, and austenite as cheaply as its strain allows. It is kept convex in η,
-             ///< however long the step. The blocks are its diagonal with the viscosity of `blocks_step`, and
-             ///< stressless unless it is exact.
+             ///< however long the step.
   rough,     ///< The smoother's, if that has the step's own viscosity. Otherwise the case's rule where η can
              ///< move.
   held,      ///< The case's rule where η can move, and austenite at finite strain. Its η is left to
@@ -43,6 +44,7 @@ struct Linearisation {
   NodalState state;
   Vec weights;  ///< Of Physics::nodal_weights.
   Contact contact;
+  bool unloaded = false;  ///< As in Step.
 };
 
 class Tangent : Pinned {
@@ -60,11 +62,12 @@ class Tangent : Pinned {
   virtual void build_blocks() = 0;
 
   /// Improves `x` for the smoother's operator and the right-hand side `b`, by point-block Jacobi with a
-  /// Chebyshev polynomial of degree 1 or more. It does what PETSc's Chebyshev does with
-  /// `apply_inverse_blocks`, in a third of the memory traffic.
+  /// Chebyshev polynomial of degree 1 or more. It is PETSc's Chebyshev with `apply_inverse_blocks`, in a
+  /// third of the memory traffic, except that only the guess meets the stress: the changes take the
+  /// stressless operator.
   virtual void smooth(const Chebyshev& polynomial, Vec b, Vec x, bool from_zero) const = 0;
 
-  /// `b` − the smoother's operator × `x`, straight after `smooth` on those two.
+  /// What `smooth` has left of `b`, straight after it.
   virtual void remainder(Vec b, Vec x, Vec result) const = 0;
 
   virtual void apply_inverse_blocks(Vec x, Vec y) const = 0;

@@ -30,7 +30,8 @@ class TangentOf final : public Tangent {
               {part_of_room(2 * n + 3, 3 * n)}} {}
 
   void linearise(const Linearisation& at) override {
-    const auto& [step, state, weights, contact] = at;
+    const auto& [step, state, weights, contact, unloaded] = at;
+    unloaded_ = unloaded;
     contact_ = contact;
     strain_ = state.strain;
     convert<Scalar>(state.owned, split(state_).owned);
@@ -52,7 +53,7 @@ class TangentOf final : public Tangent {
 
   void apply(Fidelity fidelity, Vec x, Vec y) const override {
     const auto timer =
-        grid_.profile.time(fidelity == Fidelity::smoother ? Phase::smoother_tangent : Phase::tangent);
+        grid_.profile.time(fidelity <= Fidelity::smoother ? Phase::smoother_tangent : Phase::tangent);
     const Reading direction(x);
     const Writing result(y);
     SmoothingPass<Scalar, N>{work_, true, direction.view().data()}.run_all();
@@ -89,7 +90,7 @@ class TangentOf final : public Tangent {
         pass.run_all();
         pass.begins = false;
         const auto product_timer = grid_.profile.time(Phase::smoother_tangent);
-        add_product(Fidelity::smoother);
+        add_product(k == 0 ? Fidelity::smoother : Fidelity::stressless);
       }
       const auto [keep, gain] = polynomial.step(k);
       pass.keep = static_cast<Scalar>(keep);
@@ -101,7 +102,7 @@ class TangentOf final : public Tangent {
 
   void remainder(Vec /*b*/, Vec /*x*/, Vec result) const override {
     const auto timer = grid_.profile.time(Phase::smoother_tangent);
-    add_product(Fidelity::smoother);
+    add_product(Fidelity::stressless);
     finish_remainder(work_, {Writing(result).view()});
   }
 
@@ -175,35 +176,41 @@ class TangentOf final : public Tangent {
   void add_cells(Fidelity fidelity, const Sweep& sweep, const Nodal<const Scalar, n>& direction) const {
     const Nodal<const Scalar, n> state{state_, strain_};
     const int solid = sweep.patches.solid;
-    const CellModel<Scalar, N, List> cell = in_solid(
-        model_, solid,
-        fidelity == Fidelity::smoother || (fidelity == Fidelity::rough && smoother_will_do_) ? centroid_
-                                                                                             : ruled_);
+    const bool at_centroid =
+        fidelity <= Fidelity::smoother || (fidelity == Fidelity::rough && smoother_will_do_);
+    const CellModel<Scalar, N, List> cell = in_solid(model_, solid, at_centroid ? centroid_ : ruled_);
     // Austenite's kernels leave a misfit out, and so err by about its size.
     if (fidelity == Fidelity::held && !model_.solids[solid].misfit.isOnes(0)) fidelity = Fidelity::newton;
-    const auto whole = [&](int kinds, const Rule<Scalar>& rule) {
+    const auto whole = [&](auto stressed, int kinds, const Rule<Scalar>& rule) {
       return task("tangent", kinds,
-                  TangentTerm<Scalar, N, List>{{{state, direction}, work_.force},
-                                               {cell.elastic.law, rule},
-                                               local_stiffness(cell.phase_field),
-                                               cell.phase_field.gradient,
-                                               cell.phase_field.unresolved,
-                                               cell.listed});
+                  TangentTerm<Scalar, N, List, decltype(stressed)::value>{{{state, direction}, work_.force},
+                                                                          {cell.elastic.law, rule},
+                                                                          local_stiffness(cell.phase_field),
+                                                                          cell.phase_field.gradient,
+                                                                          cell.phase_field.unresolved,
+                                                                          cell.listed});
     };
     const auto contact = with_last(sweep, ContactTangent<Scalar, n>{contact_, direction, work_.force});
-    const auto in_full = whole(mixed, cell.elastic.rule);
-    if constexpr (exact) {
-      for_each_cell(sweep, contact, in_full);
-    } else if (fidelity == Fidelity::newton) {
-      for_each_cell(sweep, contact, in_full, whole(strained | unstrained, centroid_.elastic.rule));
-    } else {
+    const auto by_kind = [&](auto stressed) {
       const int linear = fidelity == Fidelity::held ? 0 : unstrained;
-      for_each_cell(
-          sweep, contact, in_full,
-          task("strained tangent", (strained | unstrained) ^ linear,
-               StrainedTangentTerm<Scalar, N>{{{state, direction}, work_.force}, cell.elastic.law.austenite}),
-          task("unstrained tangent", linear,
-               UnstrainedTangentTerm<Scalar, N>{{{direction}, work_.force}, cell.elastic.law.austenite}));
+      const Austenite<Scalar>& austenite = cell.elastic.law.austenite;
+      for_each_cell(sweep, contact, whole(stressed, mixed, cell.elastic.rule),
+                    task("strained tangent", (strained | unstrained) ^ linear,
+                         StrainedTangentTerm<Scalar, N, decltype(stressed)::value>{
+                             {{state, direction}, work_.force}, austenite}),
+                    task("unstrained tangent", linear,
+                         UnstrainedTangentTerm<Scalar, N>{{{direction}, work_.force}, austenite}));
+    };
+    constexpr std::true_type with_stress;
+    if constexpr (exact) {
+      for_each_cell(sweep, contact, whole(with_stress, mixed, cell.elastic.rule));
+    } else if (fidelity == Fidelity::newton) {
+      for_each_cell(sweep, contact, whole(with_stress, mixed, cell.elastic.rule),
+                    whole(with_stress, strained | unstrained, centroid_.elastic.rule));
+    } else if (fidelity == Fidelity::stressless || (at_centroid && unloaded_)) {
+      by_kind(std::false_type{});
+    } else {
+      by_kind(with_stress);
     }
   }
 
@@ -219,6 +226,7 @@ class TangentOf final : public Tangent {
   Workspace<Scalar, N> work_;
   CellModel<Scalar, N, List> centroid_{}, ruled_{};
   Packed<Scalar, N> blocks_viscosity_{};
+  bool unloaded_ = false;
   bool smoother_will_do_ = false;  // As the rough tangent.
 };
 

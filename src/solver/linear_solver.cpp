@@ -253,7 +253,7 @@ void LinearSolver::linearise(const Step& step, Vec state, bool afresh) {
       indenter.deepest_gap = -step.most_pressure / indenter.penalty;
       linearise_contact(level.contact, indenter, own);
     }
-    level.tangent->linearise({step.duration, own, weights[index], level.contact});
+    level.tangent->linearise({step.duration, own, weights[index], level.contact, step.unloaded});
     if (index >= first_smoothed()) level.tangent->build_blocks();
     assemble(level.smoother_operator);
     if (index == 0 && (policy_.direct || afresh)) {

@@ -155,6 +155,7 @@ void Newton::linearise(Solve& now, Vec state) {
   Step damped = now.step.at(now.found);
   damped.duration /= now.search.damping();
   if (policy_.adapts_linear_rtol) damped.most_pressure = tuned::most_pressure;
+  damped.unloaded = now.found.load == 0 && !problem_.grid().periodic;
   linear_.linearise(damped, state, linear_.plan().renew(first, static_cast<int>(last_its)));
 
   // The first iteration mostly finds which penalties become active, and need not be accurate. The last need

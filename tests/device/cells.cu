@@ -104,12 +104,19 @@ KERNEL tangent(BY_VALUE Constants<Real, PaperOnly> c) {
 
 KERNEL extended_tangent(BY_VALUE Constants<float> c) { apply_tangent(c); }
 
+KERNEL stressless_tangent(BY_VALUE Constants<float, PaperOnly> c) {
+  const auto cell = own_cell<slots>(c);
+  const Vector<float, N> force =
+      StresslessMixture(c.elastic, cell.shape(), cell.field(0)).tangent(cell.field(1), cell);
+  add_quadratic_forces<N>(cell.shape(), cell.field(2), cell.field(3), cell, [&](int i) { return force[i]; });
+}
+
 KERNEL blocks(BY_VALUE Constants<float, PaperOnly> c) {
   const auto cell = own_cell<packed_size(slots)>(c);
   const auto add_entry = [&](int a, int row, int, int column, float value) {
     if (row >= column) cell(a, row * (row + 1) / 2 + column, value);
   };
-  add_stressless_blocks(c.elastic, cell.shape(), cell.field(0), cell);
+  StresslessMixture(c.elastic, cell.shape(), cell.field(0)).blocks(cell);
 #pragma unroll
   for (int a = 0; a < 4; ++a) add_quadratic_entries(*c.phase_field, cell.shape(), a, a, add_entry);
 }
@@ -127,7 +134,9 @@ KERNEL austenite(BY_VALUE Constants<float> c) {
   const auto& law = c.elastic.law.austenite;
   const AustenitePoint<float> point(law, displacement_gradient(shape, cell.field(0)), shape.volume);
   austenite_tangent(point, shape, cell.field(1), cell);
-  add_stressless_blocks<0, float>(point.stressless(), shape, nullptr, cell);
+  const StresslessAustenite<float> stressless(law, shape, displacement_gradient(shape, cell.field(0)));
+  stressless.tangent(cell.field(1), cell);
+  stressless.blocks(cell);
   austenite_tangent(UnstrainedPoint<float>(law, shape.volume), shape, cell.field(1), cell);
 }
 

@@ -58,8 +58,9 @@ class SkewedCell {
     return {energy, residual};
   }
 
+  template <bool stressed = true>
   Eigen::MatrixXd tangent() const {
-    const TangentTerm<double, N, AllTerms> term{
+    const TangentTerm<double, N, AllTerms, stressed> term{
         {}, model_.elastic, local_stiffness(model_.phase_field), model_.phase_field.gradient,
         {}, model_.listed};
     Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(size, size);
@@ -144,26 +145,35 @@ TYPED_TEST(Cell, TangentIsTheDerivativeOfTheResidualAndSymmetric) {
   }
 }
 
-TYPED_TEST(Cell, BlocksAreTheDiagonalOfTheTangent) {
-  for (const auto& cell : this->cells_) {
-    const Eigen::MatrixXd matrix = cell.tangent();
-    const auto blocks = cell.blocks();
-    for (int row = 0; row < cell.size; ++row) {
-      const int a = row / cell.slots;
-      for (int j = 0; j < cell.slots; ++j)
-        ASSERT_NEAR(blocks.at(a)(row % cell.slots, j), matrix(row, a * cell.slots + j), 1e-11);
-    }
+template <bool stressed, class Cell>
+void expect_blocks_on_the_diagonal(const Cell& cell) {
+  const Eigen::MatrixXd matrix = cell.template tangent<stressed>();
+  const auto blocks = cell.template blocks<stressed>();
+  for (int row = 0; row < cell.size; ++row) {
+    const int a = row / cell.slots;
+    for (int j = 0; j < cell.slots; ++j)
+      ASSERT_NEAR(blocks.at(a)(row % cell.slots, j), matrix(row, a * cell.slots + j), 1e-11);
   }
 }
 
-TYPED_TEST(Cell, StresslessBlocksAreExactWithoutStress) {
+TYPED_TEST(Cell, BlocksAreTheDiagonalOfTheTangent) {
+  for (const auto& cell : this->cells_) expect_blocks_on_the_diagonal<true>(cell);
+}
+
+TYPED_TEST(Cell, TheStresslessTangentIsSymmetricAndHasTheStresslessBlocks) {
+  for (const Words& law : {Words{}, Words{"model.mixing=logarithmic"} + terms_in_cells()}) {
+    const SkewedCell<TypeParam::value> cell(law + Words{"model.pade_order=1"}, false);
+    const Eigen::MatrixXd matrix = cell.template tangent<false>();
+    EXPECT_TRUE(matrix.isApprox(matrix.transpose(), 1e-14));
+    expect_blocks_on_the_diagonal<false>(cell);
+  }
+}
+
+TYPED_TEST(Cell, TheStresslessTangentIsExactWithoutStress) {
   for (const char* law : {"model.pade_order=1", "model.elasticity=st_venant_kirchhoff"}) {
     SkewedCell<TypeParam::value> cell({law}, false);
     cell.release();
-    const auto expected = cell.blocks();
-    const auto found = cell.template blocks<false>();
-    for (int k = 0; k < 4 * packed_size(cell.slots); ++k)
-      ASSERT_NEAR(found.at(k % 4)[k / 4], expected.at(k % 4)[k / 4], 1e-11) << law << k;
+    EXPECT_TRUE(cell.template tangent<false>().isApprox(cell.tangent(), 1e-13)) << law;
   }
 }
 

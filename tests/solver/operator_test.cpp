@@ -44,7 +44,8 @@ TEST_P(AnyCase, EveryTangentIsSymmetric) {
     Operators o(kind, GetParam());
     const OwnedVec x = o.noise(3);
     const OwnedVec y = o.noise(4);
-    for (const Fidelity fidelity : {Fidelity::smoother, Fidelity::rough, Fidelity::newton}) {
+    for (const Fidelity fidelity :
+         {Fidelity::stressless, Fidelity::smoother, Fidelity::rough, Fidelity::newton}) {
       EXPECT_NEAR(inner(o.times(fidelity, x), y), inner(o.times(fidelity, y), x),
                   tolerance * inner(o.times(fidelity, x), x));
     }
@@ -124,11 +125,9 @@ TEST(ParallelOperator, AlgebraicLevelsAreTheGalerkinProductsOfTheAssembledTangen
   }
 }
 
-// For x at one node, the blocks undo the tangent at that node, if the step is short. The fast ones leave out
-// the stress, which the martensite has.
+// For x at one node, the blocks undo the tangent at that node, if the step is short.
 TEST_P(AnyCase, BlocksAreTheDiagonalOfTheSmoothersOperator) {
-  for (const auto& [kind, in_austenite, under_stress] :
-       {std::tuple{"exact", 1e-12, 1e-12}, {"fast", 1e-4, 0.02}}) {
+  for (const auto& [kind, tolerance] : {std::pair{"exact", 1e-12}, {"fast", 1e-4}}) {
     Operators o(kind, GetParam(), {}, 0.01);
     for (const Point& at :
          {Point(15.5, 8.5, 13), Point(0, 0, 0), Point(31.0 / 6, 8.5, 13), Point(31, 8.5, 6.5)}) {
@@ -136,10 +135,9 @@ TEST_P(AnyCase, BlocksAreTheDiagonalOfTheSmoothersOperator) {
       const OwnedVec x = o.noise(3, [&](const Point& p, int k, double r) { return here(p, k, r) * r; });
       const OwnedVec found = o.blank();
       ASSERT_GT(norm(x), 0);
-      o.tangent().apply_inverse_blocks(o.times(Fidelity::smoother, x), found);
+      o.tangent().apply_inverse_blocks(o.times(Fidelity::stressless, x), found);
       check(VecPointwiseMult(found, found, o.noise(0, here)));
-      EXPECT_LT(difference(found, x), at[0] < 10 ? under_stress : in_austenite)
-          << kind << " at " << at.transpose();
+      EXPECT_LT(difference(found, x), tolerance) << kind << " at " << at.transpose();
     }
   }
 }
