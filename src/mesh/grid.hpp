@@ -62,24 +62,30 @@ struct Grid {
   Field<const double> fetch(const Borrowed<const double>& owned, const Array<double>& ghost) const;
 
   template <class T>
-  void fetch(const Field<T>& field) const {
+  void fetch(const Field<T>& field, const Halo& through) const {
     const auto timer = profile.time(Phase::halo);
-    halo.fetch(field);
+    through.fetch(field);
+  }
+
+  template <class T>
+  void fetch(const Field<T>& field) const {
+    fetch(field, halo);
   }
 
   /// Runs `cells(sweep)` over all cells, and adds their `sums` to the owners'. The border goes first, and the
   /// interior while its sums are on their way. To overlap the fetch instead made two ranks wait for each
   /// other's border, a tenth of their time: MPI moves a large message only while both are in it.
   template <class T, class Cells>
-  void overlap(const Schedule& schedule, const Field<T>& sums, const Cells& cells) const {
+  void overlap(const Schedule& schedule, const Field<T>& sums, const Halo& through,
+               const Cells& cells) const {
     for (const Sweep& sweep : schedule.border) cells(sweep);
     {
       const auto timer = profile.time(Phase::halo);
-      halo.begin_adding(sums);
+      through.begin_adding(sums);
     }
     for (const Sweep& sweep : schedule.interior) cells(sweep);
     const auto timer = profile.time(Phase::halo);
-    halo.end_adding(sums);
+    through.end_adding(sums);
   }
 
   template <class T>

@@ -1,6 +1,7 @@
 #include "mesh/halo.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace bain {
 namespace {
@@ -16,6 +17,23 @@ Hanging hanging_of(const Nodes& nodes) {
   const List<int> bearers = children.drop_empty();
   return {nodes.free, to_array("parents", parents), to_array("bearers", bearers),
           to_array("first children", children.first), to_array("children", children.items)};
+}
+
+/// The same graph, with so many `pieces` in the place of each root and leaf.
+OwnedSF in_pieces(PetscSF whole, int pieces) {
+  PetscInt roots = 0;
+  PetscInt leaves = 0;
+  const PetscSFNode* sources = nullptr;
+  check(PetscSFGetGraph(whole, &roots, &leaves, nullptr, &sources));
+  std::vector<PetscSFNode> all;
+  for (const auto [rank, index] : std::span(sources, leaves)) {
+    for (int k = 0; k < pieces; ++k) all.push_back({rank, index * pieces + k});
+  }
+  OwnedSF cut;
+  check(PetscSFDuplicate(whole, PETSCSF_DUPLICATE_CONFONLY, cut.fresh()));
+  check(PetscSFSetGraph(cut, roots * pieces, leaves * pieces, nullptr, PETSC_COPY_VALUES, all.data(),
+                        PETSC_COPY_VALUES));
+  return cut;
 }
 
 }  // namespace
@@ -42,6 +60,7 @@ Halo::Halo(MPI_Comm comm, const Nodes& nodes)
 Halo::Halo(MPI_Comm comm, const Range& owned, std::span<const std::int64_t> ghosts)
     : alone_(!on_any_rank(comm, !ghosts.empty())),
       owned_nodes_(static_cast<int>(owned.count)),
+      ghosts_(ghosts.size()),
       first_place_(static_cast<PetscInt>(owned.first)),
       ghost_places_(ghosts.begin(), ghosts.end()) {
   if (alone_) return;
@@ -55,7 +74,8 @@ Halo::Halo(MPI_Comm comm, const Range& owned, std::span<const std::int64_t> ghos
   const PetscInt* degree = nullptr;
   check(PetscSFComputeDegreeBegin(forest_, &degree));
   check(PetscSFComputeDegreeEnd(forest_, &degree));
-  check(PetscSFGetMultiSF(forest_, &delivery_));
+  check(PetscSFGetMultiSF(forest_, delivery_.fresh()));
+  check(PetscObjectReference(reinterpret_cast<PetscObject>(static_cast<PetscSF>(delivery_))));
   std::vector<int> shared;
   std::vector<int> first_part{0};
   for (int node = 0; node < owned_nodes_; ++node) {
@@ -66,6 +86,29 @@ Halo::Halo(MPI_Comm comm, const Range& owned, std::span<const std::int64_t> ghos
   shared_ = to_array("shared nodes", shared);
   first_part_ = to_array("first parts", first_part);
   parts_ = first_part.back();
+}
+
+Halo::Halo(const Halo& whole, std::span<const bool> is_split, int slots)
+    : alone_(whole.alone_),
+      owned_nodes_(whole.owned_nodes_),
+      ghosts_(whole.ghosts_),
+      hanging_(whole.hanging_),
+      shared_(whole.shared_),
+      first_part_(whole.first_part_),
+      parts_(whole.parts_) {
+  if (alone_) return;
+  const int piece = std::gcd(eta_slot(0), slots);
+  pieces_ = slots / piece;
+  if (whole.in_pieces_ == nullptr) whole.in_pieces_ = in_pieces(whole.delivery_, pieces_);
+  std::vector<PetscInt> chosen;
+  for (std::size_t k = 0; k < shared_.size(); ++k) {
+    const int count = is_split[shared_(k)] ? eta_slot(0) / piece : pieces_;
+    for (int part = first_part_(k); part < first_part_(k + 1); ++part) {
+      for (int j = 0; j < count; ++j) chosen.push_back(part * pieces_ + j);
+    }
+  }
+  check(PetscSFCreateEmbeddedRootSF(whole.in_pieces_, static_cast<PetscInt>(chosen.size()), chosen.data(),
+                                    delivery_.fresh()));
 }
 
 }  // namespace bain

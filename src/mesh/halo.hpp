@@ -31,22 +31,27 @@ class Halo {
   /// With these indices of ghosts, and no hanging node.
   Halo(MPI_Comm comm, const Range& owned, std::span<const std::int64_t> ghosts);
 
+  /// A narrow one, for fields with so many `slots`. It passes only the displacement of each owned node that
+  /// `is_split`, and costs about one exchange to make. The kernels' memory must be the host's.
+  Halo(const Halo& whole, std::span<const bool> is_split, int slots);
+
   /// Copies the owners' values to their ghosts, and fills the hanging nodes.
   template <class T>
   void fetch(const Borrowed<const T>& owned, const Borrowed<T>& ghost, int stride) const {
-    MPI_Datatype type = types_(mpi_type<T>(), stride);
-    if (!alone_ && !petsc_needs_copies()) {
+    MPI_Datatype type = piece_type<T>(stride);
+    if (forest_ != nullptr && !petsc_needs_copies()) {
       check(PetscSFBcastWithMemTypeBegin(forest_, type, memory(), owned.data(), memory(), ghost.data(),
                                          MPI_REPLACE));
       check(PetscSFBcastEnd(forest_, type, owned.data(), ghost.data(), MPI_REPLACE));
     } else if (!alone_) {
-      const Borrowed<T> parts = device_parts<T>(stride);
-      const OnHost<T> arriving = like(host_ghosts_, sent(ghost, stride));
+      const Borrowed<T> parts = parts_in<T>(outbox_, stride);
+      const Borrowed<T> ghosts = sent(ghost, stride);
+      const auto [to, from] = ends_of_delivery(ghosts, parts);
       copy_to_parts<T>(shared_, first_part_, owned, stride, parts);
-      copy_across(like(host_parts_, parts), parts);
-      check(PetscSFBcastBegin(delivery_, type, host_parts_.data(), arriving.data(), MPI_REPLACE));
-      check(PetscSFBcastEnd(delivery_, type, host_parts_.data(), arriving.data(), MPI_REPLACE));
-      copy_across(sent(ghost, stride), arriving);
+      if (petsc_needs_copies()) copy_across(like(host_parts_, parts), parts);
+      check(PetscSFBcastBegin(delivery_, type, from, to, MPI_REPLACE));
+      check(PetscSFBcastEnd(delivery_, type, from, to, MPI_REPLACE));
+      if (petsc_needs_copies()) copy_across(ghosts, like(host_ghosts_, ghosts));
     }
     fill_hanging<T>(hanging_, {owned, ghost, owned_nodes_, stride}, ghost);
   }
@@ -65,17 +70,17 @@ class Halo {
     const Borrowed<T> ghosts = sent(field.ghost, field.stride);
     if (petsc_needs_copies()) copy_across(like(host_ghosts_, ghosts), ghosts);
     // PETSc cannot sum floats, so the parts are only delivered. Adding them here also fixes their order.
-    const auto [from, to] = ends_of_delivery(field);
-    check(PetscSFReduceWithMemTypeBegin(delivery_, types_(mpi_type<T>(), field.stride), memory(), from,
-                                        memory(), to, MPI_REPLACE));
+    const auto [from, to] = ends_of_delivery(ghosts, parts_in<T>(inbox_, field.stride));
+    check(PetscSFReduceWithMemTypeBegin(delivery_, piece_type<T>(field.stride), memory(), from, memory(), to,
+                                        MPI_REPLACE));
   }
 
   template <class T>
   void end_adding(const Field<T>& field) const {
     if (alone_) return;
-    const auto [from, to] = ends_of_delivery(field);
-    check(PetscSFReduceEnd(delivery_, types_(mpi_type<T>(), field.stride), from, to, MPI_REPLACE));
-    const Borrowed<T> parts = device_parts<T>(field.stride);
+    const Borrowed<T> parts = parts_in<T>(inbox_, field.stride);
+    const auto [from, to] = ends_of_delivery(sent(field.ghost, field.stride), parts);
+    check(PetscSFReduceEnd(delivery_, piece_type<T>(field.stride), from, to, MPI_REPLACE));
     if (petsc_needs_copies()) copy_across(parts, like(host_parts_, parts));
     add_parts(shared_, first_part_, parts, field);
   }
@@ -103,15 +108,20 @@ class Halo {
   /// The ghosts that other ranks own, without the hanging nodes after them.
   template <class T>
   Borrowed<T> sent(const Borrowed<T>& ghost, int stride) const {
-    return Borrowed<T>(ghost.data(), ghost_places_.size() * stride);
+    return Borrowed<T>(ghost.data(), ghosts_ * stride);
   }
 
-  /// A row for each ghost that other ranks have of our nodes.
   template <class T>
-  Borrowed<T> device_parts(int stride) const {
+  MPI_Datatype piece_type(int stride) const {
+    return types_(mpi_type<T>(), stride / pieces_);
+  }
+
+  /// A row for each ghost that other ranks have of our nodes. What is never delivered stays zero.
+  template <class T>
+  Borrowed<T> parts_in(Array<char>& box, int stride) const {
     const std::size_t bytes = sizeof(T) * stride * parts_;
-    if (inbox_.size() < bytes) inbox_ = uninitialised<char>("halo inbox", bytes);
-    return Borrowed<T>(reinterpret_cast<T*>(inbox_.data()), stride * parts_);
+    if (box.size() < bytes) box = zeros<char>("halo parts", bytes);
+    return Borrowed<T>(reinterpret_cast<T*>(box.data()), stride * parts_);
   }
 
   template <class T>
@@ -121,25 +131,26 @@ class Halo {
   }
 
   template <class T>
-  std::pair<const T*, T*> ends_of_delivery(const Field<T>& field) const {
-    const Borrowed<T> ghosts = sent(field.ghost, field.stride);
-    const Borrowed<T> parts = device_parts<T>(field.stride);
+  std::pair<T*, T*> ends_of_delivery(const Borrowed<T>& ghosts, const Borrowed<T>& parts) const {
     if (!petsc_needs_copies()) return {ghosts.data(), parts.data()};
     return {like(host_ghosts_, ghosts).data(), like(host_parts_, parts).data()};
   }
 
   bool alone_;
   int owned_nodes_;
+  std::size_t ghosts_;
   PetscInt first_place_ = 0;
   std::vector<PetscInt> ghost_places_;
   Hanging hanging_{};
   mutable NodeTypes types_;
   OwnedSF forest_;
-  PetscSF delivery_ = nullptr;   // Owned by the forest. It has a root for each ghost.
+  OwnedSF delivery_;             // It has a root for each ghost, or for each of so many
+  int pieces_ = 1;               // pieces of one.
+  mutable OwnedSF in_pieces_;    // The same for all the pieces, kept for narrow halos.
   Array<const int> shared_;      // The owned nodes that have ghosts,
   Array<const int> first_part_;  // and where the parts of each begin.
   std::size_t parts_ = 0;
-  mutable Array<char> inbox_;
+  mutable Array<char> inbox_, outbox_;
   mutable std::vector<char> host_parts_, host_ghosts_;  // For a PETSc that needs copies.
 };
 

@@ -183,7 +183,7 @@ class PhysicsOf final : public Physics {
     add_contact_forces(grid.surface, model_.indenter(step.depth), now, target, result_in(results_, 0));
     const auto add_cells = [&]<class Scalar, class List>(const CellModel<Scalar, N, List>& alloy,
                                                          const auto& loop) {
-      grid.overlap(how.schedule, target, [&](const Sweep& sweep) {
+      grid.overlap(how.schedule, target, grid.halo, [&](const Sweep& sweep) {
         const ResidualTerm<N, List, Scalar> term{{{now, old}, target},
                                                  field_of(energy, grid.owned_nodes, 1),
                                                  in_solid(model_, sweep.patches.solid, alloy)};

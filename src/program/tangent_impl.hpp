@@ -32,6 +32,7 @@ class TangentOf final : public Tangent {
   void linearise(const Linearisation& at) override {
     const auto& [step, state, weights, contact, unloaded] = at;
     unloaded_ = unloaded;
+    narrow_.reset();
     contact_ = contact;
     strain_ = state.strain;
     convert<Scalar>(state.owned, split(state_).owned);
@@ -77,6 +78,10 @@ class TangentOf final : public Tangent {
   void build_blocks() override {
     const auto timer = grid_.profile.time(Phase::build_blocks);
     with_block_sums([&] { invert_blocks(work_.blocks); });
+    if (exact || device().own_memory) return;
+    const auto halo_timer = grid_.profile.time(Phase::halo);
+    set_zero<Scalar>(split(change_).ghost);
+    narrow_.emplace(grid_.halo, std::span(work_.blocks.is_split.data(), grid_.owned_nodes), n);
   }
 
   void smooth(const Chebyshev& polynomial, Vec b, Vec x, bool from_zero) const override {
@@ -125,6 +130,11 @@ class TangentOf final : public Tangent {
   }
   Field<Scalar> split(const Array<Scalar>& values) const { return field_of(values, grid_.owned_nodes, n); }
 
+  /// No split node lies in a mixed patch, and only Newton's own tangent needs the η of other patches.
+  const Halo& halo_for(Fidelity fidelity) const {
+    return narrow_ && fidelity != Fidelity::newton ? *narrow_ : grid_.halo;
+  }
+
   /// The contact adds to ghosts, so it goes with a sweep of the border, if there is any.
   template <class Job>
   SideJob<Job> with_last(const Sweep& sweep, const Job& job) const {
@@ -138,7 +148,8 @@ class TangentOf final : public Tangent {
     const Nodal<Scalar, packed_size(n)> sums{work_.blocks.sums};
     set_zero<Scalar>(work_.blocks.sums);
     grid_.overlap(
-        schedule_, field_of(work_.blocks.sums, grid_.owned_nodes, packed_size(n)), [&](const Sweep& sweep) {
+        schedule_, field_of(work_.blocks.sums, grid_.owned_nodes, packed_size(n)), grid_.halo,
+        [&](const Sweep& sweep) {
           auto whole = task("blocks", mixed,
                             BlockTerm<Scalar, N, List, exact>{
                                 {{{state}, sums}}, in_solid(model_, sweep.patches.solid, centroid_)});
@@ -161,13 +172,13 @@ class TangentOf final : public Tangent {
 
   /// Adds the cell and contact terms of tangent × `change_` to `force_`.
   void add_product(Fidelity fidelity) const {
-    grid_.fetch(split(change_));
+    grid_.fetch(split(change_), halo_for(fidelity));
     add_forces(fidelity, {});
   }
 
   /// The same with its ghosts up to date, and with that change of the mean strain.
   void add_forces(Fidelity fidelity, const Symmetric<double>& strain) const {
-    grid_.overlap(schedule_, split(force_), [&](const Sweep& sweep) {
+    grid_.overlap(schedule_, split(force_), halo_for(fidelity), [&](const Sweep& sweep) {
       add_cells(fidelity, sweep, {change_, strain});
     });
     set_zero<Scalar>(split(force_).ghost);
@@ -221,6 +232,7 @@ class TangentOf final : public Tangent {
   Array<Scalar> change_, force_;
   Array<int> flags_;
   Schedule schedule_;
+  std::optional<Halo> narrow_;
   Contact contact_{};
   Symmetric<double> strain_{};
   Workspace<Scalar, N> work_;

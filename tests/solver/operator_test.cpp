@@ -142,6 +142,31 @@ TEST_P(AnyCase, BlocksAreTheDiagonalOfTheSmoothersOperator) {
   }
 }
 
+// A tangent knows its split nodes once it has blocks.
+TEST_P(AnyCase, AusteniteSendsOnlyItsDisplacement) {
+  Operators o("fast", GetParam());
+  const Grid& grid = o.problem().grid();
+  const Fetched state(grid, o.state());
+  const OwnedVec weights = o.blank();
+  o.problem().physics().nodal_weights(grid, {}, state, weights);
+  const std::unique_ptr<Tangent> tangent = o.problem().physics().tangent(grid, false);
+  const OwnedVec x = o.noise(3);
+  const auto bytes_for = [&](Fidelity fidelity, Vec product) {
+    const double before = traffic_so_far()[1];
+    tangent->apply(fidelity, x, product);
+    return reduced(grid.comm, traffic_so_far()[1] - before, MPI_SUM);
+  };
+  for (const Fidelity fidelity : {Fidelity::stressless, Fidelity::held}) {
+    const OwnedVec expected = o.blank();
+    const OwnedVec found = o.blank();
+    tangent->linearise({0.1, state, weights, o.linear().contact()});
+    const double whole = bytes_for(fidelity, expected);
+    tangent->build_blocks();
+    EXPECT_LE(bytes_for(fidelity, found), on_device ? whole : 0.9 * whole);
+    EXPECT_LT(difference(found, expected), 1e-6);
+  }
+}
+
 TEST(ParallelOperator, TheBlocksOfALongStepAreThoseOfAConvexOne) {
   const double convex = Model(odd_case()).blocks_step(1);
   Operators lengthy("fast", {}, {}, 1);
