@@ -12,8 +12,7 @@ enum class Fidelity : std::uint8_t {
                ///< diagonal, with the viscosity of `blocks_step`.
   smoother,  ///< Centroid elasticity, and austenite as cheaply as its strain allows. It is kept convex in η,
              ///< however long the step.
-  rough,     ///< The smoother's, if that has the step's own viscosity. Otherwise the case's rule where η can
-             ///< move.
+  rough,     ///< The same with the step's own viscosity. If it is exact, it has the case's rule.
   held,      ///< The case's rule where η can move, and austenite at finite strain. Its η is left to
              ///< `settle_held`.
   newton,    ///< The same, but austenite keeps its coupling to η, at the centroid.

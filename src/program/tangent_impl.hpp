@@ -40,8 +40,9 @@ class TangentOf final : public Tangent {
     centroid_ = cell_model<Scalar, N, List>(model_, model_.smoother_step(step), false);
     if constexpr (!exact) cheapen(model_, centroid_);
     blocks_viscosity_ = to_packed<Scalar, N>(model_.viscosity / model_.blocks_step(step));
-    smoother_will_do_ = !exact && model_.smoother_step(step) == step;
     ruled_ = cell_model<Scalar, N, List>(model_, step, model_.full_quadrature);
+    rough_ = exact ? ruled_ : centroid_;
+    rough_.phase_field.viscosity = ruled_.phase_field.viscosity;
     mark_nodes<Scalar, N>(model_.nodal_stiffness(step), model_.restraint.has_threshold(), grid_.volume,
                           grid_.node_size, state, grid_.field(Reading(weights).view(), {}),
                           work_.blocks.weights, flags_);
@@ -187,9 +188,10 @@ class TangentOf final : public Tangent {
   void add_cells(Fidelity fidelity, const Sweep& sweep, const Nodal<const Scalar, n>& direction) const {
     const Nodal<const Scalar, n> state{state_, strain_};
     const int solid = sweep.patches.solid;
-    const bool at_centroid =
-        fidelity <= Fidelity::smoother || (fidelity == Fidelity::rough && smoother_will_do_);
-    const CellModel<Scalar, N, List> cell = in_solid(model_, solid, at_centroid ? centroid_ : ruled_);
+    const CellModel<Scalar, N, List> cell = in_solid(model_, solid,
+                                                     fidelity < Fidelity::rough    ? centroid_
+                                                     : fidelity == Fidelity::rough ? rough_
+                                                                                   : ruled_);
     // Austenite's kernels leave a misfit out, and so err by about its size.
     if (fidelity == Fidelity::held && !model_.solids[solid].misfit.isOnes(0)) fidelity = Fidelity::newton;
     const auto whole = [&](auto stressed, int kinds, const Rule<Scalar>& rule) {
@@ -218,7 +220,7 @@ class TangentOf final : public Tangent {
     } else if (fidelity == Fidelity::newton) {
       for_each_cell(sweep, contact, whole(with_stress, mixed, cell.elastic.rule),
                     whole(with_stress, strained | unstrained, centroid_.elastic.rule));
-    } else if (fidelity == Fidelity::stressless || (at_centroid && unloaded_)) {
+    } else if (fidelity == Fidelity::stressless || (fidelity <= Fidelity::rough && unloaded_)) {
       by_kind(std::false_type{});
     } else {
       by_kind(with_stress);
@@ -236,10 +238,9 @@ class TangentOf final : public Tangent {
   Contact contact_{};
   Symmetric<double> strain_{};
   Workspace<Scalar, N> work_;
-  CellModel<Scalar, N, List> centroid_{}, ruled_{};
+  CellModel<Scalar, N, List> centroid_{}, rough_{}, ruled_{};
   Packed<Scalar, N> blocks_viscosity_{};
   bool unloaded_ = false;
-  bool smoother_will_do_ = false;  // As the rough tangent.
 };
 
 template <class Scalar, int N>
