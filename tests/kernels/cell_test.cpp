@@ -174,6 +174,7 @@ TYPED_TEST(Cell, TheStresslessTangentIsExactWithoutStress) {
     SkewedCell<TypeParam::value> cell({law}, false);
     cell.release();
     EXPECT_TRUE(cell.template tangent<false>().isApprox(cell.tangent(), 1e-13)) << law;
+    expect_blocks_on_the_diagonal<false>(cell);
   }
 }
 
