@@ -25,14 +25,14 @@ OwnedSF in_pieces(PetscSF whole, int pieces) {
   PetscInt leaves = 0;
   const PetscSFNode* sources = nullptr;
   check(PetscSFGetGraph(whole, &roots, &leaves, nullptr, &sources));
-  std::vector<PetscSFNode> all;
-  for (const auto [rank, index] : std::span(sources, leaves)) {
-    for (int k = 0; k < pieces; ++k) all.push_back({rank, index * pieces + k});
-  }
   OwnedSF cut;
   check(PetscSFDuplicate(whole, PETSCSF_DUPLICATE_CONFONLY, cut.fresh()));
-  check(PetscSFSetGraph(cut, roots * pieces, leaves * pieces, nullptr, PETSC_COPY_VALUES, all.data(),
-                        PETSC_COPY_VALUES));
+  PetscSFNode* all = nullptr;  // A std::vector of these aborts nvcc 13.0.
+  check(PetscMalloc1(leaves * pieces, &all));
+  for (PetscInt k = 0; k < leaves * pieces; ++k)
+    all[k] = {sources[k / pieces].rank, sources[k / pieces].index * pieces + k % pieces};
+  check(PetscSFSetGraph(cut, roots * pieces, leaves * pieces, nullptr, PETSC_OWN_POINTER, all,
+                        PETSC_OWN_POINTER));
   return cut;
 }
 

@@ -85,7 +85,7 @@ struct Step {
 
 /// A state with the mean strain of a periodic specimen.
 inline Field<const double> with_strain(Field<const double> state, const Means& strain) {
-  state.strain = converted<Symmetric<double>>(strain);
+  state.strain = converted<Symmetric<double>>(strain.data());
   return state;
 }
 
