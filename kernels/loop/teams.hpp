@@ -80,7 +80,14 @@ struct PatchTeam : TeamPatches {
       const int source = node(n);
       Real values[raw];
       BAIN_UNROLL
-      for (int k = 0; k < raw; ++k) values[k] = term.input[k / Term::reads].at(source)[k % Term::reads];
+      for (int k = 0; k < raw; ++k) {
+        const auto& field = term.input[k / Term::reads];
+        auto value = field.at(source)[k % Term::reads];
+        // Rounding spares the strain if the displacements count from the patch's first node.
+        if (sizeof(value) > sizeof(Real) && k % Term::reads < eta_slot(0))
+          value -= field.at(node(member_with(n, layout.nodes) * layout.nodes))[k % Term::reads];
+        values[k] = static_cast<Real>(value);
+      }
       if (patches.periodic()) {
         const int member = member_with(n, layout.nodes);
         const Vector<Real, 3> place = places_of(member).of(layout, n - member * layout.nodes);
@@ -178,7 +185,8 @@ struct PatchTeam : TeamPatches {
       const int n = static_cast<int>(item / Term::outputs);
       const int k = static_cast<int>(item % Term::outputs);
       if (!takes(member_with(n, layout.nodes))) return;
-      Kokkos::atomic_add(&term.target(node(n), k), room().of_node(n, k));
+      auto& sum = term.target(node(n), k);
+      Kokkos::atomic_add(&sum, static_cast<std::remove_reference_t<decltype(sum)>>(room().of_node(n, k)));
       if (atomics != nullptr) Kokkos::atomic_add(atomics, 1ULL);
     });
   }

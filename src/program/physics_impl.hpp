@@ -181,8 +181,7 @@ class PhysicsOf final : public Physics {
 
     each_at_nodes(grid, step, now, [&](const auto& at) { add_node_derivative<1>(at, target); });
     add_contact_forces(grid.surface, model_.indenter(step.depth), now, target, result_in(results_, 0));
-    const auto add_cells = [&]<class Scalar, class List>(const CellModel<Scalar, N, List>& alloy,
-                                                         const auto& loop) {
+    const auto add_cells = [&]<class Scalar, class List>(const CellModel<Scalar, N, List>& alloy) {
       grid.overlap(how.schedule, target, grid.halo, [&](const Sweep& sweep) {
         const ResidualTerm<N, List, Scalar> term{{{now, old}, target},
                                                  field_of(energy, grid.owned_nodes, 1),
@@ -190,14 +189,11 @@ class PhysicsOf final : public Physics {
         auto at_centroid =
             task("rough residual", &how.schedule == &grid.all_mixed ? 0 : strained | unstrained, term);
         at_centroid.term.model.elastic.rule = centroid_rule<Scalar>();
-        loop(sweep, task("residual", mixed, term), at_centroid);
+        for_each_cell(sweep, task("residual", mixed, term), at_centroid);
       });
     };
-    if (on_device || device().teams || !how.rounded || model_.extended) {
-      add_cells(constants(step), [](const auto&... all) { for_each_cell(all...); });
-    } else if constexpr (!on_device) {
-      add_cells(constants<float, PaperOnly>(step), [](const auto&... all) { sweep_in_packs(all...); });
-    }
+    how.rounded && !model_.extended ? add_cells(constants<float, PaperOnly>(step))
+                                    : add_cells(constants(step));
     sum_values(energy, grid.nodes, result_in(results_, 1));
     sum_reaction(grid.drive, forces.view(), result_in(results_, 2));
     zero_at(grid.supported, forces.view());
