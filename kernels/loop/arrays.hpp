@@ -61,7 +61,7 @@ void fill(const Borrowed<T>& values, const T& value) {
   const auto size = static_cast<std::int64_t>(values.size());
   T* const data = values.data();
   for_each(
-      "fill", (size + run_length - 1) / run_length, KOKKOS_LAMBDA(std::int64_t part) {
+      "fill", (size + run_length - 1) / run_length, BAIN_LAMBDA(std::int64_t part) {
         const std::int64_t end = (part + 1) * run_length < size ? (part + 1) * run_length : size;
         const T same = value;
         for (std::int64_t k = part * run_length; k < end; ++k) data[k] = same;
@@ -74,7 +74,7 @@ void convert(const Borrowed<const From>& from, const Borrowed<To>& to) {
   const From* const source = from.data();
   To* const target = to.data();
   for_each(
-      "convert", (size + run_length - 1) / run_length, KOKKOS_LAMBDA(std::int64_t part) {
+      "convert", (size + run_length - 1) / run_length, BAIN_LAMBDA(std::int64_t part) {
         const std::int64_t end = (part + 1) * run_length < size ? (part + 1) * run_length : size;
         const From* const in = source;  // Copies that the loop is known not to change.
         To* const out = target;

@@ -15,6 +15,15 @@
 #define BAIN_ON_DEVICE 0
 #endif
 
+// The body of a loop. nvcc copies a lambda that is also for the host through pointers of which each file has
+// its own, unset until that file has made such a lambda. So one in a header crashes as the linker happens to
+// choose.
+#if defined(KOKKOS_ENABLE_CUDA) && defined(__NVCC__)
+#define BAIN_LAMBDA [=] __device__
+#else
+#define BAIN_LAMBDA KOKKOS_LAMBDA
+#endif
+
 #if !BAIN_ON_DEVICE && !defined(BAIN_SCALAR)
 // GCC 12 takes the undefined operands of its own AVX-512 intrinsics for mistakes.
 #pragma GCC diagnostic push

@@ -53,7 +53,7 @@ inline void number_couplings(const BlockView& matrix, const Array<const int>& ro
                              const Array<const int>& column_flags, const Array<int>& coupling,
                              const Array<int>& count) {
   for_each(
-      "number couplings", matrix.rows, KOKKOS_LAMBDA(int row) {
+      "number couplings", matrix.rows, BAIN_LAMBDA(int row) {
         for (int link = matrix.first[row]; link < matrix.first[row + 1]; ++link) {
           const bool plain = (row_flags(row) & column_flags(matrix.column[link]) & pure_austenite) != 0;
           coupling(link) = plain ? -1 : Kokkos::atomic_fetch_add(&count(0), 1);
@@ -65,7 +65,7 @@ inline void number_couplings(const BlockView& matrix, const Array<const int>& ro
 inline void mark_rows(const BlockView& matrix, const Array<const int>& column_flags,
                       const Array<int>& row_flags) {
   for_each(
-      "mark aggregates", matrix.rows, KOKKOS_LAMBDA(int row) {
+      "mark aggregates", matrix.rows, BAIN_LAMBDA(int row) {
         int common = pure_austenite;
         for (int link = matrix.first[row]; link < matrix.first[row + 1]; ++link)
           common &= column_flags(matrix.column[link]);

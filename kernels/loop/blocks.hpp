@@ -110,7 +110,7 @@ template <class Scalar, int N>
 void apply_inverse_blocks(const Blocks<Scalar, N>& blocks, const Nodal<const double, 3 + N>& x,
                           const Nodal<double, 3 + N>& y) {
   for_each(
-      "apply blocks", blocks.owned_nodes, KOKKOS_LAMBDA(int node) {
+      "apply blocks", blocks.owned_nodes, BAIN_LAMBDA(int node) {
         Scalar in[3 + N];
         Scalar out[3 + N];
         for (int k = 0; k < 3 + N; ++k) in[k] = static_cast<Scalar>(x.at(node)[k]);
@@ -122,7 +122,7 @@ void apply_inverse_blocks(const Blocks<Scalar, N>& blocks, const Nodal<const dou
 template <class Scalar, int N>
 void block_diagonal(const Blocks<Scalar, N>& blocks, const Nodal<double, 3 + N>& y) {
   for_each(
-      "block diagonal", blocks.owned_nodes, KOKKOS_LAMBDA(int node) {
+      "block diagonal", blocks.owned_nodes, BAIN_LAMBDA(int node) {
         for (int k = 0; k < 3 + N; ++k) y.at(node)[k] = blocks.entry(node, k, k);
       });
 }

@@ -33,7 +33,7 @@ void cell_matrices(const Patches& patches, const CellModel<double, N, List>& mod
   constexpr int lanes = width<Real>;
   const bool grains = patches.axes.size() > 0;
   for_each(
-      "cell matrices", (count + lanes - 1) / lanes, KOKKOS_LAMBDA(int pack) {
+      "cell matrices", (count + lanes - 1) / lanes, BAIN_LAMBDA(int pack) {
         const PatchLayout& layout = patches.layout(0);
         for (int cell = 0; cell < layout.cells; ++cell) {
           Frame<Real> frame;

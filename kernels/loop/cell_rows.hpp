@@ -1,4 +1,4 @@
-// Sums the tangent of a level into the rows of its nodes, where its data is. One thread has a node's row, so
+// Sums the tangent of a level into the rows of its nodes, where its data is. One thread has each entry, so
 // the order of the sums is fixed.
 #pragma once
 
@@ -41,11 +41,11 @@ struct CellSums : NodeRows {
   const CellCorner* corners;
   const double* matrices;  ///< As `cell_matrices` lays them out.
 
-  KOKKOS_FUNCTION void operator()(int index) const {
+  KOKKOS_FUNCTION void operator()(int index, int first_slot, int end_slot) const {
     const CornerRun run = runs[index];
     const int n = slots();
-    const unsigned own = coupled_at(run.node);
-    for (int k = 4 * run.first; k < 4 * run.end; ++k) {
+    const unsigned own = coupled_at(run.node) & ((1U << end_slot) - (1U << first_slot));
+    for (int k = 4 * run.first; own != 0 && k < 4 * run.end; ++k) {
       const CellCorner& corner = corners[k / 4];
       const int a = corner.vertex;
       const int b = k % 4;
@@ -56,9 +56,10 @@ struct CellSums : NodeRows {
       const unsigned other = coupled_at(rows.column[corner.links[b]]);
       double* plain = rows.plain(corner.links[b]);
       BAIN_UNROLL
-      for (int e = 0; e < 9; ++e)
-        plain[e] += (own >> e / 3 & other >> e % 3 & 1U) != 0 ? entry(e / 3, e % 3) : 0;
-      for (int i = 0; (own | other) >> eta_slot(0) != 0 && own >> i != 0; ++i) {
+      for (int e = 0; e < 9; ++e) {
+        if ((own >> e / 3 & other >> e % 3 & 1U) != 0) plain[e] += entry(e / 3, e % 3);
+      }
+      for (int i = first_slot; (own | other) >> eta_slot(0) != 0 && own >> i != 0; ++i) {
         for (int j = i < 3 ? 3 : 0; other >> j != 0; ++j) {
           if ((own >> i & other >> j & 1U) != 0) rows.coupled(corner.links[b])[i * n + j] += entry(i, j);
         }

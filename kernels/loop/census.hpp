@@ -18,7 +18,7 @@ void take_census(double purest, const Array<const double>& volume, const Array<c
                  const Field<const double>& state, const ResultOf<CensusTally<N>>& result) {
   sum_each(
       "census", state.owned_nodes,
-      KOKKOS_LAMBDA(int node, CensusTally<N>& tally) {
+      BAIN_LAMBDA(int node, CensusTally<N>& tally) {
         const double* eta = state.at(node) + eta_slot(0);
         const bool free = (fixed(node) >> eta_slot(0) & 1U) == 0;
         double all = 0;
@@ -47,7 +47,7 @@ void sum_deviation(double ratio, double trace, const Array<const double>& volume
                    const Field<const double>& next, const ResultOf<Tally<3>>& result) {
   sum_each(
       "deviation", last.owned_nodes,
-      KOKKOS_LAMBDA(int node, Tally<3>& tally) {
+      BAIN_LAMBDA(int node, Tally<3>& tally) {
         double gained = 0;
         double lost = 0;
         double grown = 0;

@@ -11,13 +11,13 @@ inline void sum_load(const Surface& surface, const Indenter& indenter, const Fie
                      const Result& load, const Result& slope) {
   sum_each(
       "load", surface.face_count(),
-      KOKKOS_LAMBDA(int face, double& sum) {
+      BAIN_LAMBDA(int face, double& sum) {
         for (const Vector<double, 3>& force : surface.contact(face, indenter, state).force) sum += force[2];
       },
       load);
   sum_each(
       "slope of the load", surface.face_count(),
-      KOKKOS_LAMBDA(int face, double& sum) {
+      BAIN_LAMBDA(int face, double& sum) {
         Vector<double, 3> position[3];
         surface.locate(face, state, position);
         const FaceStiffness stiffness = face_stiffness(indenter, position, surface.faces(face).area);
@@ -32,7 +32,7 @@ inline void find_overlap(const Surface& surface, const Indenter& indenter, const
                          const Result& overlap) {
   largest_of_each(
       "overlap", surface.face_count(),
-      KOKKOS_LAMBDA(int face, double& most) {
+      BAIN_LAMBDA(int face, double& most) {
         Vector<double, 3> position[3];
         surface.locate(face, state, position);
         for (int q = 0; q < 3; ++q) {
@@ -48,7 +48,7 @@ inline void find_overlap(const Surface& surface, const Indenter& indenter, const
 inline void add_depth_coupling(const Contact& surface, const Field<double>& coupling, const Result& slope) {
   sum_each(
       "coupling to the depth", surface.node_count(),
-      KOKKOS_LAMBDA(int index, double& sum) {
+      BAIN_LAMBDA(int index, double& sum) {
         if (!surface.near_tip(index)) return;
         surface.each_corner(index, [&](int face, int vertex) {
           for (int b = 0; b < 3; ++b) {

@@ -24,13 +24,14 @@ KOKKOS_FORCEINLINE_FUNCTION int midway(int a, int b) { return a & b; }
 
 template <class T>
 void fill_hanging(const Hanging& hanging, const Field<const T>& field, const Borrowed<T>& ghost) {
-  for_each(
-      "fill hanging nodes", static_cast<int>(hanging.parents.size()), KOKKOS_LAMBDA(int k) {
+  for_each_value(
+      "fill hanging nodes", static_cast<int>(hanging.parents.size()), field.stride,
+      BAIN_LAMBDA(int k, int first, int end) {
         const T* a = field.at(hanging.parents(k)[0]);
         const T* b = field.at(hanging.parents(k)[1]);
         T* own = ghost.data() +
                  static_cast<std::ptrdiff_t>(hanging.first_node + k - field.owned_nodes) * field.stride;
-        for (int slot = 0; slot < field.stride; ++slot) own[slot] = midway(a[slot], b[slot]);
+        for (int slot = first; slot < end; ++slot) own[slot] = midway(a[slot], b[slot]);
       });
 }
 
@@ -38,12 +39,13 @@ void fill_hanging(const Hanging& hanging, const Field<const T>& field, const Bor
 /// smoother's bound on the eigenvalues holds: x·Kx at a mean is at most the mean of x·Kx.
 template <class T>
 void hand_to_parents(const Hanging& hanging, const Field<T>& field) {
-  for_each(
-      "hand to parents", static_cast<int>(hanging.bearers.size()), KOKKOS_LAMBDA(int k) {
+  for_each_value(
+      "hand to parents", static_cast<int>(hanging.bearers.size()), field.stride,
+      BAIN_LAMBDA(int k, int first, int end) {
         T* sum = field.at(hanging.bearers(k));
         for (int child = hanging.first_child(k); child < hanging.first_child(k + 1); ++child) {
           const T* part = field.at(hanging.children(child));
-          for (int slot = 0; slot < field.stride; ++slot) sum[slot] += part[slot] / 2;
+          for (int slot = first; slot < end; ++slot) sum[slot] += part[slot] / 2;
         }
       });
 }

@@ -114,6 +114,25 @@ void for_each(const char* label, Index count, const Body& body) {
     launch(label, range_of<std::conditional_t<on_device, Kokkos::Static, Kokkos::Dynamic>>(count), body);
 }
 
+template <class Body>
+struct OneValue {
+  Body body;
+  int values;
+
+  KOKKOS_FORCEINLINE_FUNCTION void operator()(std::int64_t index) const {
+    const auto value = static_cast<int>(index % values);
+    body(static_cast<int>(index / values), value, value + 1);
+  }
+};
+
+/// Calls `body(item, first, end)` for runs of the `values` that each item has. A host's thread takes them
+/// all. A GPU's takes one, so that its neighbours touch the memory next to it.
+template <class Body>
+void for_each_value(const char* label, int count, int values, const Body& body) {
+  if (device().teams) return for_each(label, std::int64_t{count} * values, OneValue<Body>{body, values});
+  if constexpr (!on_device) for_each(label, count, [=](int item) { body(item, 0, values); });
+}
+
 KOKKOS_FORCEINLINE_FUNCTION void raise_to(double& most, double value) { most = value > most ? value : most; }
 
 /// Several results of one pass. Kokkos joins the threads' parts by adding them.

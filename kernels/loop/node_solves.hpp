@@ -54,7 +54,7 @@ void bend_step(const NodeProblems<N>& nodes, const Packed<double, N>& local, con
                const Field<const double>& start, double length, const Field<const double>& update,
                const Field<double>& state) {
   for_each(
-      "bend step", start.owned_nodes, KOKKOS_LAMBDA(int node) {
+      "bend step", start.owned_nodes, BAIN_LAMBDA(int node) {
         double* next = state.at(node);
         for (int k = 0; k < eta_slot(N); ++k) next[k] = start.at(node)[k] - length * update.at(node)[k];
         const NodeProblem<N> own = nodes.at(node, start.at(node));
@@ -81,7 +81,7 @@ void relax_phases(const NodeProblems<N>& nodes, double tolerance, const Field<co
                   const Field<double>& relaxed, const Result& excess) {
   sum_each(
       "relax phases", state.owned_nodes,
-      KOKKOS_LAMBDA(int node, double& sum) {
+      BAIN_LAMBDA(int node, double& sum) {
         const auto present = [trace = nodes.restraint.trace()](double eta) { return beyond(trace, eta); };
         const auto distance = [&](double a, double b) {
           return a > b ? present(a) - present(b) : present(b) - present(a);
@@ -164,7 +164,7 @@ void settle_held(const NodeProblems<N>& nodes, double slack, const Field<double>
                  const Field<double>& residual, const Result& square) {
   sum_each(
       "settle held phases", state.owned_nodes,
-      KOKKOS_LAMBDA(int node, double& sum) {
+      BAIN_LAMBDA(int node, double& sum) {
         double* forces = residual.at(node);
         NodeProblem<N> own = nodes.at(node, state.at(node));
         const Restraint& restraint = nodes.restraint;

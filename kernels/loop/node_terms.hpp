@@ -35,7 +35,7 @@ template <int N, class Term>
 void sum_node_energy(const NodeTerm<N, Term>& at, const Result& energy) {
   sum_each(
       "nodal energy", at.state.owned_nodes,
-      KOKKOS_LAMBDA(int node, double& sum) {
+      BAIN_LAMBDA(int node, double& sum) {
         for (const double own : at.template derivative<0>(node).entry) sum += at.volume(node) * own;
       },
       energy);
@@ -46,7 +46,7 @@ void sum_node_energy(const NodeTerm<N, Term>& at, const Result& energy) {
 template <int order, int N, class Term>
 void add_node_derivative(const NodeTerm<N, Term>& at, const Field<double>& sums) {
   for_each(
-      order == 1 ? "nodal forces" : "nodal weights", at.state.owned_nodes, KOKKOS_LAMBDA(int node) {
+      order == 1 ? "nodal forces" : "nodal weights", at.state.owned_nodes, BAIN_LAMBDA(int node) {
         const auto phase = at.template derivative<order>(node);
         const double weight = at.volume(node);
         double* sum = sums.at(node);
@@ -61,7 +61,7 @@ template <int N, class Term>
 void advance_own_state(const Term& term, double duration, const Field<const double>& state,
                        const Field<double>& own) {
   for_each(
-      "own state", state.owned_nodes, KOKKOS_LAMBDA(int node) {
+      "own state", state.owned_nodes, BAIN_LAMBDA(int node) {
         const auto eta = all_phases<N>(state.at(node) + eta_slot(0));
         double* kept = own.at(node);
         for (int i = 0; i <= N; ++i)

@@ -11,7 +11,7 @@ namespace bain {
 
 inline void set_at(const Array<const std::size_t>& places, double value, const Borrowed<double>& y) {
   for_each(
-      "set at places", static_cast<int>(places.size()), KOKKOS_LAMBDA(int k) { y(places(k)) = value; });
+      "set at places", static_cast<int>(places.size()), BAIN_LAMBDA(int k) { y(places(k)) = value; });
 }
 
 inline void zero_at(const Array<const std::size_t>& places, const Borrowed<double>& y) {
@@ -27,25 +27,25 @@ struct Drive {
 inline void impose(const Drive& drive, double depth, const Borrowed<double>& state) {
   for_each(
       "impose displacement", static_cast<int>(drive.places.size()),
-      KOKKOS_LAMBDA(int k) { state(drive.places(k)) = depth * drive.rates(k); });
+      BAIN_LAMBDA(int k) { state(drive.places(k)) = depth * drive.rates(k); });
 }
 
 /// This rank's part of the force that does work on the depth.
 inline void sum_reaction(const Drive& drive, const Borrowed<const double>& residual, const Result& result) {
   sum_each(
       "reaction", static_cast<int>(drive.places.size()),
-      KOKKOS_LAMBDA(int k, double& sum) { sum += drive.rates(k) * residual(drive.places(k)); }, result);
+      BAIN_LAMBDA(int k, double& sum) { sum += drive.rates(k) * residual(drive.places(k)); }, result);
 }
 
 /// Adds rows `first(k)` to `first(k + 1)` of `parts` to node `nodes(k)`.
 template <class T>
 void add_parts(const Array<const int>& nodes, const Array<const int>& first, const Borrowed<T>& parts,
                const Field<T>& field) {
-  for_each(
-      "add halo parts", static_cast<int>(nodes.size()), KOKKOS_LAMBDA(int k) {
+  for_each_value(
+      "add halo parts", static_cast<int>(nodes.size()), field.stride, BAIN_LAMBDA(int k, int from, int end) {
         T* sum = field.at(nodes(k));
         for (std::size_t part = first(k); part < static_cast<std::size_t>(first(k + 1)); ++part) {
-          for (int slot = 0; slot < field.stride; ++slot) sum[slot] += parts(part * field.stride + slot);
+          for (int slot = from; slot < end; ++slot) sum[slot] += parts(part * field.stride + slot);
         }
       });
 }
@@ -55,7 +55,7 @@ template <class T>
 void copy_to_parts(const Array<const int>& nodes, const Array<const int>& first,
                    const Borrowed<const T>& values, int stride, const Borrowed<T>& parts) {
   for_each(
-      "copy to halo parts", static_cast<int>(nodes.size()), KOKKOS_LAMBDA(int k) {
+      "copy to halo parts", static_cast<int>(nodes.size()), BAIN_LAMBDA(int k) {
         const std::size_t node = nodes(k);
         for (std::size_t part = first(k); part < static_cast<std::size_t>(first(k + 1)); ++part) {
           for (int slot = 0; slot < stride; ++slot)
@@ -68,20 +68,20 @@ inline Array<float> cube_roots(const Array<const double>& values) {
   Array<float> roots = uninitialised<float>("node sizes", values.size());
   for_each(
       "cube roots", static_cast<int>(values.size()),
-      KOKKOS_LAMBDA(int k) { roots(k) = static_cast<float>(std::cbrt(values(k))); });
+      BAIN_LAMBDA(int k) { roots(k) = static_cast<float>(std::cbrt(values(k))); });
   return roots;
 }
 
 inline void sum_values(const Array<const double>& values, int count, const Result& result) {
   sum_each(
-      "sum", count, KOKKOS_LAMBDA(int k, double& sum) { sum += values(k); }, result);
+      "sum", count, BAIN_LAMBDA(int k, double& sum) { sum += values(k); }, result);
 }
 
 /// This rank's part of the net force `along` a direction.
 inline void sum_forces(Vector<double, 3> along, const Field<const double>& forces, const Result& result) {
   sum_each(
       "net force", forces.owned_nodes,
-      KOKKOS_LAMBDA(int node, double& sum) {
+      BAIN_LAMBDA(int node, double& sum) {
         for (int i = 0; i < 3; ++i) sum += along[i] * forces.at(node)[i];
       },
       result);
@@ -90,7 +90,7 @@ inline void sum_forces(Vector<double, 3> along, const Field<const double>& force
 /// Scales the forces on η, so that no node counts for more than the volume `most`.
 inline void limit_volumes(const Array<const double>& volume, double most, const Field<double>& forces) {
   for_each(
-      "limit volumes", forces.owned_nodes, KOKKOS_LAMBDA(int node) {
+      "limit volumes", forces.owned_nodes, BAIN_LAMBDA(int node) {
         if (volume(node) <= most) return;
         for (int slot = eta_slot(0); slot < forces.stride; ++slot)
           forces.at(node)[slot] *= most / volume(node);
@@ -102,7 +102,7 @@ template <int slots>
 void sum_products(const Borrowed<const double>& a, const Borrowed<const double>& b, const Result& result) {
   sum_each(
       "inner product", static_cast<int>(a.size() / slots),
-      KOKKOS_LAMBDA(std::size_t node, double& sum) {
+      BAIN_LAMBDA(std::size_t node, double& sum) {
         double own = 0;
         BAIN_UNROLL
         for (int k = 0; k < slots; ++k) own += a(node * slots + k) * b(node * slots + k);
@@ -123,7 +123,7 @@ template <int N>
 void extrapolate(Extrapolation factor, const Field<const double>& before, const Field<const double>& last,
                  const Field<double>& guess) {
   for_each(
-      "extrapolate", last.owned_nodes, KOKKOS_LAMBDA(int node) {
+      "extrapolate", last.owned_nodes, BAIN_LAMBDA(int node) {
         constexpr double just_past = -1e-6;
         const double* a = before.at(node);
         const double* b = last.at(node);

@@ -27,7 +27,7 @@ void mark_nodes(NodalStiffness others, bool thresholds, const Array<const double
                 const Field<const double>& weights, const Array<Vector<Scalar, N + 1>>& kept,
                 const Array<int>& flags) {
   for_each(
-      "mark nodes", state.owned_nodes, KOKKOS_LAMBDA(int node) {
+      "mark nodes", state.owned_nodes, BAIN_LAMBDA(int node) {
         const double* weight = weights.at(node);
         const double limit = tuned::holding_margin * others.at(volume(node), size(node));
         bool pure = weight[0] == 0 || thresholds;  // A threshold holds austenite too.
@@ -46,7 +46,7 @@ void mark_nodes(NodalStiffness others, bool thresholds, const Array<const double
 inline void mark_austenite(int variants, double highest, const Array<const SlotMask>& fixed,
                            const Field<const double>& state, const Array<int>& flags) {
   for_each(
-      "mark austenite", static_cast<int>(flags.size()), KOKKOS_LAMBDA(int node) {
+      "mark austenite", static_cast<int>(flags.size()), BAIN_LAMBDA(int node) {
         const double* eta = state.at(node) + eta_slot(0);
         bool pure = true;
         const bool free = (fixed(node) >> eta_slot(0) & 1U) == 0;
@@ -60,7 +60,7 @@ inline void mark_austenite(int variants, double highest, const Array<const SlotM
 inline void mark_patches(const Patches& patches, const Array<const int>& flags,
                          const Field<const double>& state, const Array<std::uint8_t>& kind) {
   for_each(
-      "mark patches", patches.count(), KOKKOS_LAMBDA(int patch) {
+      "mark patches", patches.count(), BAIN_LAMBDA(int patch) {
         const PatchLayout& layout = patches.layout(0);
         const int* node = &patches.nodes(static_cast<std::size_t>(patch) * layout.nodes);
         kind(patch) = mixed;

@@ -93,7 +93,7 @@ inline Array<NodeSigns> read_nodes(const Nucleation& law, const Field<const doub
                                    const Field<const double>& anchors, int nodes) {
   auto signs = uninitialised<NodeSigns>("signs of nodes", nodes);
   for_each(
-      "read nodes", nodes, KOKKOS_LAMBDA(int node) {
+      "read nodes", nodes, BAIN_LAMBDA(int node) {
         signs(node) = {
             law.phase_at(state.at(node)),
             law.readiness_at(state.at(node), law.restraint.has_threshold() ? anchors.at(node) : nullptr)};
@@ -106,7 +106,7 @@ inline Array<NodeSigns> read_nodes(const Nucleation& law, const Field<const doub
 inline void heat_interfaces(const Patches& patches, const Array<const NodeSigns>& nodes,
                             const Array<double>& heat) {
   for_each(
-      "heat interfaces", patches.count(), KOKKOS_LAMBDA(int patch) {
+      "heat interfaces", patches.count(), BAIN_LAMBDA(int patch) {
         const PatchLayout& layout = patches.layout(0);
         const int* node = &patches.nodes(static_cast<std::size_t>(patch) * layout.nodes);
         int phase[PatchLayout::max_nodes];
@@ -155,7 +155,7 @@ KOKKOS_INLINE_FUNCTION bool reaches_into(const Indenter& indenter, const Vector<
 inline void heat_contact(const Surface& surface, const Indenter& now, const Indenter& ahead,
                          const Field<const double>& state, const Array<double>& heat) {
   for_each(
-      "heat contact", surface.node_count(), KOKKOS_LAMBDA(int index) {
+      "heat contact", surface.node_count(), BAIN_LAMBDA(int index) {
         surface.each_corner(index, [&](int face, int) {
           Vector<double, 3> position[3];
           surface.locate(face, state, position);
@@ -172,7 +172,7 @@ inline void read_signs(const Patches& patches, const Austenite<double>& austenit
                        const Array<const double>& heat, int far, const Array<const double>& enough,
                        const Array<Signs>& signs) {
   for_each(
-      "read signs", patches.count(), KOKKOS_LAMBDA(int patch) {
+      "read signs", patches.count(), BAIN_LAMBDA(int patch) {
         const PatchLayout& layout = patches.layout(0);
         const int* node = &patches.nodes(static_cast<std::size_t>(patch) * layout.nodes);
         Signs found = signs(patch);
@@ -215,7 +215,7 @@ inline void read_signs(const Patches& patches, const Austenite<double>& austenit
 inline void spread_heat(const Patches& patches, const Array<const double>& heat, int distance,
                         const Array<double>& next, const Array<Signs>& signs) {
   for_each(
-      "spread heat", patches.count(), KOKKOS_LAMBDA(int patch) {
+      "spread heat", patches.count(), BAIN_LAMBDA(int patch) {
         const PatchLayout& layout = patches.layout(0);
         const int* node = &patches.nodes(static_cast<std::size_t>(patch) * layout.nodes);
         std::uint64_t warm = 0;

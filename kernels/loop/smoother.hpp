@@ -70,7 +70,7 @@ template <class Scalar, int N>
 void finish_product(const Workspace<Scalar, N>& work, const Nodal<const double, 3 + N>& direction,
                     const Nodal<double, 3 + N>& result) {
   for_each(
-      "finish product", work.blocks.owned_nodes, KOKKOS_LAMBDA(int node) {
+      "finish product", work.blocks.owned_nodes, BAIN_LAMBDA(int node) {
         double sum[3 + N];
         for (int k = 0; k < 3 + N; ++k) sum[k] = work.force.at(node)[k];
         add_penalty_tangent(work.blocks.weights(node), direction.at(node) + 3, sum + 3);
@@ -86,7 +86,7 @@ void finish_product(const Workspace<Scalar, N>& work, const Nodal<const double, 
 template <class Scalar, int N>
 void finish_remainder(const Workspace<Scalar, N>& work, const Nodal<double, 3 + N>& result) {
   for_each(
-      "finish remainder", work.blocks.owned_nodes, KOKKOS_LAMBDA(int node) {
+      "finish remainder", work.blocks.owned_nodes, BAIN_LAMBDA(int node) {
         Scalar* force = work.force.at(node);
         double* left = result.at(node);
         for (int i = 0; i < 3; ++i) left[i] = -force[i];

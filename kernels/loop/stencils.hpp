@@ -10,13 +10,14 @@ namespace bain {
 using Stencil = Vector<int, 4>;
 
 /// Runs `Loop<width>` on `parts`, with the largest width that divides the values of a node. So many stay in
-/// registers.
+/// registers. A GPU's thread has one.
 template <template <int> class Loop, class Parts>
 void in_widths(const char* label, int nodes, int slots, const Parts& parts) {
-  if (slots % 9 == 0) return for_each(label, nodes, Loop<9>{parts});
-  if (slots % 7 == 0) return for_each(label, nodes, Loop<7>{parts});
-  if (slots % 3 == 0) return for_each(label, nodes, Loop<3>{parts});
-  for_each(label, nodes, Loop<1>{parts});
+  const int run = device().teams ? 1 : slots;
+  if (run % 9 == 0) return for_each_value(label, nodes, slots, Loop<9>{parts});
+  if (run % 7 == 0) return for_each_value(label, nodes, slots, Loop<7>{parts});
+  if (run % 3 == 0) return for_each_value(label, nodes, slots, Loop<3>{parts});
+  for_each_value(label, nodes, slots, Loop<1>{parts});
 }
 
 struct Interpolating {
@@ -28,11 +29,11 @@ struct Interpolating {
 
 template <int width>
 struct Interpolate : Interpolating {
-  KOKKOS_FUNCTION void operator()(int node) const {
+  KOKKOS_FUNCTION void operator()(int node, int first, int end) const {
     const Stencil& own = stencils(node);
     const double* const source[4] = {from.at(own[0]), from.at(own[1]), from.at(own[2]), from.at(own[3])};
     double* target = to + static_cast<std::size_t>(node) * from.stride;
-    for (int first = 0; first < from.stride; first += width) {
+    for (; first < end; first += width) {
       double mean[width];
       BAIN_UNROLL
       for (int k = 0; k < width; ++k) {
@@ -64,9 +65,9 @@ struct Restricting {
 
 template <int width>
 struct Restrict : Restricting {
-  KOKKOS_FUNCTION void operator()(int node) const {
+  KOKKOS_FUNCTION void operator()(int node, int first, int end) const {
     const unsigned skipped = zeroed.size() > 0 && node < sums.owned_nodes ? zeroed(node) : 0;
-    for (int first = 0; first < sums.stride; first += width) {
+    for (; first < end; first += width) {
       double sum[width] = {};
       for (int taker = takers.first(node); taker < takers.first(node + 1); ++taker) {
         const unsigned code = takers.all(taker);

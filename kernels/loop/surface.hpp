@@ -61,7 +61,7 @@ inline void add_contact_forces(const Surface& surface, const Indenter& indenter,
                                const Result& load) {
   sum_each(
       "contact forces", surface.node_count(),
-      KOKKOS_LAMBDA(int index, double& sum) {
+      BAIN_LAMBDA(int index, double& sum) {
         double* target = residual.at(surface.nodes(index));
         surface.each_corner(index, [&](int face, int vertex) {
           const Vector<double, 3> force = surface.contact(face, indenter, state).force[vertex];
@@ -76,14 +76,14 @@ inline void sum_contact_energy(const Surface& surface, const Indenter& indenter,
                                const Field<const double>& state, const Result& energy) {
   sum_each(
       "contact energy", surface.face_count(),
-      KOKKOS_LAMBDA(int face, double& sum) { sum += surface.contact(face, indenter, state).energy; }, energy);
+      BAIN_LAMBDA(int face, double& sum) { sum += surface.contact(face, indenter, state).energy; }, energy);
 }
 
 /// Adds each node's share of the normal force, and of the area, to two values from `slot` on.
 inline void add_contact_pressure(const Surface& surface, const Indenter& indenter,
                                  const Field<const double>& state, const Field<double>& sums, int slot) {
   for_each(
-      "contact pressure", surface.node_count(), KOKKOS_LAMBDA(int index) {
+      "contact pressure", surface.node_count(), BAIN_LAMBDA(int index) {
         double* target = sums.at(surface.nodes(index)) + slot;
         surface.each_corner(index, [&](int face, int vertex) {
           target[0] += surface.contact(face, indenter, state).pressure[vertex];
@@ -94,7 +94,7 @@ inline void add_contact_pressure(const Surface& surface, const Indenter& indente
 
 inline void mark_nodes_near_tip(const Contact& surface) {
   for_each(
-      "mark contact", surface.node_count(), KOKKOS_LAMBDA(int index) {
+      "mark contact", surface.node_count(), BAIN_LAMBDA(int index) {
         bool near = false;
         surface.each_corner(index, [&](int face, int vertex) {
           const Symmetric<double>& own = surface.stiffness(face).between[vertex];
@@ -109,14 +109,14 @@ inline Array<std::uint8_t> faces_in_contact(const Surface& surface, const Indent
   auto touches = uninitialised<std::uint8_t>("faces in contact", surface.face_count());
   for_each(
       "faces in contact", surface.face_count(),
-      KOKKOS_LAMBDA(int face) { touches(face) = surface.contact(face, indenter, state).energy > 0 ? 1 : 0; });
+      BAIN_LAMBDA(int face) { touches(face) = surface.contact(face, indenter, state).energy > 0 ? 1 : 0; });
   return touches;
 }
 
 inline void linearise_contact(const Contact& surface, const Indenter& indenter,
                               const Field<const double>& state) {
   for_each(
-      "contact stiffness", surface.face_count(), KOKKOS_LAMBDA(int face) {
+      "contact stiffness", surface.face_count(), BAIN_LAMBDA(int face) {
         Vector<double, 3> position[3];
         surface.locate(face, state, position);
         surface.stiffness(face) = face_stiffness(indenter, position, surface.faces(face).area);
@@ -138,7 +138,7 @@ struct FaceChildren {
 /// A coarse face would misjudge where the tip touches, so it takes its children's stiffness instead.
 inline void restrict_contact(const Contact& fine, const FaceChildren& children, FaceStiffness* parents) {
   for_each(
-      "contact restriction", static_cast<int>(children.first.size()) - 1, KOKKOS_LAMBDA(int face) {
+      "contact restriction", static_cast<int>(children.first.size()) - 1, BAIN_LAMBDA(int face) {
         FaceStiffness stiffness{};
         for (int k = children.first(face); k < children.first(face + 1); ++k) {
           const FaceStiffness& own = fine.stiffness(children.all(k).face);

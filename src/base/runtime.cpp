@@ -91,7 +91,8 @@ SolverRuntime::KokkosRuntime::KokkosRuntime() {
   const bool one_thread = share.ranks > 1 && std::getenv("OMP_NUM_THREADS") == nullptr;
   const auto gpus = static_cast<int>(gpu_memories().size());
   gpu = gpus > 0 ? share.rank % gpus : -1;
-  // On a host it warns only of threads that are not bound, which is the launcher's choice.
+  // It would warn of threads that are not bound, which is the launcher's choice.
+  setenv("OMP_PROC_BIND", "false", 0);
   start_kokkos(gpu, one_thread ? 1 : 0, on_device && share.rank == 0);
   if (on_device) meter_device_memory();
 }

@@ -19,7 +19,7 @@ hid_t id_type(std::int64_t points) { return id_bytes(points) == 4 ? H5T_NATIVE_I
 struct GrainLabel {
   FrameContents part;
   const char* name;
-  int Grain::*value;
+  decltype(&Grain::volume) value;
 };
 constexpr std::array grain_labels{GrainLabel{with_grains, "grain", &Grain::volume},
                                   GrainLabel{with_inert, "inert", &Grain::inert}};

@@ -2,14 +2,19 @@
 
 namespace bain {
 
+/// A GPU takes as long for a few cells as for thousands, since each thread waits for its own sums.
+constexpr int device_batch_values = 1 << 25;
+
 // Corners and cells are counted through this rank's patches.
 TangentRows::TangentRows(const Physics& physics, const Grid& grid, bool full_quadrature)
     : full_quadrature_(full_quadrature) {
   const PatchLayout layout = to_vector(grid.groups.back().patches.layout).front();
   const int lanes = physics.lanes();
   const int matrix_size = 16 * grid.slots * grid.slots;
-  const int most = lanes * std::clamp((device().teams ? 4096 : 16 * concurrency()) / layout.cells, 1,
-                                      static_cast<int>(grid.own_cells()) / layout.cells / lanes + 1);
+  const int most =
+      lanes *
+      std::clamp((device().teams ? device_batch_values / matrix_size : 16 * concurrency()) / layout.cells, 1,
+                 static_cast<int>(grid.own_cells()) / layout.cells / lanes + 1);
   cell_matrices_ = uninitialised<double>("cell matrices", 1UL * matrix_size * layout.cells * most);
 
   std::vector<int> patch_nodes;
@@ -78,9 +83,9 @@ void TangentRows::assemble(const Physics& physics, const Grid& grid, const Linea
     const auto [group, first, count] = batches_[batch];
     physics.cell_matrices(grid.groups[group].patches, at.step, full_quadrature_, at.state, flags_, first,
                           count, cell_matrices_);
-    for_each("sum cell matrices", first_run_[batch + 1] - first_run_[batch],
-             CellSums{own, physics.lanes(), runs_.data() + first_run_[batch], corners_.data(),
-                      cell_matrices_.data()});
+    for_each_value("sum cell matrices", first_run_[batch + 1] - first_run_[batch], grid.slots,
+                   CellSums{own, physics.lanes(), runs_.data() + first_run_[batch], corners_.data(),
+                            cell_matrices_.data()});
   }
   for_each("sum contact", at.contact.node_count(), ContactSums{own, at.contact});
   for_each("sum weights", grid.owned_nodes, WeightSums{own, Reading(at.weights).view().data()});
