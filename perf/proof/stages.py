@@ -20,6 +20,8 @@ KIT = Path(__file__).resolve().parents[2]
 BAIN, TESTS, MPIRUN = (KIT / "bin" / name for name in ("bain", "bain_tests", "mpirun"))
 ANSWERS = KIT / "tests" / "answers"
 MEDIUM = KIT / "perf" / "medium.toml"
+PAPER = KIT / "config" / "paper.toml"
+STORED = KIT / "docs" / "validation" / "paper"
 LOADING = ("indenter.unload=false", "indenter.rest_s=0")
 TOLERANCE = 1e-6
 
@@ -184,11 +186,11 @@ def reference_loading(trial: Trial) -> str:
     """Its steps and Newton's tolerance are loose, so rounding may take it along other steps."""
     enough = max(0.9 * trial.seconds_left(), trial.seconds_left() - 120)  # The rest is for its checkpoint.
     more = ["--time-kernels", "--wall-time", f"{max(enough, 1):.0f}"]
-    summary = run_case(trial, KIT / "config" / "paper.toml", LOADING, more)
+    summary = run_case(trial, PAPER, LOADING, more)
     if summary["steps"] == 0:
         raise OutOfTime("it took no step")
     shutil.copy(trial.folder / "history.csv", trial.log.with_suffix(".csv"))
-    found, stored = history(trial.folder / "history.csv"), history(KIT / "docs/validation/paper/history.csv")
+    found, stored = history(trial.folder / "history.csv"), history(STORED / "history.csv")
     loads = np.interp(found["time_s"], stored["time_s"], stored["load_uN"])
     difference = float(np.abs(found["load_uN"] - loads).max() / loads.max())
     depth, onset, stored_onset = (
@@ -222,6 +224,27 @@ def reference_loading(trial: Trial) -> str:
 
 def loading(_kit: Json) -> dict[str, Check]:
     return {"reference run": reference_loading}
+
+
+def timed(case: Path, *sets: str) -> Check:
+    def check(trial: Trial) -> str:
+        summary = trial.facts["timed"] = run_case(trial, case, sets)
+        rows = history(trial.folder / "history.csv")
+        shutil.copy(trial.folder / "history.csv", trial.log.with_suffix(".csv"))
+        trial.facts.update(most_unknowns=int(rows["unknowns"].max()), load_uN=float(rows["load_uN"].max()))
+        return f"{summary['steps']} steps with up to {trial.facts['most_unknowns']:,} unknowns"
+
+    return check
+
+
+def times(_kit: Json) -> dict[str, Check]:
+    return {
+        "loading": timed(PAPER, *LOADING),
+        "loading, stored case": timed(STORED / "case.toml", *LOADING),
+        "whole cycle": timed(PAPER),
+        "loading, uniform": timed(PAPER, *LOADING, "mesh.adapt=false"),
+        "loading, 1.1 nm": timed(PAPER, *LOADING, "mesh.refinements=4"),
+    }
 
 
 def vendors_tool(kit: Json, name: str) -> str:
@@ -270,6 +293,7 @@ STAGES = {
     "answers": (answers, 150),
     "roofs": (roofs, 120),
     "loading": (loading, 270),
+    "times": (times, 600),
     "checkers": (checkers, 600),
 }
-ON_REQUEST = {"checkers"}
+ON_REQUEST = {"times", "checkers"}
