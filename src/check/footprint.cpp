@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "base/machine.hpp"
+#include "physics/tangent_rows.hpp"
 #include "solver/policy.hpp"
 #include "stepping/needs.hpp"
 
@@ -32,16 +33,19 @@ double host_bytes(const Case& c, double coarse_nodes, double coarse_cells, doubl
                                                               : direct * (c.mesh.refinements == 0 ? 1 : 0.8));
 }
 
-// The same for what Kokkos holds on a device: the vectors, the transfers, and the blocks
-// of every node. The driver's own share is an allowance, and has not been measured.
-double device_bytes(const Case& c, double nodes, int ranks) {
+// The same for what Kokkos holds on a device: the vectors, the transfers, the blocks of every node, and
+// the matrices of some coarse cells. The driver's own share is an allowance, and has not been measured.
+double device_bytes(const Case& c, double coarse_cells, double nodes, int ranks) {
   constexpr double driver = 600e6;
   const int slots = node_layout(c).slots();
-  return ranks * driver + nodes * slots * (360 + 7.0 * slots) * (c.mesh.adapt ? 1.4 : 1);
+  const double matrices =
+      std::min(16.0 * slots * slots * coarse_cells, 1.0 * ranks * TangentRows::most_values_at_once);
+  return ranks * driver + 8 * matrices + nodes * slots * (360 + 7.0 * slots) * (c.mesh.adapt ? 1.4 : 1);
 }
 
 Memory bytes_for(const Case& c, double coarse_nodes, double coarse_cells, double nodes, int ranks) {
-  return {host_bytes(c, coarse_nodes, coarse_cells, nodes, ranks), device_bytes(c, nodes, ranks)};
+  return {host_bytes(c, coarse_nodes, coarse_cells, nodes, ranks),
+          device_bytes(c, coarse_cells, nodes, ranks)};
 }
 
 struct Shortage {

@@ -2,9 +2,6 @@
 
 namespace bain {
 
-/// A GPU takes as long for a few cells as for thousands, since each thread waits for its own sums.
-constexpr int device_batch_values = 1 << 25;
-
 // Corners and cells are counted through this rank's patches.
 TangentRows::TangentRows(const Physics& physics, const Grid& grid, bool full_quadrature)
     : full_quadrature_(full_quadrature) {
@@ -13,7 +10,7 @@ TangentRows::TangentRows(const Physics& physics, const Grid& grid, bool full_qua
   const int matrix_size = 16 * grid.slots * grid.slots;
   const int most =
       lanes *
-      std::clamp((device().teams ? device_batch_values / matrix_size : 16 * concurrency()) / layout.cells, 1,
+      std::clamp((device().teams ? most_values_at_once / matrix_size : 16 * concurrency()) / layout.cells, 1,
                  static_cast<int>(grid.own_cells()) / layout.cells / lanes + 1);
   cell_matrices_ = uninitialised<double>("cell matrices", 1UL * matrix_size * layout.cells * most);
 

@@ -11,6 +11,9 @@ namespace bain {
 /// It serves every uniform grid with the same patches and nodes.
 class TangentRows {
  public:
+  /// Of cell matrices on a GPU, which needs tens of thousands of cells to fill it.
+  static constexpr int most_values_at_once = 1 << 25;
+
   TangentRows(const Physics& physics, const Grid& grid, bool full_quadrature);
 
   /// Leaves the variants that these flags hold at each node with the penalty alone. They are as those of
