@@ -102,12 +102,14 @@ BAIN_KERNEL void run_pack(const PackSource& patches, const Term& term, const int
   for (int f = 0; f < Term::fields; ++f) {
     const auto field = term.input[f];
     if constexpr (sizeof(*field.at(0)) == sizeof(Lane<Real>)) {
+      // Lane by lane, each pass would touch all of `in`, which with the nodes overflows the first cache.
       for (int n = 0; n < nodes; ++n) {
         BAIN_UNROLL
         for (int lane = 0; lane < width<Real>; ++lane)
           In(lane).load(in[n] + f * In::room, field.at(lists[lane][n]));
       }
     } else {
+      // Each patch has an origin of its own.
       for (int lane = 0; lane < width<Real>; ++lane) {
         const int* node = lists[lane];
         const double* origin = field.at(node[0]);
