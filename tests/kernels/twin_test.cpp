@@ -1,4 +1,5 @@
 // The kernels that a run uses, against a plain loop on the host.
+#include "kernels/loop/globals.hpp"
 #include "kernels/terms/list.hpp"
 #include "mesh/specimen.hpp"
 #include "mesh/vector_view.hpp"
@@ -34,8 +35,16 @@ class Blend {
     const OwnedVec direction = vector_of(direction_);
     const OwnedVec found = grid().make_vector();
 
-    Increment(problem_, {step, 0}, {-10}, old).residual(state, found);
-    expect_near("residual", found, plain(ResidualTerm<N, AllTerms>{{}, {}, model}, {state_, old_}), 1e-12);
+    const Values forces = plain(ResidualTerm<N, AllTerms>{{}, {}, model}, {state_, old_});
+    Increment increment(problem_, {step, 0}, {-10}, old);
+    increment.residual(state, found);
+    expect_near("residual", found, forces, 1e-12);
+
+    // Single precision would lose all of the strain here, if it counted from the origin.
+    const OwnedVec far = vector_of(state_);
+    translate({{1e5, 0, -1e5}}, grid().field(Updating(far).view(), {}));
+    increment.residual(far, found, nullptr, {}, Haste::rounded);
+    expect_near("rounded residual", found, forces, 1e-5);
 
     const Values product = plain(TangentTerm<double, N, AllTerms>{{},
                                                                   model.elastic,
