@@ -91,8 +91,8 @@ SolverRuntime::KokkosRuntime::KokkosRuntime() {
   const bool one_thread = share.ranks > 1 && std::getenv("OMP_NUM_THREADS") == nullptr;
   const auto gpus = static_cast<int>(gpu_memories().size());
   gpu = gpus > 0 ? share.rank % gpus : -1;
-  // It would warn of threads that are not bound, which is the launcher's choice.
-  setenv("OMP_PROC_BIND", "false", 0);
+  // It would warn of threads that are not bound, which is the launcher's choice. Places alone bind them.
+  setenv("OMP_PROC_BIND", std::getenv("OMP_PLACES") != nullptr ? "true" : "false", 0);
   start_kokkos(gpu, one_thread ? 1 : 0, on_device && share.rank == 0);
   if (on_device) meter_device_memory();
 }
