@@ -54,11 +54,11 @@ void add_parts(const Array<const int>& nodes, const Array<const int>& first, con
 template <class T>
 void copy_to_parts(const Array<const int>& nodes, const Array<const int>& first,
                    const Borrowed<const T>& values, int stride, const Borrowed<T>& parts) {
-  for_each(
-      "copy to halo parts", static_cast<int>(nodes.size()), BAIN_LAMBDA(int k) {
+  for_each_value(
+      "copy to halo parts", static_cast<int>(nodes.size()), stride, BAIN_LAMBDA(int k, int from, int end) {
         const std::size_t node = nodes(k);
         for (std::size_t part = first(k); part < static_cast<std::size_t>(first(k + 1)); ++part) {
-          for (int slot = 0; slot < stride; ++slot)
+          for (int slot = from; slot < end; ++slot)
             parts(part * stride + slot) = values(node * stride + slot);
         }
       });
