@@ -31,12 +31,11 @@ inline constexpr double largest_node = 1024;
 inline constexpr double most_pressure = 50;
 
 // A loose Newton tolerance, with which a step takes one or two iterations.
-inline constexpr double loose_rtol = 1e-3;        ///< From here on.
-inline constexpr double eta_share = 1.0 / 3;      ///< Of that tolerance: the errors of η and of the load.
-inline constexpr double loose_last_aim = 0.4;     ///< A higher one leaves too much of that error.
-inline constexpr double guess_share = 1.0 / 3;    ///< Of the guess's residual: no target need be lower.
-inline constexpr double resting_change = 0.01;    ///< Of the martensite, added to η's change in a step.
-inline constexpr int loose_smoothing_degree = 3;  ///< It gains the one digit that a linear solve needs.
+inline constexpr double loose_rtol = 1e-3;      ///< From here on.
+inline constexpr double eta_share = 1.0 / 3;    ///< Of that tolerance: the errors of η and of the load.
+inline constexpr double loose_last_aim = 0.4;   ///< A higher one leaves too much of that error.
+inline constexpr double guess_share = 1.0 / 3;  ///< Of the guess's residual: no target need be lower.
+inline constexpr double resting_change = 0.01;  ///< Of the martensite, added to η's change in a step.
 
 // Steps that are chosen by their error.
 // The shares are of second differences, fitted to runs that are converged in time.
@@ -91,12 +90,15 @@ inline constexpr int most_linear_its = 200;
 inline constexpr double curvature_rtol = 1e-4;
 
 // The smoother. A cell has four nodes, so no eigenvalue exceeds 4 where the cells are convex; the largest is
-// about 3. Fixed bounds cost no estimate, and keep the iterations the same on any number of ranks. The low
-// end is far down because the austenite is nearly incompressible, which leaves the coarse levels less to
-// correct.
+// about 3. Fixed bounds cost no estimate, and keep the iterations the same on any number of ranks.
 inline constexpr int smoothing_degree = 4;
-inline constexpr double lowest_eigenvalue = 0.08;
 inline constexpr double highest_eigenvalue = 3.4;
+
+// For many digits the low end is far down, because the austenite is nearly incompressible, which leaves the
+// coarse levels less to correct. For one digit it pays to damp the rest strongly, as Chebyshev's fourth kind
+// does.
+inline constexpr double lowest_eigenvalue = 0.08;
+inline constexpr double loose_lowest_eigenvalue = 0.28;
 
 // In longest convex steps, the most that the V-cycle takes its viscosity from, and the blocks. The elastic
 // energy keeps the first convex. Exact blocks are concave in a moving front, and would make the smoother
@@ -124,7 +126,6 @@ inline constexpr int bottom_aggregates = 50;  ///< So few are solved directly.
 inline constexpr int least_aggregate = 12;    ///< Nodes in the mean.
 inline constexpr int aggregates_a_rank = 100;
 inline constexpr int spare_aggregates = 8;  ///< Coupled ahead of the martensite, so that a pattern lasts.
-inline constexpr int algebraic_degree = 3;  ///< Of Chebyshev's polynomial there.
 
 // The mesh that adapts.
 inline constexpr double missed_share = 0.05;  ///< Of its energy, by a coarse cell, which shows no detail.

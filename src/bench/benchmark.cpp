@@ -62,7 +62,8 @@ class Benchmark {
     time_smoother_operator("smoother_operator");
     const double block_bytes = real * unknowns_ * (1 + (1 + mixed_share) * (slots + 1) / 2);
     time("blocks", Work{weighted(flops_.blocks), block_bytes, single()}, [&] { tangent.build_blocks(); });
-    const Chebyshev polynomial = smoothing_polynomial();
+    const SolverPolicy& policy = simulation_.accepted().policy;
+    const Chebyshev polynomial = policy.polynomial(policy.smoothing_degree);
     const double sweep_bytes = real * unknowns_ * (8 + mixed_share * (slots + 1) / 2);
     const double sweep_flops = std::lerp(weighted(flops_.stressless_tangent),
                                          weighted(flops_.smoother_tangent), 1.0 / polynomial.degree);

@@ -1,7 +1,6 @@
 #include "solver/coarse_solver.hpp"
 
 #include "base/mpi.hpp"
-#include "kernels/tuned.hpp"
 
 namespace bain {
 namespace {
@@ -74,7 +73,6 @@ void CoarseSolver::choose_method() {
     check(PCMGSetInterpolation(cycle, index, levels_->prolongation(depth() - index)));
     check(PCMGGetSmoother(cycle, index, &level));
     check(PCSetType(preconditioner(level), PCPBJACOBI));
-    check(KSPSetTolerances(level, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, tuned::algebraic_degree));
   }
   check(PCMGGetCoarseSolve(cycle, &level));
   solve_directly(level, "mg_coarse_mg_coarse_");

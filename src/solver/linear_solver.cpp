@@ -8,6 +8,7 @@
 namespace bain {
 
 struct LinearSolver::Level {
+  const SolverPolicy& policy;
   const Grid& grid;
   std::unique_ptr<Tangent> tangent;
   Contact contact;
@@ -52,12 +53,6 @@ bool is_known_zero(Vec vector) {
 
 }  // namespace
 
-Chebyshev smoothing_polynomial(int degree) {
-  using namespace tuned;
-  return {degree, lowest_eigenvalue * std::pow(1.0 * smoothing_degree / std::max(degree, 1), 1.5),
-          highest_eigenvalue};
-}
-
 LinearSolver::LinearSolver(const SolverPolicy& policy, const Problem& problem)
     : policy_(policy),
       problem_(problem),
@@ -78,7 +73,7 @@ LinearSolver::LinearSolver(const SolverPolicy& policy, const Problem& problem)
   };
   for (const auto& grid : hierarchy.grids) {
     Level& level = *levels_.emplace_back(
-        std::make_unique<Level>(Level{*grid, tangent_of(*grid), contact_on(grid->surface),
+        std::make_unique<Level>(Level{policy, *grid, tangent_of(*grid), contact_on(grid->surface),
                                       grid->make_ghosts(), Scratch(grid->make_vector())}));
     level.action = {level.tangent.get(), Fidelity::smoother};
     level.smoother_operator = tangent_shell(level.action, level.work.handle());
@@ -192,7 +187,7 @@ void LinearSolver::configure_level(PC cycle, int index) {
   KSP smoother = nullptr;
   check(PCMGGetSmoother(cycle, place, &smoother));
   check(KSPSetOperators(smoother, level.smoother_operator, level.smoother_operator));
-  const Chebyshev polynomial = smoothing_polynomial(policy_.smoothing_degree);
+  const Chebyshev polynomial = policy_.polynomial(policy_.smoothing_degree);
   check(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, polynomial.degree));
   PC blocks = preconditioner(smoother);
   check(PCSetType(blocks, PCSHELL));
@@ -219,8 +214,8 @@ void LinearSolver::configure_level(PC cycle, int index) {
       blocks, [](PC shell, Vec b, Vec x, Vec, PetscReal, PetscReal, PetscReal, PetscInt degree, PetscBool,
                  PetscInt* done, PCRichardsonConvergedReason* reason) {
         return callback([&] {
-          shell_context<Level>(shell).tangent->smooth(smoothing_polynomial(static_cast<int>(degree)), b, x,
-                                                      is_known_zero(x));
+          const auto& own = shell_context<Level>(shell);
+          own.tangent->smooth(own.policy.polynomial(static_cast<int>(degree)), b, x, is_known_zero(x));
           *done = degree;
           *reason = PCRICHARDSON_CONVERGED_ITS;
         });

@@ -12,9 +12,6 @@
 
 namespace bain {
 
-/// The smoother of every level.
-Chebyshev smoothing_polynomial(int degree = tuned::smoothing_degree);
-
 /// What a shell matrix applies.
 struct TangentAction {
   const Tangent* tangent;

@@ -100,12 +100,19 @@ SolverPolicy::SolverPolicy(const Case& c, const Problem& problem)
   convex_restart = option("-ksp_gmres_restart",
                           large && (loose || !coarse.algebraic) ? tuned::large_restart : other_restart);
   fused_smoother = std::ranges::none_of(option_names(), changes_the_cycle);
-  smoothing_degree =
-      option("-mg_levels_ksp_max_it", loose ? tuned::loose_smoothing_degree : tuned::smoothing_degree);
+  smoothing_degree = option("-mg_levels_ksp_max_it", tuned::smoothing_degree);
   for (int level = 0; level <= hierarchy.refinements() + (coarse.algebraic ? 1 : 0); ++level) {
     fixed_eigenvalues.push_back(level > 0 && !has_smoother_option(level, "pc_type") &&
                                 !has_smoother_option(level, "ksp_chebyshev_esteig"));
   }
+}
+
+// A polynomial reaches down as the square of its degree, and none gains by leaving out half of the range.
+Chebyshev SolverPolicy::polynomial(int degree) const {
+  using namespace tuned;
+  const double reach = std::pow(1.0 * tuned::smoothing_degree / std::max(degree, 1), 2);
+  const double low = reach * (loose ? loose_lowest_eigenvalue : lowest_eigenvalue);
+  return {degree, std::min(low, highest_eigenvalue / 2), highest_eigenvalue};
 }
 
 SolverPolicy::Aims SolverPolicy::aims(double first, double largest, double at_guess) const {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "physics/problem.hpp"
+#include "physics/tangent.hpp"
 
 namespace bain {
 
@@ -39,6 +40,9 @@ struct SolverPolicy {
 
   /// For a step's first residual, the largest of the run so far, and the residual at its guess.
   Aims aims(double first, double largest, double at_guess = 0) const;
+
+  /// The smoother of every level, if it has that degree.
+  Chebyshev polynomial(int degree) const;
 
   /// Of GMRES, for a time step that is convex or not.
   int restart(bool convex) const { return convex ? convex_restart : other_restart; }

@@ -214,7 +214,7 @@ TEST_P(AnyCase, ARoundedResidualKeepsItsDigitsFarFromTheOrigin) {
 
 TEST_P(AnyCase, TheFusedSmootherIsPetscsChebyshev) {
   Operators o("exact", GetParam());
-  const Chebyshev polynomial = smoothing_polynomial();
+  const Chebyshev polynomial{4, 0.08, 3.4};
   Handle<KSP, KSPDestroy> ksp;
   PC blocks = nullptr;
   check(KSPCreate(MPI_COMM_WORLD, ksp.fresh()));
