@@ -12,6 +12,7 @@ inline constexpr int adaptive_newton_its = 12;  ///< The paper's. Then the step 
 inline constexpr int most_newton_its = 100;     ///< Where it cannot be, or that would not help,
 inline constexpr int vain_halvings = 3;         ///< as so many in a row have shown.
 inline constexpr int desired_newton_its = 7;    ///< The paper's rule grows a step that takes fewer.
+inline constexpr int most_halvings = 4;         ///< Of a bent step, before the straight line is searched.
 inline constexpr double least_residual = 1e-8;  ///< Round-off, in GPa·nm²,
 inline constexpr double least_share = 1e-12;    ///< and against the largest first residual so far.
 inline constexpr double rough_share = 3e-4;  ///< Of the first residual: above it, rough operators do as well.
@@ -67,16 +68,6 @@ inline constexpr double small_strain = 0.05;  ///< Twice as much begins to cost 
 inline constexpr double near_move = 2e-4;  ///< A held phase may always settle by so much.
 inline constexpr double own_share =
     0.4;  ///< ∫ Nₐ² against ∫ Nₐ. With 1, a polycrystal takes 1.7 times the iterations.
-
-// The line search.
-inline constexpr double record_share = 0.9;  ///< Of the least residual so far.
-inline constexpr int patience = 6;           ///< Full steps in a row that set no record. Thresholds get one.
-inline constexpr double blow_up = 100;       ///< Of the residual, against its size at the start.
-inline constexpr double flat_slope = 0.3;    ///< Of the starting slope: near enough to the bottom.
-inline constexpr double short_step = 0.2;    ///< A shorter one says that the tangent is not convex.
-inline constexpr double most_damping = 1e3;
-inline constexpr int most_probes = 30;
-inline constexpr int most_halvings = 4;  ///< Of a bent step.
 
 // GMRES. FGMRES keeps two vectors an iteration, which is most of the memory of a large run.
 inline constexpr std::int64_t large_nodes =

@@ -12,9 +12,9 @@ namespace bain {
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(CoarsePlan, algebraic, direct_ranks, plain_factor)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SolverPolicy, coarse, direct, assembled, exact, newton_rtol, newton_atol,
                                    linear_rtol, eta_tolerance, loose, most_newton_its, halving_its,
-                                   most_linear_failures, adapts_linear_rtol, own_line_search, patience,
-                                   quick_residual, settles, most_linear_its, convex_restart, other_restart,
-                                   fused_smoother, smoothing_degree, fixed_eigenvalues)
+                                   most_linear_failures, adapts_linear_rtol, own_line_search, quick_residual,
+                                   settles, most_linear_its, convex_restart, other_restart, fused_smoother,
+                                   smoothing_degree, fixed_eigenvalues)
 
 namespace {
 

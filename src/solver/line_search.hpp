@@ -2,9 +2,8 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <optional>
-
-#include "kernels/tuned.hpp"
 
 namespace bain {
 
@@ -30,18 +29,15 @@ struct Line {
   std::function<Probe(double)> full = straight;
 };
 
-/// Full steps settle the penalties' active sets fastest, even where the energy or ‖R‖ rises on the way, so
-/// they are taken while they work. They can cycle between active sets, diverge under a stiff contact, or
-/// point uphill. From then on the line is searched, from the last time step's solution if they have strayed
-/// above it: far outside the bounds of η, the way down may end at a singular Ft. The bent line comes first,
-/// since on the straight one a single node that meets its bound stops all others. Near convergence energy
-/// differences drown in round-off, and the straight line is searched on its slope.
+/// Full steps settle the penalties' active sets fastest, even where the energy rises on the way, so
+/// they are taken while each leaves a smaller ‖R‖ than the last. They can cycle between active sets, diverge
+/// under a stiff contact, or point uphill. From then on the line is searched, from the last time step's
+/// solution if they have strayed above it: far outside the bounds of η, the way down may end at a singular
+/// Ft. The bent line comes first, since on the straight one a single node that meets its bound stops all
+/// others. Near convergence energy differences drown in round-off, and the straight line is searched on its
+/// slope. One object serves one solve.
 class LineSearch {
  public:
-  /// For one nonlinear solve, whose residual is of size `scale` before any iteration. It bears with so many
-  /// full steps in a row that set no record.
-  explicit LineSearch(double scale, int patience = tuned::patience) : scale_(scale), patience_(patience) {}
-
   /// Returns the length chosen, where the state was moved last, or nothing if no valid point was found.
   std::optional<double> search(const Line& line);
 
@@ -49,16 +45,8 @@ class LineSearch {
   /// concave in η, where Newton's direction is of no use; more viscosity makes the tangent convex again.
   double damping() const { return damping_; }
 
-  /// Whether full steps have failed in this solve.
-  bool is_cautious() const { return cautious_; }
-
  private:
-  std::optional<double> full_step(const Line& line);
-
-  double scale_;
-  int patience_;
-  std::optional<double> least_norm_;
-  int steps_without_gain_ = 0;
+  double norm_ = std::numeric_limits<double>::infinity();  // After the last full step.
   bool cautious_ = false;
   double damping_ = 1;
 };

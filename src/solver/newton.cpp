@@ -62,8 +62,7 @@ KSP Newton::ksp() const {
 
 Newton::Result Newton::solve(Increment& step, Vec state, const Start& start) {
   const auto timer = problem_.grid().profile.time(Phase::petsc);
-  Solve now{step, start, policy_.aims(start.first_residual, start.largest_residual),
-            LineSearch(start.first_residual, policy_.patience)};
+  Solve now{step, start, policy_.aims(start.first_residual, start.largest_residual)};
   under_way_ = &now;
   check(SNESSetTolerances(snes_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT,
                           start.may_halve ? policy_.halving_its : policy_.most_newton_its, PETSC_DEFAULT));

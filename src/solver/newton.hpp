@@ -48,7 +48,7 @@ class Newton : Pinned {
     Increment& step;
     Start start;
     SolverPolicy::Aims aims;
-    LineSearch search;
+    LineSearch search{};
     Reaction found{};  // With the newest residual.
     int iteration = 0;
     double norm = 0;  // At the start of the iteration.

@@ -79,7 +79,6 @@ SolverPolicy::SolverPolicy(const Case& c, const Problem& problem)
   most_linear_failures = option("-snes_max_linear_solve_fail", c.time.adaptive ? 2 : 10);
   adapts_linear_rtol = !direct && !has_any({"-ksp_rtol", "-snes_ksp_ew", "-snes_mf_operator"});
   own_line_search = !has_option("-snes_linesearch_type");
-  patience = model.restraint.has_threshold() ? 1 : tuned::patience;
   // The paper's rule sizes a step by the iterations of the last. In a step that is not convex the short cuts
   // can stall near the target, where round-off would decide their number.
   const bool counts_must_repeat =

@@ -60,7 +60,6 @@ struct SolverPolicy {
   int most_linear_failures;
   bool adapts_linear_rtol;  ///< Newton chooses each linear solve's aim, and a tangent to match.
   bool own_line_search;
-  int patience;         ///< Of that search.
   bool quick_residual;  ///< The residual takes its short cuts.
   double rounding;      ///< Its cells may be in single precision for a target above this.
   bool settles;         ///< It moves the held phases. That is one of those, which thresholds always need.

@@ -94,42 +94,52 @@ Line parabola(double best, double stiffness = 1, double edge = 1e9) {
   return {straight(0), straight, [](double) { return false; }};
 }
 
-TEST(LineSearch, TakesAFullStepEvenIfTheResidualRises) { EXPECT_EQ(LineSearch(1).search(parabola(0.1)), 1); }
+/// After a full step that has left a residual of 0.5.
+LineSearch under_way() {
+  LineSearch search;
+  search.search(parabola(0.5));
+  return search;
+}
+
+TEST(LineSearch, TakesTheFirstStepInFullEvenIfTheResidualRises) {
+  EXPECT_EQ(LineSearch().search(parabola(0.1)), 1);
+}
 
 TEST(LineSearch, AnInvalidPointOnlyShortensThatStep) {
-  LineSearch search(1);
+  LineSearch search;
   EXPECT_EQ(search.search(parabola(1, 1, 0.3)), 0.25);
   EXPECT_EQ(search.search(parabola(0.4)), 1);
   EXPECT_FALSE(search.search(parabola(1, 1, 0)));
 }
 
+// A parabola is below its start up to twice as far as its bottom.
 TEST(LineSearch, SearchesOnceFullStepsDivergeAndPrefersTheBentLine) {
   Line line = parabola(1e-3, 1e3);
-  EXPECT_NEAR(LineSearch(1).search(line).value(), 1e-3, 3e-4);
+  EXPECT_EQ(under_way().search(line), 1.0 / 512);
   line.bent = [](double length) { return length < 0.6; };
-  EXPECT_EQ(LineSearch(1).search(line), 0.5);
+  EXPECT_EQ(under_way().search(line), 0.5);
 }
 
 TEST(LineSearch, GoesBackOnceIfFullStepsHaveStrayed) {
   Line line = parabola(1e-3, 1e3);
   line.retreat = [] { return true; };
-  LineSearch search(1);
+  LineSearch search = under_way();
   EXPECT_EQ(search.search(line), 0);
   EXPECT_GT(search.damping(), 1);
-  EXPECT_NEAR(search.search(line).value(), 1e-3, 3e-4);
+  EXPECT_EQ(search.search(line), 1.0 / 512);
 }
 
 TEST(LineSearch, SearchesOnceFullStepsCycle) {
-  LineSearch search(1);
-  for (int k = 0; k < 10; ++k) search.search(parabola(0.5));
-  EXPECT_NEAR(search.search(parabola(0.5)).value(), 0.5, 0.15);
+  LineSearch search;
+  EXPECT_EQ(search.search(parabola(0.4)), 1);
+  EXPECT_EQ(search.search(parabola(0.4)), 0.5);
 }
 
 TEST(LineSearch, AnUphillStepIsReversedAndDampsTheTangentForAWhile) {
-  LineSearch search(1);
-  EXPECT_NEAR(search.search(parabola(-0.5)).value(), -0.5, 0.15);
+  LineSearch search;
+  EXPECT_EQ(search.search(parabola(-0.4)), -0.5);
   EXPECT_GT(search.damping(), 1);
-  for (int k = 0; k < 2; ++k) search.search(parabola(1));
+  search.search(parabola(1));
   EXPECT_EQ(search.damping(), 1);
 }
 
