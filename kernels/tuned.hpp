@@ -15,13 +15,13 @@ inline constexpr int desired_newton_its = 7;    ///< The paper's rule grows a st
 inline constexpr int most_halvings = 4;         ///< Of a bent step, before the straight line is searched.
 inline constexpr double least_residual = 1e-8;  ///< Round-off, in GPa·nm²,
 inline constexpr double least_share = 1e-12;    ///< and against the largest first residual so far.
-inline constexpr double rough_share = 3e-4;  ///< Of the first residual: above it, rough operators do as well.
-inline constexpr double last_aim = 0.75;     ///< Of the target, for the linear solve that is to reach it.
-inline constexpr double tightest_quick = 1e-7;   ///< A tighter tolerance could see the residual's short cuts.
-inline constexpr double settling_slack = 0.3;    ///< Of the target, at one node.
-inline constexpr int quick_its = 8;              ///< A step that needs more iterations goes on without them.
-inline constexpr double first_solve_slack = 50;  ///< A step's first solve mostly finds the active penalties.
-inline constexpr double farthest_guess = 10;     ///< In lengths of the last step.
+inline constexpr double tightest_quick = 1e-7;  ///< A tighter tolerance could see the residual's short cuts.
+
+/// Of a tolerance, for each of the errors that make it up: those of η and of the load, what a linear solve
+/// leaves, and what a node's own problem leaves out.
+inline constexpr double error_share = 1.0 / 3;
+
+inline constexpr double farthest_guess = 10;  ///< In lengths of the last step.
 
 /// In a first residual, against a node of the finest level. The trace of η in a half-space's far cells would
 /// otherwise hide the tip.
@@ -33,9 +33,6 @@ inline constexpr double most_pressure = 50;
 
 // A loose Newton tolerance, with which a step takes one or two iterations.
 inline constexpr double loose_rtol = 1e-3;      ///< From here on.
-inline constexpr double eta_share = 1.0 / 3;    ///< Of that tolerance: the errors of η and of the load.
-inline constexpr double loose_last_aim = 0.4;   ///< A higher one leaves too much of that error.
-inline constexpr double guess_share = 1.0 / 3;  ///< Of the guess's residual: no target need be lower.
 inline constexpr double resting_change = 0.01;  ///< Of the martensite, added to η's change in a step.
 
 // Steps that are chosen by their error.

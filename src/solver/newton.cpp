@@ -102,14 +102,14 @@ void Newton::go_back(const Solve& now, Vec state) const {
 
 // A patch that changes its kind back and forth could keep the short cuts from converging.
 bool Newton::takes_short_cuts(const Solve& now) const {
-  return policy_.quick_residual && now.iteration < tuned::quick_its;
+  return policy_.quick_residual && now.iteration <= tuned::desired_newton_its;
 }
 
 void Newton::evaluate(Solve& now, Vec state, Vec result, Vec direction) const {
   const bool quick = takes_short_cuts(now);
   std::optional<double> slack;
   if (quick || (policy_.settles && problem_.model().restraint.has_threshold()))
-    slack = tuned::settling_slack * now.aims.target;
+    slack = tuned::error_share * now.aims.target;
   const Haste haste = !quick                               ? Haste::none
                       : now.aims.target > policy_.rounding ? Haste::rounded
                                                            : Haste::quick;
@@ -157,10 +157,10 @@ void Newton::linearise(Solve& now, Vec state) {
   damped.unloaded = now.found.load == 0 && !problem_.grid().periodic;
   linear_.linearise(damped, state, linear_.plan().renew(first, static_cast<int>(last_its)));
 
-  // The first iteration mostly finds which penalties become active, and need not be accurate. The last need
-  // only reach the target.
+  // The first iteration mostly finds which penalties become active, and needs half of the digits. The last
+  // need only reach the target.
   const double aim =
-      std::max(policy_.linear_rtol * (first ? tuned::first_solve_slack : 1) * now.norm, now.aims.linear);
+      std::max((first ? std::sqrt(policy_.linear_rtol) : policy_.linear_rtol) * now.norm, now.aims.linear);
   if (policy_.adapts_linear_rtol)
     linear_.choose(aim > now.aims.rough_above ? Fidelity::rough
                    : takes_short_cuts(now)    ? Fidelity::held

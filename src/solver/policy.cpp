@@ -71,7 +71,7 @@ SolverPolicy::SolverPolicy(const Case& c, const Problem& problem)
   newton_rtol = option("-snes_rtol", c.solver.newton_rtol);
   newton_atol = option("-snes_atol", tuned::least_residual);
   linear_rtol = option("-ksp_rtol", c.solver.linear_rtol);
-  eta_tolerance = tuned::eta_share * newton_rtol;
+  eta_tolerance = tuned::error_share * newton_rtol;
   loose = newton_rtol >= tuned::loose_rtol;
   most_newton_its = option("-snes_max_it", tuned::most_newton_its);
   halving_its = option("-snes_max_it", tuned::adaptive_newton_its);
@@ -118,12 +118,12 @@ SolverPolicy::Aims SolverPolicy::aims(double first, double largest, double at_gu
   // While the specimen rests, the first residual falls to the level of round-off.
   const double round_off = std::max(newton_atol, tuned::least_share * largest);
   // When the tip stops, the first residual is only the viscous force, and a share of that is a far finer aim.
-  const double eased = loose ? std::min(tuned::guess_share * at_guess, newton_rtol * largest) : 0;
+  const double eased = loose ? std::min(tuned::error_share * at_guess, newton_rtol * largest) : 0;
   const double target = std::max({newton_rtol * first, eased, round_off});
-  return {target, (loose ? tuned::loose_last_aim : tuned::last_aim) * target,
-          std::max(tuned::rough_share * first, loose ? 0 : target),
-
-          round_off, std::max(newton_rtol * target, round_off)};
+  // Near a tight target, all of the error but one share is the linear solve's.
+  return {target, (loose ? tuned::error_share : 1 - tuned::error_share) * target,
+          std::max(tuned::error_share * tuned::loose_rtol * first, loose ? 0 : target), round_off,
+          std::max(newton_rtol * target, round_off)};
 }
 
 }  // namespace bain

@@ -32,8 +32,7 @@ struct SolverPolicy {
   struct Aims {
     double target;
     double linear;       ///< For the linear solve that is to reach it.
-    double rough_above;  ///< A linear solve that aims higher takes rough operators.
-
+    double rough_above;  ///< A linear solve that aims higher, as a loose one does, takes rough operators.
     double round_off;
     double load;  ///< An error of the load that is too small to matter, however small the load.
   };
