@@ -42,14 +42,11 @@ inline constexpr double gross_share = 0.05;
 inline constexpr double growing_share = 0.2;   ///< More for each length of the longest convex step.
 inline constexpr double third_order_gain = 5;  ///< Of BDF3 over BDF2 in a moving front.
 inline constexpr double refused_error = 2.5;   ///< In tolerances.
-inline constexpr double unstable_error = 13;   ///< What a saddle counts as, which quarters the step.
 inline constexpr double fastest_growth = 2;    ///< BDF2 is stable up to 1 + √2, and BDF3 gives way to it.
 inline constexpr double rungs = 4;             ///< Sizes in each doubling.
 inline constexpr double unchecked_steps =
     4;  ///< Of the longest convex one. A longer step's stability is checked.
 
-inline constexpr double step_safety = 0.9;        ///< Of the size that the error suggests,
-inline constexpr double fastest_shrinking = 0.2;  ///< and the least share of the last size.
 inline constexpr double box_against_room =
     32;  ///< A box of 4a × 4a × 2a against the cube of a contact's radius a.
 

@@ -110,7 +110,7 @@ bool Simulation::is_accurate(const Increment& step, const Reaction& found, doubl
                      std::ranges::max(census.max_eta) > problem.model().restraint.trace();
   if (hides && !control_.refuses(taken, error) &&
       stage.newton().is_unstable(step, found, stage.state.trial()))
-    error = tuned::unstable_error;
+    error = std::numeric_limits<double>::infinity();
   next_size = control_.after_error(progress_.time, taken, error);
   return !control_.refuses(taken, error);
 }

@@ -90,11 +90,12 @@ class StepControl {
   /// The size of the next try, after a step from `time` with that error.
   double after_error(double time, double taken, double error) const {
     const bool turns = just_after(time + taken) >= programme_.next_knot(just_after(time));
-    const double factor = std::clamp(tuned::step_safety / std::sqrt(error + 1e-9), tuned::fastest_shrinking,
-                                     tuned::fastest_growth);
+    constexpr double fastest = tuned::fastest_growth;
+    const double factor = std::clamp(1 / std::sqrt(error), 1 / (fastest * fastest), fastest);
     // Sizes come from a ladder, so that round-off, as from another number of ranks, seldom changes a step.
-    const double rung = std::round(
-        tuned::rungs * std::log2(taken * (turns ? std::min(factor / 2, 1.0) : factor) / time_.step_s));
+    // The rung below is the margin of safety.
+    const double size = taken * (turns ? factor / fastest : factor);
+    const double rung = std::floor(tuned::rungs * std::log2(size / time_.step_s) + 1e-6);
     return std::clamp(time_.step_s * std::exp2(rung / tuned::rungs), time_.min_step_s, time_.max_step_s);
   }
 
