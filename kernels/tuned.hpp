@@ -52,9 +52,7 @@ inline constexpr double box_against_room =
 
 // Short cuts in austenite.
 inline constexpr double holding_margin = 20;  ///< A penalty that is so many times stiffer holds a variant.
-inline constexpr double trace_of_martensite = 0.01;  ///< A held variant with more is not austenite.
-inline constexpr double lowest_even_eta =
-    -3e-3;                                    ///< Under a soft penalty, a lower η varies much within a cell.
+inline constexpr double trace_of_eta = 3e-3;  ///< With more a phase is present, and η may vary within a cell.
 inline constexpr double nearly_free = 0.05;   ///< Of the threshold of nucleation.
 inline constexpr double small_strain = 0.05;  ///< Twice as much begins to cost GMRES iterations.
 
@@ -114,14 +112,10 @@ inline constexpr int spare_aggregates = 8;  ///< Coupled ahead of the martensite
 
 // The mesh that adapts.
 inline constexpr double missed_share = 0.05;  ///< Of its energy, by a coarse cell, which shows no detail.
-inline constexpr double coarsening_error = 1.0 / 3;  ///< In tolerances: a parent with less is taken,
-inline constexpr double urgent_error = 2;            ///< a leaf with more calls for a new mesh,
-inline constexpr double outrun_error = 16;           ///< and with more still, for the step again.
-inline constexpr double fine_lead =
-    0.05;  ///< Of the threshold of nucleation: so early a narrow cell is refined,
-inline constexpr double coarse_lead = 0.25;  ///< and one that is wider than an interface.
-inline constexpr double present_eta = 2e-3;  ///< From here on a phase counts for an interface.
-inline constexpr double steps_ahead = 3;     ///< The mesh is ready for the tip to go on for so many.
+inline constexpr double need_margin =
+    2;  ///< Between a leaf's degrees of need, so that the mesh does not flicker.
+inline constexpr double lead = 0.25;  ///< Of the threshold of nucleation: so early a wide cell is refined.
+inline constexpr double steps_ahead = 3;  ///< The mesh is ready for the tip to go on for so many.
 inline constexpr double worthwhile_cells =
     0.9;  ///< A new mesh costs a part of a step, so coarsening must leave fewer.
 

@@ -34,7 +34,7 @@ void mark_nodes(NodalStiffness others, bool thresholds, const Array<const double
         int held = 0;
         for (int i = 0; i < N; ++i) {
           held |= weight[1 + i] > limit ? 1 << i : 0;
-          pure = pure && weight[1 + i] > limit && state.at(node)[eta_slot(i)] < tuned::trace_of_martensite;
+          pure = pure && weight[1 + i] > limit && state.at(node)[eta_slot(i)] < tuned::trace_of_eta;
         }
         flags(node) = held | (pure ? pure_austenite : 0);
         for (int i = 0; i <= N; ++i) kept(node)[i] = static_cast<Scalar>(weight[i]);
@@ -51,7 +51,7 @@ inline void mark_austenite(int variants, double highest, const Array<const SlotM
         bool pure = true;
         const bool free = (fixed(node) >> eta_slot(0) & 1U) == 0;
         for (int i = 0; i < variants; ++i)
-          pure = pure && (free ? eta[i] < highest && eta[i] > tuned::lowest_even_eta : eta[i] == 0);
+          pure = pure && (free ? eta[i] < highest && eta[i] > -tuned::trace_of_eta : eta[i] == 0);
         flags(node) = pure ? pure_austenite : 0;
       });
 }

@@ -22,19 +22,21 @@ struct Ladder {
 
 constexpr double never = std::numeric_limits<double>::infinity();
 
-/// Against the tolerance. A parent's error is 32 times its child's.
-constexpr Ladder by_error{tuned::coarsening_error / 32, 1, tuned::urgent_error, tuned::outrun_error};
+constexpr double margin = tuned::need_margin;
+
+/// Against the tolerance. A parent's error is 32 times its child's, so with that much, one refinement is too
+/// few.
+constexpr Ladder by_error{1 / (32 * margin), 1, margin, 32};
 
 /// The η of an absent phase shows its nucleation coming. Cells that are already narrower than an interface
-/// see that closely, and wait longer. A leaf is content at twice its parent's lead, and urgent at half its
-/// own.
+/// see that closely, and wait longer, in proportion to their volume.
 Ladder by_readiness(const Case& c, const LevelMesh& mesh, int leaf) {
   const double width = std::numbers::pi * c.material.ell_nm.minCoeff();
   const auto lead = [&](double brick) {
-    return brick < width * width * width ? tuned::fine_lead : tuned::coarse_lead;
+    return tuned::lead * std::min(brick / (width * width * width), 1.0);
   };
   const double brick = 6 * mesh.frames[leaf].cell_volume;
-  return {1 - 2 * lead(8 * brick), 1 - lead(brick), 1 - lead(brick) / 2, never};
+  return {1 - margin * lead(8 * brick), 1 - lead(brick), 1 - lead(brick) / margin, never};
 }
 
 /// In cells, negated. An interface moves by a fraction of a cell in a step.
@@ -42,7 +44,7 @@ constexpr Ladder by_distance{-3, -2, -1, never};
 constexpr int far_away = 4;
 
 Nucleation nucleation_of(const Case& c, const Model& model) {
-  Nucleation law{c.material.variants(), model.restraint, {}, tuned::present_eta};
+  Nucleation law{c.material.variants(), model.restraint, {}, tuned::trace_of_eta};
   const auto lacking = [&](double threshold) { return std::max(threshold, 1e-6) + model.friction(); };
   law.at_rest[0] = lacking(model.threshold.minCoeff());
   for (int i = 0; i < law.variants; ++i) law.at_rest[1 + i] = lacking(model.threshold[i]);
@@ -145,7 +147,7 @@ Needs find_needs(const Case& c, Problem& problem, Vec state, Vec anchors, const 
     Needs::Degree need =
         std::max(by_error.at(error_of(leaf, signs) / tolerance), by_distance.at(-signs.distance));
     // Were this leaf one coarse cell, it must not at once be refined again.
-    if (leaf.depth == 1 && error_of({leaf.cell, 0, 0, 0}, signs) > tuned::coarsening_error * tolerance)
+    if (leaf.depth == 1 && error_of({leaf.cell, 0, 0, 0}, signs) > tolerance / margin)
       need = std::max(need, Needs::content);
     if (!c.model.elastic_only)
       need = std::max(need, by_readiness(c, hierarchy.mesh(), k).at(signs.readiness));
