@@ -65,7 +65,6 @@ inline constexpr double own_share =
 inline constexpr std::int64_t large_nodes =
     100'000;                             ///< Of the uniform mesh, so that adapting does not change it.
 inline constexpr int large_restart = 3;  ///< Twice that where the V-cycle is weaker.
-inline constexpr int small_restart = 30;
 inline constexpr int most_linear_its = 200;
 
 // The search for negative curvature. A random vector has far more than this share of its norm in any one
@@ -93,22 +92,18 @@ inline constexpr double blocks_steps = 1.0 / 6;
 inline constexpr double stiffest_single = 1e6;
 
 // The coarsest level.
-inline constexpr std::int64_t coarse_nodes_a_rank = 400;  ///< More ranks only add latency to each solve.
-inline constexpr int largest_plain_nodes = 250;           ///< Above it, MUMPS makes up for its overhead.
-inline constexpr int slow_solve = 10;  ///< GMRES iterations after which an old factor is renewed.
+/// So many nodes are few: one rank factors them, PETSc's own factor does as well as MUMPS's, and a device
+/// need not keep it.
+inline constexpr int small_level = 500;
+inline constexpr int longest_factor_life = 8;  ///< In steps, on a device.
+inline constexpr int slow_solve = 10;          ///< GMRES iterations after which an old factor is renewed.
 
-// On a device, a factor of so many nodes is kept for so many steps.
-inline constexpr int costly_coarse_nodes = 500;
-inline constexpr int longest_factor_life = 8;
-
-// Algebraic levels take over from so many nodes, if a factor would also be a fifth of a time step. For n
-// coarse nodes that is so with fewer than n²/`factor_against_step` fine nodes on a rank.
-inline constexpr int largest_direct_nodes = 500;
+/// Algebraic levels take over below a larger level, if a factor would be a fifth of a time step. For n coarse
+/// nodes that is so with fewer than n² over this many fine nodes on a rank.
 inline constexpr double factor_against_step = 25;
-inline constexpr int bottom_aggregates = 50;  ///< So few are solved directly.
+inline constexpr int bottom_aggregates = 50;  ///< So few are solved directly, and no rank has fewer.
 inline constexpr int least_aggregate = 12;    ///< Nodes in the mean.
-inline constexpr int aggregates_a_rank = 100;
-inline constexpr int spare_aggregates = 8;  ///< Coupled ahead of the martensite, so that a pattern lasts.
+inline constexpr int spare_aggregates = 8;    ///< Coupled ahead of the martensite, so that a pattern lasts.
 
 // The mesh that adapts.
 inline constexpr double missed_share = 0.05;  ///< Of its energy, by a coarse cell, which shows no detail.

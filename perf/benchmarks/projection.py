@@ -30,7 +30,7 @@ def coarsest_seconds(job: Job, counted: Json) -> float:
     """Its assembly is shared by the ranks that hold it, the rest by their root, and a bottom by none."""
     found = page.kept("scaling", "coarse")["coarsest"][job.coarsest]
     crew = min(job.ranks, max(1, 5 * found["cells"] / WORTHWHILE_CELLS))
-    helpers = math.sqrt(crew if found["algebraic"] else min(job.ranks, max(1, found["nodes"] // 400)))
+    helpers = math.sqrt(crew if found["algebraic"] else min(job.ranks, max(1, found["nodes"] // 500)))
 
     def shared(whole: float, factor: float) -> float:
         alone = factor if found["algebraic"] else 0

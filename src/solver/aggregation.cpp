@@ -102,7 +102,7 @@ std::vector<OwnedMat> tentative_prolongations(Mat matrix) {
   check(PCSetType(gamg, PCGAMG));
   check(PCGAMGSetNSmooths(gamg, 0));
   check(PCGAMGSetAggressiveLevels(gamg, 20));
-  check(PCGAMGSetProcEqLim(gamg, rigid_motions * tuned::aggregates_a_rank));
+  check(PCGAMGSetProcEqLim(gamg, rigid_motions * tuned::bottom_aggregates));
   check(PCSetOperators(gamg, matrix, matrix));
   check(PCSetFromOptions(gamg));
   check(PCSetUp(gamg));

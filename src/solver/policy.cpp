@@ -7,6 +7,8 @@ namespace {
 
 using Options = std::initializer_list<const char*>;
 
+constexpr int petscs_restart = 30;
+
 bool has_any(Options names) { return std::ranges::any_of(names, has_option); }
 
 /// The border is applied around each solve, in ways that these would bypass.
@@ -35,18 +37,18 @@ bool has_smoother_option(int level, const std::string& name) {
 CoarsePlan::CoarsePlan(const Case& c, double coarse_nodes, double fine_nodes, int ranks) {
   using namespace tuned;
   using Method = Case::Solver::Coarse;
-  const double factoring = std::clamp<double>(std::floor(coarse_nodes / coarse_nodes_a_rank), 1, ranks);
+  const double factoring = std::clamp<double>(std::floor(coarse_nodes / small_level), 1, ranks);
   // A factor's time grows as the square of its nodes, and falls as the root of its ranks.
   const double factor = coarse_nodes * coarse_nodes / std::sqrt(factoring) / factor_against_step;
-  const bool large = coarse_nodes > largest_direct_nodes && factor > fine_nodes / ranks;
+  const bool large = coarse_nodes > small_level && factor > fine_nodes / ranks;
   algebraic = c.solver.coarse == Method::algebraic || (c.solver.coarse == Method::automatic && large);
   direct_ranks = c.solver.coarse_ranks > 0 ? c.solver.coarse_ranks
                  : algebraic               ? 1
                                            : static_cast<int>(factoring);
-  plain_factor = direct_ranks == 1 && (algebraic || coarse_nodes <= largest_plain_nodes);
+  plain_factor = direct_ranks == 1 && (algebraic || coarse_nodes <= small_level);
 
   // A device's own work is quick, and the matrix is the host's.
-  life_ = device_slot() && device().teams && coarse_nodes > costly_coarse_nodes ? longest_factor_life : 1;
+  life_ = device_slot() && device().teams && coarse_nodes > small_level ? longest_factor_life : 1;
   steps_ = life_;
 }
 
@@ -95,7 +97,7 @@ SolverPolicy::SolverPolicy(const Case& c, const Problem& problem)
 
   most_linear_its = option("-ksp_max_it", tuned::most_linear_its);
   const bool large = hierarchy.tree.topology().key_count() > tuned::large_nodes;
-  other_restart = option("-ksp_gmres_restart", large ? 2 * tuned::large_restart : tuned::small_restart);
+  other_restart = option("-ksp_gmres_restart", large ? 2 * tuned::large_restart : petscs_restart);
   convex_restart = option("-ksp_gmres_restart",
                           large && (loose || !coarse.algebraic) ? tuned::large_restart : other_restart);
   fused_smoother = std::ranges::none_of(option_names(), changes_the_cycle);
