@@ -2,7 +2,6 @@
 // with its reason.
 #pragma once
 
-#include <array>
 #include <cstdint>
 
 namespace bain::tuned {
@@ -114,20 +113,13 @@ inline constexpr double steps_ahead = 3;  ///< The mesh is ready for the tip to 
 inline constexpr double worthwhile_cells =
     0.9;  ///< A new mesh costs a part of a step, so coarsening must leave fewer.
 
-// The partition. These are the measured times of a cell in a Newton iteration, in tenths of the cheapest.
-inline constexpr int strained_cell_cost = 19;
-inline constexpr int mixed_cell_cost = 42;
-inline constexpr int cost_a_variant = 5;               ///< More in a mixed cell, for each variant.
-inline constexpr std::array gathering_cost{40, 8, 0};  ///< More in a patch of each depth.
-inline constexpr int node_cost = 24;                   ///< A cell's cost includes its usual share of this,
-inline constexpr int cells_a_node = 6;                 ///< but a leaf pays for the nodes that it owns.
-inline constexpr int vector_cost = 10;          ///< More for each of those, for PETSc's work on vectors.
-inline constexpr int face_cost = 8;             ///< Of a face that the tip may touch,
-inline constexpr int touching_face_cost = 130;  ///< and of one that it does.
-inline constexpr double cut_ahead = 1.3;        ///< In steps.
-inline constexpr double moving_cost = 12;       ///< Of building its levels anew.
-
-inline constexpr int its_between_weighings = 3;  ///< One costs a hundredth of a step that has one iteration.
+// The partition. These are measured times in a Newton iteration, in tenths of that of a cell of austenite.
+inline constexpr int gathering_cost = 12;  ///< Of each node of a patch. That is most of what austenite costs.
+inline constexpr int strained_cost = 9;    ///< More for such a cell,
+inline constexpr int slot_cost = 7;        ///< and for a mixed one, for each of a node's values.
+inline constexpr int node_cost = 34;       ///< Of one that a leaf owns, with PETSc's work on vectors.
+inline constexpr int face_cost = 130;      ///< Of one that the tip touches.
+inline constexpr double moving_cost = 12;  ///< Of building a cell's levels anew.
 
 // A rank's part of a level is best worth more than its messages: 3,000 cells of austenite. But the other
 // ranks wait for it, so it need not be more than a share of its part of the finest level.

@@ -22,6 +22,7 @@ struct Patch {
 
   int ancestors() const { return level - depth; }
   int cells() const { return 1 << 3 * depth; }
+  int nodes() const { return ((1 << depth) + 1) * ((1 << depth) + 2) * ((1 << depth) + 3) / 6; }
   bool operator==(const Patch& other) const {
     return cell == other.cell && level == other.level && depth == other.depth && path == other.path;
   }

@@ -243,15 +243,13 @@ void Simulation::change_mesh(Tree tree, Vec (State::*unknowns)() const, const Mo
 
 void Simulation::balance() {
   if (size_of(comm_) == 1 || progress_.step == 0) return;
-
-  if ((unweighed_its_ += last_newton_its_) < tuned::its_between_weighings) return;
   const auto timer = profile_.time(Phase::adapt);
-  // The cut is for the steps to come, and in austenite η shows a transformation coming.
-  const double ahead = progress_.step > 1 ? tuned::cut_ahead : 0;
+  // The cut is for the next step, and in austenite η shows a transformation coming.
+  const double ahead = progress_.step > 1 ? 1 : 0;
   problem().physics().extrapolate(problem().grid(), {ahead, ahead}, state().before(), state().last(),
                                   state().trial());
   const Tree tree = costed_tree(problem(), state().trial(), state().last(), state().depth());
-  accepted_->imbalance.add(tree, std::exchange(unweighed_its_, 0));
+  accepted_->imbalance.add(tree, last_newton_its_);
   if (!accepted_->imbalance.calls_for_a_cut()) return;
   move_to(tree.recut());
   adapted_->newton();

@@ -90,8 +90,7 @@ class Simulation : Pinned {
   std::unique_ptr<Stage> accepted_;
   std::unique_ptr<Stage> adapted_;  // While a step is tried on another mesh.
   int cuts_ = 0;
-  int unweighed_its_ = 0;  // Since the balance was last judged.
-  int halvings_ = 0;       // Of the step under way.
+  int halvings_ = 0;  // Of the step under way.
   int last_newton_its_ = tuned::desired_newton_its;
   std::optional<Needs> needs_;  // Of the last accepted state, if they are known.
 };
