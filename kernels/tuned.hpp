@@ -102,7 +102,6 @@ inline constexpr int slow_solve = 10;          ///< GMRES iterations after which
 inline constexpr double factor_against_step = 25;
 inline constexpr int bottom_aggregates = 50;  ///< So few are solved directly, and no rank has fewer.
 inline constexpr int least_aggregate = 12;    ///< Nodes in the mean.
-inline constexpr int spare_aggregates = 8;    ///< Coupled ahead of the martensite, so that a pattern lasts.
 
 // The mesh that adapts.
 inline constexpr double missed_share = 0.05;  ///< Of its energy, by a coarse cell, which shows no detail.

@@ -2,8 +2,6 @@
 
 #include <map>
 
-#include "kernels/tuned.hpp"
-
 namespace bain {
 namespace {
 
@@ -135,7 +133,7 @@ std::vector<int> with_spare(std::vector<int> flags, const Pattern& neighbours) {
       nearest.emplace_back(-static_cast<double>(clear) / static_cast<double>(neighbours.of(row).size()), row);
   }
   std::ranges::sort(nearest);
-  nearest.resize(std::min(std::ssize(nearest), std::ranges::count(flags, 0) + tuned::spare_aggregates));
+  nearest.resize(std::min(std::ssize(nearest), std::ranges::count(flags, 0)));
   for (const auto& [share, row] : nearest) flags[row] = 0;
   return flags;
 }
@@ -188,9 +186,8 @@ struct AlgebraicLevels::Level {
   // A new pattern costs PETSc as much as three assemblies. So it has couplings to spare, which stay as zeros
   // until they are too few or far too many.
   bool keep_up_with(const std::vector<int>& needed) {
-    const bool serves =
-        matrix != nullptr && std::ranges::equal(kept, needed, std::less_equal()) &&
-        std::ranges::count(kept, 0) <= 4 * std::ranges::count(needed, 0) + 2 * tuned::spare_aggregates;
+    const bool serves = matrix != nullptr && std::ranges::equal(kept, needed, std::less_equal()) &&
+                        std::ranges::count(kept, 0) <= 4 * std::ranges::count(needed, 0);
     if (!on_any_rank(comm_of(static_cast<Mat>(prolongation)), !serves)) return false;
     kept = with_spare(needed, own.pattern());
     const Array<const int> flags = to_array("pure aggregates", kept);
