@@ -10,17 +10,22 @@ namespace bain::tuned {
 inline constexpr int adaptive_newton_its = 12;  ///< The paper's. Then the step is halved.
 inline constexpr int most_newton_its = 100;     ///< Where it cannot be, or that would not help,
 inline constexpr int vain_halvings = 3;         ///< as so many in a row have shown.
-inline constexpr int desired_newton_its = 7;    ///< The paper's rule grows a step that takes fewer.
+inline constexpr int desired_newton_its = 7;    ///< The paper's. With more, steps shrink and short cuts end.
 inline constexpr int most_halvings = 4;         ///< Of a bent step, before the straight line is searched.
 inline constexpr double least_residual = 1e-8;  ///< Round-off, in GPa·nm²,
 inline constexpr double least_share = 1e-12;    ///< and against the largest first residual so far.
 inline constexpr double tightest_quick = 1e-7;  ///< A tighter tolerance could see the residual's short cuts.
+inline constexpr double loose_rtol = 1e-3;      ///< From here on, a step takes one or two iterations.
+inline constexpr double resting_change = 0.01;  ///< Of the martensite, added to η's change in such a step.
+inline constexpr double farthest_guess = 10;    ///< In lengths of the last step, which may be a sliver.
 
-/// Of a tolerance, for each of the errors that make it up: those of η and of the load, what a linear solve
-/// leaves, and what a node's own problem leaves out.
+/// Of a tolerance, for each of the errors that make it up: those of η and of the load, and what a node's own
+/// problem leaves out.
 inline constexpr double error_share = 1.0 / 3;
 
-inline constexpr double farthest_guess = 10;  ///< In lengths of the last step.
+/// The most that a linear solve leaves of its residual, and of a loose target. With a third, eight random
+/// cases in place of two miss the martensite by 1%.
+inline constexpr double loosest_solve = 0.2;
 
 /// In a first residual, against a node of the finest level. The trace of η in a half-space's far cells would
 /// otherwise hide the tip.
@@ -30,24 +35,17 @@ inline constexpr double largest_node = 1024;
 /// curvature then makes the tangent indefinite, which stalls GMRES.
 inline constexpr double most_pressure = 50;
 
-// A loose Newton tolerance, with which a step takes one or two iterations.
-inline constexpr double loose_rtol = 1e-3;      ///< From here on.
-inline constexpr double resting_change = 0.01;  ///< Of the martensite, added to η's change in a step.
-
-// Steps that are chosen by their error.
-// The shares are of second differences, fitted to runs that are converged in time.
+// Steps that are chosen by their error. The shares are of second differences, fitted to runs that are
+// converged in time.
 inline constexpr double net_share = 0.25;
 inline constexpr double gross_share = 0.05;
-inline constexpr double growing_share = 0.2;   ///< More for each length of the longest convex step.
-inline constexpr double third_order_gain = 5;  ///< Of BDF3 over BDF2 in a moving front.
-inline constexpr double refused_error = 2.5;   ///< In tolerances.
-inline constexpr double fastest_growth = 2;    ///< BDF2 is stable up to 1 + √2, and BDF3 gives way to it.
-inline constexpr double rungs = 4;             ///< Sizes in each doubling.
-inline constexpr double unchecked_steps =
-    4;  ///< Of the longest convex one. A longer step's stability is checked.
-
-inline constexpr double box_against_room =
-    32;  ///< A box of 4a × 4a × 2a against the cube of a contact's radius a.
+inline constexpr double growing_share = 0.2;    ///< More for each length of the longest convex step.
+inline constexpr double unchecked_steps = 4;    ///< Of that one. A longer step's stability is checked.
+inline constexpr double third_order_gain = 5;   ///< Of BDF3 over BDF2 in a moving front.
+inline constexpr double refused_error = 2.5;    ///< In tolerances.
+inline constexpr double fastest_growth = 2;     ///< BDF2 is stable up to 1 + √2, and BDF3 gives way to it.
+inline constexpr double rungs = 4;              ///< Sizes in each doubling.
+inline constexpr double box_against_room = 32;  ///< A box of 4a × 4a × 2a against a³, for a contact of a.
 
 // Short cuts in austenite.
 inline constexpr double holding_margin = 20;  ///< A penalty that is so many times stiffer holds a variant.

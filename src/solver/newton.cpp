@@ -173,7 +173,8 @@ void Newton::linearise(Solve& now, Vec state) {
   }
   if (!policy_.adapts_linear_rtol) return;
   const double share = aim / (border_ ? norm(residual_) : now.norm);
-  check(KSPSetTolerances(ksp(), std::min(share, 0.5), PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+  check(KSPSetTolerances(ksp(), std::min(share, tuned::loosest_solve), PETSC_DEFAULT, PETSC_DEFAULT,
+                         PETSC_DEFAULT));
 }
 
 void Newton::linearise_border(const Increment& step, bool new_shapes) {

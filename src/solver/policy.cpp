@@ -122,8 +122,8 @@ SolverPolicy::Aims SolverPolicy::aims(double first, double largest, double at_gu
   // When the tip stops, the first residual is only the viscous force, and a share of that is a far finer aim.
   const double eased = loose ? std::min(tuned::error_share * at_guess, newton_rtol * largest) : 0;
   const double target = std::max({newton_rtol * first, eased, round_off});
-  // Near a tight target, all of the error but one share is the linear solve's.
-  return {target, (loose ? tuned::error_share : 1 - tuned::error_share) * target,
+  // Near a tight target, one share is left for all but the linear solve.
+  return {target, (loose ? tuned::loosest_solve : 1 - tuned::error_share) * target,
           std::max(tuned::error_share * tuned::loose_rtol * first, loose ? 0 : target), round_off,
           std::max(newton_rtol * target, round_off)};
 }
