@@ -23,31 +23,67 @@ KOKKOS_FORCEINLINE_FUNCTION T midway(T a, T b) {
 KOKKOS_FORCEINLINE_FUNCTION int midway(int a, int b) { return a & b; }
 
 template <class T>
+struct Filling {
+  Hanging hanging;
+  Field<const T> field;
+  T* ghost;
+
+  template <int width>
+  struct Loop {
+    Filling parts;
+
+    KOKKOS_FUNCTION void operator()(int k, int first, int end) const {
+      const auto& [nodes, values, ghosts] = parts;
+      const T* a = values.at(nodes.parents(k)[0]);
+      const T* b = values.at(nodes.parents(k)[1]);
+      T* own =
+          ghosts + static_cast<std::ptrdiff_t>(nodes.first_node + k - values.owned_nodes) * values.stride;
+      for (; first < end; first += width) {
+        T mean[width];
+        BAIN_UNROLL
+        for (int j = 0; j < width; ++j) mean[j] = midway(a[first + j], b[first + j]);
+        BAIN_UNROLL
+        for (int j = 0; j < width; ++j) own[first + j] = mean[j];
+      }
+    }
+  };
+};
+
+template <class T>
 void fill_hanging(const Hanging& hanging, const Field<const T>& field, const Borrowed<T>& ghost) {
-  for_each_value(
-      "fill hanging nodes", static_cast<int>(hanging.parents.size()), field.stride,
-      BAIN_LAMBDA(int k, int first, int end) {
-        const T* a = field.at(hanging.parents(k)[0]);
-        const T* b = field.at(hanging.parents(k)[1]);
-        T* own = ghost.data() +
-                 static_cast<std::ptrdiff_t>(hanging.first_node + k - field.owned_nodes) * field.stride;
-        for (int slot = first; slot < end; ++slot) own[slot] = midway(a[slot], b[slot]);
-      });
+  in_widths<Filling<T>::template Loop>("fill hanging nodes", static_cast<int>(hanging.parents.size()),
+                                       field.stride, Filling<T>{hanging, field, ghost.data()});
 }
+
+template <class T>
+struct Handing {
+  Hanging hanging;
+  Field<T> field;
+
+  template <int width>
+  struct Loop {
+    Handing parts;
+
+    KOKKOS_FUNCTION void operator()(int k, int first, int end) const {
+      const auto& [nodes, values] = parts;
+      for (; first < end; first += width) {
+        T* own = values.at(nodes.bearers(k)) + first;
+        auto sum = converted<Vector<T, width>>(own);
+        for (int child = nodes.first_child(k); child < nodes.first_child(k + 1); ++child)
+          add_scaled(sum, T(0.5), converted<Vector<T, width>>(values.at(nodes.children(child)) + first));
+        BAIN_UNROLL
+        for (int j = 0; j < width; ++j) own[j] = sum[j];
+      }
+    }
+  };
+};
 
 /// For nodal blocks this gives more than the constrained operator's diagonal, by just enough that the
 /// smoother's bound on the eigenvalues holds: x·Kx at a mean is at most the mean of x·Kx.
 template <class T>
 void hand_to_parents(const Hanging& hanging, const Field<T>& field) {
-  for_each_value(
-      "hand to parents", static_cast<int>(hanging.bearers.size()), field.stride,
-      BAIN_LAMBDA(int k, int first, int end) {
-        T* sum = field.at(hanging.bearers(k));
-        for (int child = hanging.first_child(k); child < hanging.first_child(k + 1); ++child) {
-          const T* part = field.at(hanging.children(child));
-          for (int slot = first; slot < end; ++slot) sum[slot] += part[slot] / 2;
-        }
-      });
+  in_widths<Handing<T>::template Loop>("hand to parents", static_cast<int>(hanging.bearers.size()),
+                                       field.stride, Handing<T>{hanging, field});
 }
 
 }  // namespace bain

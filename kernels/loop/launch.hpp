@@ -133,6 +133,18 @@ void for_each_value(const char* label, int count, int values, const Body& body) 
   if constexpr (!on_device) for_each(label, count, [=](int item) { body(item, 0, values); });
 }
 
+/// Runs `Loop<width>` on `parts`, with the largest width that divides the values of a node. So many stay in
+/// registers. A GPU's thread has one.
+template <template <int> class Loop, class Parts>
+void in_widths(const char* label, int nodes, int slots, const Parts& parts) {
+  const int run = device().teams ? 1 : slots;
+  if (run % 15 == 0) return for_each_value(label, nodes, slots, Loop<15>{parts});
+  if (run % 9 == 0) return for_each_value(label, nodes, slots, Loop<9>{parts});
+  if (run % 7 == 0) return for_each_value(label, nodes, slots, Loop<7>{parts});
+  if (run % 3 == 0) return for_each_value(label, nodes, slots, Loop<3>{parts});
+  for_each_value(label, nodes, slots, Loop<1>{parts});
+}
+
 KOKKOS_FORCEINLINE_FUNCTION void raise_to(double& most, double value) { most = value > most ? value : most; }
 
 /// Several results of one pass. Kokkos joins the threads' parts by adding them.

@@ -9,17 +9,6 @@ namespace bain {
 /// A node takes the mean of four of the other mesh's, of which any may be the same.
 using Stencil = Vector<int, 4>;
 
-/// Runs `Loop<width>` on `parts`, with the largest width that divides the values of a node. So many stay in
-/// registers. A GPU's thread has one.
-template <template <int> class Loop, class Parts>
-void in_widths(const char* label, int nodes, int slots, const Parts& parts) {
-  const int run = device().teams ? 1 : slots;
-  if (run % 9 == 0) return for_each_value(label, nodes, slots, Loop<9>{parts});
-  if (run % 7 == 0) return for_each_value(label, nodes, slots, Loop<7>{parts});
-  if (run % 3 == 0) return for_each_value(label, nodes, slots, Loop<3>{parts});
-  for_each_value(label, nodes, slots, Loop<1>{parts});
-}
-
 struct Interpolating {
   Array<const Stencil> stencils;
   Field<const double> from;
