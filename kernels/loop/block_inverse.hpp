@@ -7,7 +7,7 @@
 #include <KokkosBatched_Trsm_Serial_Impl.hpp>
 #include <KokkosBatched_Vector.hpp>
 
-#include "kernels/loop/backend.hpp"
+#include "kernels/loop/arrays.hpp"
 
 namespace bain {
 
@@ -67,14 +67,10 @@ KOKKOS_FORCEINLINE_FUNCTION void solve_with_pivoting(Scalar (&block)[n * n], Sca
   }
 }
 
-/// Of a symmetric block, by its lower half. The smoother is bound by reading these.
-template <class Scalar, int n>
-using BlockInverse = Vector<Scalar, packed_size(n)>;
-
 /// The inverse of the symmetric matrix `entry(i, j)`, which a large step can make indefinite. A device takes
 /// this way for every block: the block stays in registers, and a warp takes one branch.
 template <class Scalar, int n, class Entry>
-KOKKOS_FORCEINLINE_FUNCTION BlockInverse<Scalar, n> inverse_of(const Entry& entry) {
+KOKKOS_FORCEINLINE_FUNCTION Packed<Scalar, n> inverse_of(const Entry& entry) {
   Scalar block[n * n];
   Scalar whole[n * n];
   BAIN_UNROLL
@@ -86,7 +82,7 @@ KOKKOS_FORCEINLINE_FUNCTION BlockInverse<Scalar, n> inverse_of(const Entry& entr
     }
   }
   solve_with_pivoting<Scalar, n>(block, whole);
-  BlockInverse<Scalar, n> inverse;
+  Packed<Scalar, n> inverse;
   BAIN_UNROLL
   for (int i = 0; i < n; ++i) {
     BAIN_UNROLL
@@ -97,31 +93,25 @@ KOKKOS_FORCEINLINE_FUNCTION BlockInverse<Scalar, n> inverse_of(const Entry& entr
   return inverse;
 }
 
-/// Sets the `inverses` of the blocks `entry(node, i, j)` of so many `nodes` on a host, one in each lane of a
-/// pack, by Kokkos Kernels' LU. That does not pivot, which is stable if every pivot is positive. The other
-/// blocks are done again.
-template <class Scalar, int n, class Entry>
-BAIN_KERNEL void invert_in_packs(const int* nodes, int count, const Entry& entry,
-                                 BlockInverse<Scalar, n>* inverses) {
-  namespace batched = KokkosBatched;
-  using batched::Diag, batched::Side, batched::Trans, batched::Uplo;
-  using Blocked = batched::Algo::Trsm::Blocked;
-  constexpr int lanes = 64 / sizeof(Scalar);
-  using Lanes = batched::Vector<batched::SIMD<Scalar>, lanes>;
-  Lanes block[n * n];
-  Lanes whole[n * n];
-  for (; count > 0; count -= lanes, nodes += lanes) {
-    for (int lane = 0; lane < lanes; ++lane) {
-      const int node = nodes[lane < count ? lane : 0];
-      BAIN_UNROLL
-      for (int i = 0; i < n; ++i) {
-        BAIN_UNROLL
-        for (int j = 0; j <= i; ++j) block[i * n + j][lane] = entry(node, i, j);
+/// The inverses of the `given` blocks, one in each lane of a pack. A host takes Kokkos Kernels'
+/// LU. That does not pivot, which is stable if every pivot is positive. The other blocks are done again.
+template <class Real, int n>
+BAIN_KERNEL KOKKOS_FUNCTION void invert_pack(const Packed<Real, n>& given, Packed<Real, n>& inverse) {
+  using Scalar = Lane<Real>;
+  if constexpr (on_device) {
+    inverse = inverse_of<Scalar, n>(given);
+  } else {
+    namespace batched = KokkosBatched;
+    using batched::Diag, batched::Side, batched::Trans, batched::Uplo;
+    using Blocked = batched::Algo::Trsm::Blocked;
+    using Lanes = batched::Vector<batched::SIMD<Scalar>, width<Real>>;
+    Lanes block[n * n];
+    Lanes whole[n * n];
+    for (int i = 0; i < n; ++i) {
+      for (int j = 0; j < n; ++j) {
+        for (int lane = 0; lane < width<Real>; ++lane) block[i * n + j][lane] = get_lane(given(i, j), lane);
+        whole[i * n + j] = Scalar(i == j ? 1 : 0);
       }
-    }
-    for (int k = 0; k < n * n; ++k) {
-      if (k % n > k / n) block[k] = block[k % n * n + k / n];
-      whole[k] = Scalar(k % n == k / n ? 1 : 0);
     }
     const auto factors = dense<n, n>(&block[0]);
     const auto result = dense<n, n>(&whole[0]);
@@ -130,29 +120,19 @@ BAIN_KERNEL void invert_in_packs(const int* nodes, int count, const Entry& entry
         Scalar(1), factors, result);
     batched::SerialTrsm<Side::Left, Uplo::Upper, Trans::NoTranspose, Diag::NonUnit, Blocked>::invoke(
         Scalar(1), factors, result);
-    Lanes halves[packed_size(n)];
     for (int i = 0; i < n; ++i) {
-      for (int j = 0; j <= i; ++j) halves[packed(i, j)] = (whole[i * n + j] + whole[j * n + i]) * Scalar(0.5);
+      for (int j = 0; j <= i; ++j) {
+        const Lanes mean = (whole[i * n + j] + whole[j * n + i]) * Scalar(0.5);
+        for (int lane = 0; lane < width<Real>; ++lane) set_lane(inverse[packed(i, j)], lane, mean[lane]);
+      }
     }
-    for (int lane = 0; lane < lanes && lane < count; ++lane) {
-      const int node = nodes[lane];
+    for (int lane = 0; lane < width<Real>; ++lane) {
       bool definite = true;
       for (int i = 0; i < n; ++i) definite = definite && block[i * n + i][lane] > 0;
-      for (int k = 0; k < packed_size(n); ++k) inverses[node][k] = halves[k][lane];
-      if (!definite) inverses[node] = inverse_of<Scalar, n>([&](int i, int j) { return entry(node, i, j); });
+      if (definite) continue;
+      const auto again = inverse_of<Scalar, n>([&](int i, int j) { return get_lane(given(i, j), lane); });
+      for (int k = 0; k < packed_size(n); ++k) set_lane(inverse[k], lane, again[k]);
     }
-  }
-}
-
-/// y = inverse · x
-template <int n, class Scalar>
-KOKKOS_FORCEINLINE_FUNCTION void apply_block(const Scalar* inverse, const Scalar* x, Scalar* y) {
-  BAIN_UNROLL
-  for (int i = 0; i < n; ++i) {
-    Scalar sum = 0;
-    BAIN_UNROLL
-    for (int j = 0; j < n; ++j) sum += inverse[packed(i, j)] * x[j];
-    y[i] = sum;
   }
 }
 

@@ -2,60 +2,83 @@
 #pragma once
 
 #include "kernels/cell/tetrahedron.hpp"
-#include "kernels/loop/arrays.hpp"
 #include "kernels/loop/block_inverse.hpp"
+#include "kernels/loop/crossing.hpp"
 
 namespace bain {
 
+/// What is kept of a pack of nodes whose blocks have that `size`.
+template <class Real, int size>
+struct BlockPack {
+  Packed<Real, size> inverse;      ///< It is zero for a fixed slot.
+  Vector<Real, size - 2> weights;  ///< As in Blocks, unless the nodes are split.
+  Vector<Real, size> solution;     ///< The smoother's, so far.
+};
+
 /// The nodal blocks of one level. A node that only austenite patches touch is split: it has a 3×3 block, and
-/// the penalty's tangent for η. It never touches its place among the whole inverses, which therefore costs
-/// neither traffic nor resident memory.
+/// the penalty's tangent for η. The nodes come in runs. A run's packs of each size fill their room from its
+/// start, and the rest of that costs neither traffic nor resident memory.
 template <class Scalar, int N>
 struct Blocks {
   static constexpr int n = 3 + N;
+  static constexpr int run = on_device ? 1 : 256;  ///< So many stay in a cache from one loop to the next.
+  using Real = Pack<Scalar>;
   using Weights = Vector<Scalar, N + 1>;
 
   Blocks(int owned, Array<const SlotMask> supports, Array<Scalar> room_for_sums)
       : owned_nodes(owned),
         fixed(std::move(supports)),
         weights(zeros<Weights>("penalty weights", owned)),
-        sums(std::move(room_for_sums)),
+        sums{std::move(room_for_sums)},
         is_split(zeros<bool>("split nodes", owned)),
-        small_inverses(uninitialised<BlockInverse<Scalar, 3>>("small inverses", owned)),
-        whole_inverses(uninitialised<BlockInverse<Scalar, n>>("whole inverses", owned)) {}
+        small_packs(uninitialised<BlockPack<Real, 3>>("small inverses", runs() * packs)),
+        whole_packs(uninitialised<BlockPack<Real, n>>("whole inverses", runs() * packs)) {}
 
-  /// An entry of a node's block. A fixed slot has the identity's row and column.
-  KOKKOS_FORCEINLINE_FUNCTION Scalar entry(int node, int i, int j) const {
-    if (is_fixed(node, i) || is_fixed(node, j)) return i == j ? 1 : 0;
-    const Scalar sum = sums(static_cast<std::size_t>(node) * packed_size(n) + packed(i, j));
-    if (i < 3 || j < 3) return sum;
-    return sum + weights(node)[0] + (i == j ? weights(node)[i - 2] : 0);
+  int runs() const { return (owned_nodes + run - 1) / run; }
+
+  KOKKOS_FORCEINLINE_FUNCTION int end_of(int part) const {
+    return (part + 1) * run < owned_nodes ? (part + 1) * run : owned_nodes;
   }
 
   KOKKOS_FORCEINLINE_FUNCTION bool is_fixed(int node, int i) const { return (fixed(node) >> i & 1) != 0; }
 
-  /// Sets that flag, and returns it.
-  KOKKOS_FORCEINLINE_FUNCTION bool judge_split(int node) const {
-    const Scalar cell_part = sums(static_cast<std::size_t>(node) * packed_size(n) + packed(3, 3));
-    return is_split(node) = cell_part == 0 && weights(node)[1] > 0;
+  /// Calls `visit(nodes, pack)` for those of a run's nodes whose blocks have that `size`.
+  template <int size, class Visit>
+  KOKKOS_FORCEINLINE_FUNCTION void each_pack(int part, const Visit& visit) const {
+    const auto chosen = [&](int node) { return is_split(node) == (size == 3); };
+    if constexpr (run == 1) {  // A list would not stay in a GPU's registers.
+      if (chosen(part)) visit(NodePack<Real>{&part, 1}, pack_at<size>(part));
+    } else {
+      int nodes[run + lanes];
+      int count = 0;
+      for (int node = part * run; node < end_of(part); ++node) {
+        nodes[count] = node;
+        count += chosen(node) ? 1 : 0;
+      }
+      for (int k = count; k % lanes != 0; ++k) nodes[k] = nodes[k - 1];
+      for (int first = 0; first < count; first += lanes) {
+        visit(NodePack<Real>{nodes + first, std::min(count - first, lanes)},
+              pack_at<size>(part * packs + first / lanes));
+      }
+    }
   }
 
-  /// y = block⁻¹ x.
-  BAIN_KERNEL KOKKOS_FUNCTION void solve(int node, const Scalar* x, Scalar* y) const {
-    if (!is_split(node)) return apply_block<n>(whole_inverses(node).entry, x, y);
-    apply_block<3>(small_inverses(node).entry, x, y);
-    solve_split_eta(node, 1, x + eta_slot(0), y + eta_slot(0));
+  KOKKOS_FUNCTION void invert(int part) const {
+    for (int node = part * run; node < end_of(part); ++node)
+      is_split(node) = sums.at(node)[packed(3, 3)] == 0 && weights(node)[1] > 0;
+    invert_packs<3>(part);
+    invert_packs<n>(part);
   }
 
   /// y = `sign` × (the penalty's tangent)⁻¹ x. A threshold on austenite adds a term of rank one to its
   /// diagonal.
-  template <class Real>
-  KOKKOS_FORCEINLINE_FUNCTION void solve_split_eta(int node, Scalar sign, const Scalar* x, Real* y) const {
+  template <class Given>
+  KOKKOS_FORCEINLINE_FUNCTION void solve_split_eta(int node, Scalar sign, const Given* x, double* y) const {
     const Weights& weight = weights(node);
     for (int i = 0; i < N; ++i) y[i] = sign * x[i] / weight[1 + i];
     if (weight[0] == 0) return;
     const auto compliance = [&](int i) { return is_fixed(node, eta_slot(i)) ? 0 : 1 / weight[1 + i]; };
-    Real sum = 0;
+    double sum = 0;
     Scalar total = 1 / weight[0];
     for (int i = 0; i < N; ++i) {
       sum += y[i];
@@ -64,66 +87,119 @@ struct Blocks {
     for (int i = 0; i < N; ++i) y[i] -= sum / total * compliance(i);
   }
 
+  /// Sets each fixed slot among a node's `values` to that of `given`, or to zero.
+  KOKKOS_FORCEINLINE_FUNCTION void hold_supports(int node, double* values,
+                                                 const double* given = nullptr) const {
+    if (fixed(node) == 0) return;
+    for (int k = 0; k < n; ++k) {
+      if (is_fixed(node, k)) values[k] = given != nullptr ? given[k] : 0;
+    }
+  }
+
   int owned_nodes;
   Array<const SlotMask> fixed;
   Array<Weights> weights;  ///< The penalty's stiffness against each phase.
-  Array<Scalar> sums;      ///< The packed blocks of the cell and contact terms, while they are formed.
+  Nodal<Scalar, packed_size(n)>
+      sums;  ///< The packed blocks of the cell and contact terms, while they are formed.
   Array<bool> is_split;
-  Array<BlockInverse<Scalar, 3>> small_inverses;
-  Array<BlockInverse<Scalar, n>> whole_inverses;
-};
+  Array<BlockPack<Real, 3>> small_packs;
+  Array<BlockPack<Real, n>> whole_packs;
 
-template <class Scalar, int N>
-struct BlockInversion {
-  static constexpr int run = on_device ? 1 : 1024;  // Nodes for each call.
-  Blocks<Scalar, N> blocks;
+ private:
+  static constexpr int lanes = width<Real>;
+  static constexpr std::size_t packs = run / lanes;
 
-  KOKKOS_FUNCTION void operator()(int part) const {
-    if constexpr (on_device) {
-      const auto entry = [&](int i, int j) { return blocks.entry(part, i, j); };
-      if (blocks.judge_split(part)) {
-        blocks.small_inverses(part) = inverse_of<Scalar, 3>(entry);
-      } else {
-        blocks.whole_inverses(part) = inverse_of<Scalar, 3 + N>(entry);
-      }
+  template <int size>
+  KOKKOS_FORCEINLINE_FUNCTION BlockPack<Real, size>& pack_at(std::size_t index) const {
+    if constexpr (size == 3) {
+      return small_packs(index);
     } else {
-      int nodes[2][run];  // The whole, and the split.
-      int counts[2] = {};
-      for (int node = part * run; node < (part + 1) * run && node < blocks.owned_nodes; ++node) {
-        const int split = blocks.judge_split(node) ? 1 : 0;
-        nodes[split][counts[split]++] = node;
+      return whole_packs(index);
+    }
+  }
+
+  template <int size>
+  KOKKOS_FORCEINLINE_FUNCTION void invert_packs(int part) const {
+    each_pack<size>(part, [&](const NodePack<Real>& nodes, BlockPack<Real, size>& pack) {
+      auto block = converted<Packed<Real, size>>(
+          nodes.template load<packed_size(size)>([&](int node) { return sums.at(node); }));
+      if constexpr (size == n) {
+        pack.weights = nodes.template load<N + 1>([&](int node) { return weights(node).entry; });
+        BAIN_DEVICE_UNROLL
+        for (int i = 0; i < N; ++i) {
+          BAIN_DEVICE_UNROLL
+          for (int j = 0; j < N; ++j) {
+            if (j <= i) block[packed(eta_slot(i), eta_slot(j))] += pack.weights[0];
+          }
+          block[packed(eta_slot(i), eta_slot(i))] += pack.weights[1 + i];
+        }
       }
-      const auto entry = [&](int node, int i, int j) { return blocks.entry(node, i, j); };
-      invert_in_packs<Scalar, 3 + N>(nodes[0], counts[0], entry, blocks.whole_inverses.data());
-      invert_in_packs<Scalar, 3>(nodes[1], counts[1], entry, blocks.small_inverses.data());
+      cut_off_supports(nodes, 1, block);
+      invert_pack(block, pack.inverse);
+      cut_off_supports(nodes, 0, pack.inverse);
+    });
+  }
+
+  /// Leaves only this `diagonal` in the row and the column of each fixed slot.
+  template <int size>
+  KOKKOS_FORCEINLINE_FUNCTION void cut_off_supports(const NodePack<Real>& nodes, Scalar diagonal,
+                                                    Packed<Real, size>& block) const {
+    for (int lane = 0; lane < lanes; ++lane) {
+      if (fixed(nodes.node[lane]) == 0) continue;
+      BAIN_DEVICE_UNROLL
+      for (int i = 0; i < size; ++i) {
+        if (!is_fixed(nodes.node[lane], i)) continue;
+        BAIN_DEVICE_UNROLL
+        for (int j = 0; j < size; ++j) set_lane(block[packed(i, j)], lane, i == j ? diagonal : 0);
+      }
     }
   }
 };
 
 template <class Scalar, int N>
 void invert_blocks(const Blocks<Scalar, N>& blocks) {
-  constexpr int run = BlockInversion<Scalar, N>::run;
-  for_each("invert blocks", (blocks.owned_nodes + run - 1) / run, BlockInversion<Scalar, N>{blocks});
+  for_each(
+      "invert blocks", blocks.runs(), BAIN_LAMBDA(int part) { blocks.invert(part); });
 }
 
+/// y = block⁻¹ x, where a fixed slot has the identity's row. It takes x in the level's precision too.
 template <class Scalar, int N>
-void apply_inverse_blocks(const Blocks<Scalar, N>& blocks, const Nodal<const double, 3 + N>& x,
-                          const Nodal<double, 3 + N>& y) {
-  for_each(
-      "apply blocks", blocks.owned_nodes, BAIN_LAMBDA(int node) {
-        Scalar in[3 + N];
-        Scalar out[3 + N];
-        for (int k = 0; k < 3 + N; ++k) in[k] = static_cast<Scalar>(x.at(node)[k]);
-        blocks.solve(node, in, out);
-        for (int k = 0; k < 3 + N; ++k) y.at(node)[k] = out[k];
-      });
-}
+struct InverseBlocks {
+  using Real = Pack<Scalar>;
+  Blocks<Scalar, N> blocks;
+  Nodal<Scalar, 3 + N> rounded;
+  Nodal<const double, 3 + N> x;
+  Nodal<double, 3 + N> y;
+
+  KOKKOS_FUNCTION void operator()(int part) const {
+    apply<3>(part);
+    apply<3 + N>(part);
+  }
+
+  template <int size>
+  KOKKOS_FORCEINLINE_FUNCTION void apply(int part) const {
+    blocks.template each_pack<size>(
+        part, [&](const NodePack<Real>& nodes, const BlockPack<Real, size>& pack) {
+          const auto given = nodes.template load<size>([&](int node) { return rounded.at(node); });
+          nodes.hand_over(times(pack.inverse, given), [&](int node, const Scalar* found) {
+            for (int k = 0; k < size; ++k) y.at(node)[k] = found[k];
+            if (size == 3)
+              blocks.solve_split_eta(node, 1, x.at(node) + eta_slot(0), y.at(node) + eta_slot(0));
+            blocks.hold_supports(node, y.at(node), x.at(node));
+          });
+        });
+  }
+};
 
 template <class Scalar, int N>
 void block_diagonal(const Blocks<Scalar, N>& blocks, const Nodal<double, 3 + N>& y) {
   for_each(
       "block diagonal", blocks.owned_nodes, BAIN_LAMBDA(int node) {
-        for (int k = 0; k < 3 + N; ++k) y.at(node)[k] = blocks.entry(node, k, k);
+        const auto& weight = blocks.weights(node);
+        for (int k = 0; k < 3 + N; ++k) {
+          const Scalar entry = blocks.sums.at(node)[packed(k, k)] + (k < 3 ? 0 : weight[0] + weight[k - 2]);
+          y.at(node)[k] = blocks.is_fixed(node, k) ? 1 : entry;
+        }
       });
 }
 

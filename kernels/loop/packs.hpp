@@ -3,54 +3,10 @@
 
 #include <array>
 
+#include "kernels/loop/crossing.hpp"
 #include "kernels/loop/patches.hpp"
 
 namespace bain {
-
-/// How the first `count` values of a node move between its place and one lane of as many packs. They move in
-/// pieces of 16 bytes, and cross lanes in a transposition; three floats are moved as four, since every node
-/// has a fourth value.
-template <class Real, int count>
-class Crossing {
-  static constexpr int piece = piece_length<Real>;
-  static constexpr int pieces = width<Real> % piece != 0 ? 0 : count == 3 && piece == 4 ? 1 : count / piece;
-
- public:
-  static constexpr int room = count < piece * pieces ? piece * pieces : count;
-
-  explicit Crossing(int lane) : lane_(lane), offset_(lane % piece * sizeof(Real) + lane / piece * 16) {}
-
-  void load(Real* packs, const Lane<Real>* values) const {
-    BAIN_UNROLL
-    for (int p = 0; p < pieces; ++p) std::memcpy(place(packs, p), values + piece * p, 16);
-    BAIN_UNROLL
-    for (int k = piece * pieces; k < count; ++k) set_lane(packs[k], lane_, values[k]);
-  }
-
-  /// After all lanes are loaded, and before any is added.
-  static void transpose(Real* packs) {
-    if constexpr (pieces > 0) {
-      BAIN_UNROLL
-      for (int p = 0; p < pieces; ++p) transpose_pieces(packs + piece * p);
-    }
-  }
-
-  template <class Sum>
-  void add(Real* packs, Sum* sums) const {
-    if constexpr (pieces > 0) {
-      BAIN_UNROLL
-      for (int p = 0; p < pieces; ++p) add_piece<Lane<Real>>(sums + piece * p, place(packs, p));
-    }
-    BAIN_UNROLL
-    for (int k = piece * pieces; k < count; ++k) sums[k] += get_lane(packs[k], lane_);
-  }
-
- private:
-  char* place(Real* packs, int p) const { return reinterpret_cast<char*>(packs + piece * p) + offset_; }
-
-  int lane_;
-  std::size_t offset_;
-};
 
 /// A node's values in a lower precision. With the `shift` of a nearby node's displacement, the strains keep
 /// their digits.

@@ -91,9 +91,9 @@ BAIN_FUNCTION Real diffuseness(const Vector<Real, phases>& eta) {
 /// phase.
 template <class Scalar, int phases, class Real>
 BAIN_FUNCTION void add_penalty_tangent(const Vector<Scalar, phases>& weight, const Real* x, Real* y) {
-  Real sum(0);
+  Real sum = x[0];
   BAIN_UNROLL
-  for (int i = 1; i < phases; ++i) sum += x[i - 1];
+  for (int i = 2; i < phases; ++i) sum += x[i - 1];
   BAIN_UNROLL
   for (int i = 1; i < phases; ++i) y[i - 1] += weight[i] * x[i - 1] + weight[0] * sum;
 }

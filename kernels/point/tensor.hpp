@@ -250,21 +250,27 @@ struct Packed {
   BAIN_FUNCTION const Real& operator()(int i, int j) const { return entry[packed(i, j)]; }
 };
 
+template <class Entry, int n, class Values>
+BAIN_FUNCTION Values times(const Packed<Entry, n>& matrix, const Values& x) {
+  static_assert(entries<Values> == n);
+  Values y;
+  BAIN_UNROLL
+  for (int i = 0; i < n; ++i) y[i] = matrix(i, 0) * x[0];
+  BAIN_UNROLL
+  for (int j = 1; j < n; ++j) {
+    BAIN_UNROLL
+    for (int i = 0; i < n; ++i) y[i] += matrix(i, j) * x[j];
+  }
+  return y;
+}
+
 template <class Real>
 using Stiffness = Packed<Real, 6>;
 
 /// The stress of an engineering strain.
 template <class Modulus, class Real>
 BAIN_FUNCTION Symmetric<Real> stress_of(const Stiffness<Modulus>& stiffness, const Symmetric<Real>& strain) {
-  Symmetric<Real> stress;
-  BAIN_UNROLL
-  for (int i = 0; i < 6; ++i) stress[i] = stiffness(i, 0) * strain[0];
-  BAIN_UNROLL
-  for (int j = 1; j < 6; ++j) {
-    BAIN_UNROLL
-    for (int i = 0; i < 6; ++i) stress[i] += stiffness(i, j) * strain[j];
-  }
-  return stress;
+  return times(stiffness, strain);
 }
 
 }  // namespace bain

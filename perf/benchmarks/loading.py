@@ -19,7 +19,7 @@ LOOPS = [
 KERNELS = re.findall(r"^(?:inline |BAIN_KERNEL )?void (\w+)\(", "".join(LOOPS), re.MULTILINE)
 PARALLEL = re.compile(
     r"Kokkos::(parallel_|deep_copy|Impl::Parallel)"
-    rf"|bain::(in_parts|invert_in_packs|{'|'.join(KERNELS)})\b"
+    rf"|bain::(in_parts|invert_pack|{'|'.join(KERNELS)})\b"
     r"|\bVec(Set|Copy|Scale|AXPY|AYPX|WAXPY|AXPBY|AXPBYPCZ|MAXPY|Dot|MDot|Norm|PointwiseMult)\b"
     r"|MatSetValuesCOO"
 )

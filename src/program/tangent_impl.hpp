@@ -18,16 +18,12 @@ class TangentOf final : public Tangent {
       : model_(model),
         grid_(grid),
         state_(zeros<Scalar>("state", size(grid.nodes))),
-        room_(zeros<Scalar>("work", static_cast<std::size_t>(grid.nodes) * std::max(3 * n, packed_size(n)))),
+        room_(zeros<Scalar>("work", static_cast<std::size_t>(grid.nodes) * packed_size(n))),
         change_(part_of_room(0, n)),
         force_(part_of_room(n, 2 * n)),
         flags_(zeros<int>("node flags", grid.nodes)),
         schedule_(grid.make_schedule()),
-        work_{{grid.owned_nodes, grid.fixed, part_of_room(0, packed_size(n))},
-              {change_},
-              {force_},
-              {part_of_room(2 * n, 2 * n + 3)},
-              {part_of_room(2 * n + 3, 3 * n)}} {}
+        work_{{grid.owned_nodes, grid.fixed, room_}, {change_}, {force_}} {}
 
   void linearise(const Linearisation& at) override {
     const auto& [step, state, weights, contact, unloaded] = at;
@@ -106,15 +102,18 @@ class TangentOf final : public Tangent {
     pass.run_all();
   }
 
-  void remainder(Vec /*b*/, Vec /*x*/, Vec result) const override {
+  void remainder(Vec /*b*/, Vec x, Vec result) const override {
     const auto timer = grid_.profile.time(Phase::smoother_tangent);
     add_product(Fidelity::stressless);
-    finish_remainder(work_, {Writing(result).view()});
+    finish_remainder(work_, {Reading(x).view()}, {Writing(result).view()});
   }
 
   void apply_inverse_blocks(Vec x, Vec y) const override {
     const auto timer = grid_.profile.time(Phase::apply_blocks);
-    bain::apply_inverse_blocks(work_.blocks, {Reading(x).view()}, {Writing(y).view()});
+    const Reading given(x);
+    convert<Scalar>(given.view(), split(change_).owned);
+    for_each("apply blocks", work_.blocks.runs(),
+             InverseBlocks<Scalar, N>{work_.blocks, work_.change, {given.view()}, {Writing(y).view()}});
   }
 
   void diagonal(Vec y) const override {
@@ -146,11 +145,10 @@ class TangentOf final : public Tangent {
   template <class Use>
   void with_block_sums(const Use& use) const {
     const Nodal<const Scalar, n> state{state_, strain_};
-    const Nodal<Scalar, packed_size(n)> sums{work_.blocks.sums};
-    set_zero<Scalar>(work_.blocks.sums);
+    const Nodal<Scalar, packed_size(n)> sums = work_.blocks.sums;
+    set_zero<Scalar>(room_);
     grid_.overlap(
-        schedule_, field_of(work_.blocks.sums, grid_.owned_nodes, packed_size(n)), grid_.halo,
-        [&](const Sweep& sweep) {
+        schedule_, field_of(room_, grid_.owned_nodes, packed_size(n)), grid_.halo, [&](const Sweep& sweep) {
           auto whole = task("blocks", mixed,
                             BlockTerm<Scalar, N, List, exact>{
                                 {{{state}, sums}}, in_solid(model_, sweep.patches.solid, centroid_)});

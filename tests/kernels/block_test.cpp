@@ -8,17 +8,19 @@ namespace {
 
 using Block = Eigen::Matrix<double, 9, 9>;
 
-Block unpacked(const BlockInverse<double, 9>& inverse) {
-  return Block::NullaryExpr([&](int i, int j) { return inverse[packed(i, j)]; });
-}
-
 /// A device's way, and a host's.
 std::array<Block, 2> block_inverses(const Block& block) {
-  const int node = 0;
-  BlockInverse<double, 9> in_a_pack{};
-  invert_in_packs<double, 9>(
-      &node, 1, [&](int, int i, int j) { return block(i, j); }, &in_a_pack);
-  return {unpacked(inverse_of<double, 9>(block)), unpacked(in_a_pack)};
+  constexpr int own = width<Pack<double>> - 1;
+  Packed<Pack<double>, 9> given{};
+  Packed<Pack<double>, 9> pack{};
+  for (int k = 0; k < 81; ++k) {
+    given[packed(k / 9, k % 9)] = k / 9 == k % 9 ? 1.0 : 0.0;
+    set_lane(given[packed(k / 9, k % 9)], own, block(k / 9, k % 9));
+  }
+  invert_pack(given, pack);
+  const auto alone = inverse_of<double, 9>(block);
+  return {Block::NullaryExpr([&](int i, int j) { return alone[packed(i, j)]; }),
+          Block::NullaryExpr([&](int i, int j) { return get_lane(pack[packed(i, j)], own); })};
 }
 
 Block random_block(Random& random) {
@@ -37,9 +39,8 @@ TEST(Block, ADefiniteBlockIsSolved) {
   const Block block = random_block(random) + 9 * Block::Identity();
   const Eigen::Vector<double, 9> x = random_block(random).col(0);
   const Eigen::Vector<double, 9> b = block * x;
-  Eigen::Vector<double, 9> found;
-  apply_block<9>(inverse_of<double, 9>(block).entry, b.data(), found.data());
-  EXPECT_TRUE(found.isApprox(x, 1e-14));
+  const auto found = times(inverse_of<double, 9>(block), converted<Vector<double, 9>>(b));
+  EXPECT_TRUE((Eigen::Vector<double, 9>(found.entry).isApprox(x, 1e-14)));
   expect_as_good_as_pivoting(block);
 }
 
