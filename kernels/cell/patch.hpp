@@ -9,6 +9,26 @@
 
 namespace bain {
 
+/// The pairs of a patch's nodes that share a cell. Each node's first is with itself.
+struct PatchLinks {
+  static constexpr int max_links = 295;
+  static constexpr int max_kinds = 31;
+
+  /// Sums over the cells that a pair shares. Many pairs have the same.
+  struct Kind {
+    float cells;
+    Symmetric<float> gradients;  ///< ∇Nₐ ⊗ ∇N_b by the lattice coordinates, as an engineering strain.
+  };
+  struct Link {
+    std::uint8_t node, kind;
+  };
+
+  int kind_count;
+  Kind kinds[max_kinds];
+  Link all[max_links];
+  std::uint16_t first[36];  ///< Of each node.
+};
+
 struct PatchLayout {
   static constexpr int max_depth = 2;
   static constexpr int max_nodes = 35;
@@ -28,6 +48,8 @@ struct PatchLayout {
   std::uint8_t corners[4 * max_cells];        ///< 4 × cell + vertex, sorted by their node,
   std::uint16_t first_corner[max_nodes + 1];  ///< and where those of each node begin.
   std::uint8_t between[max_nodes][2];         ///< The two nodes of the level before that each lies between.
+
+  PatchLinks links;
 
   // Its eight children, as patches that are refined once less: their nodes, and the gradients of their
   // lattice coordinates by its own.

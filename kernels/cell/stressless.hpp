@@ -17,6 +17,39 @@ BAIN_FUNCTION Shape<Real> mapped(const Symmetric<Real>& map, Shape<Real> shape) 
   return shape;
 }
 
+/// The stiffness against a displacement whose shape function has that `gradient`: Lᵢₖⱼₗ gₖ gₗ.
+template <class Modulus, class Real>
+BAIN_FUNCTION Symmetric<Real> acoustic_tensor(const Stiffness<Modulus>& stiffness,
+                                              const Vector<Real, 3>& gradient) {
+  Symmetric<Real> tensor;
+  BAIN_UNROLL
+  for (int j = 0; j < 3; ++j) {
+    Symmetric<Real> stress;
+    BAIN_UNROLL
+    for (int k = 0; k < 6; ++k) {
+      stress[k] = stiffness(k, voigt(j, 0)) * gradient[0] + stiffness(k, voigt(j, 1)) * gradient[1] +
+                  stiffness(k, voigt(j, 2)) * gradient[2];
+    }
+    const Vector<Real, 3> force = apply(stress, gradient);
+    BAIN_UNROLL
+    for (int i = 0; i <= j; ++i) tensor[voigt(i, j)] = force[i];
+  }
+  return tensor;
+}
+
+/// Adds the displacement's part of each vertex's packed block. `turn` takes it from the lattice's axes to the
+/// displacement's.
+template <class Modulus, class Real, class Turn, class Add>
+BAIN_FUNCTION void add_displacement_blocks(const Stiffness<Modulus>& stiffness, const Shape<Real>& shape,
+                                           const Turn& turn, const Add& add_to) {
+  BAIN_DEVICE_UNROLL
+  for (int a = 0; a < 4; ++a) {
+    const Symmetric<Real> block = turn(acoustic_tensor(stiffness, shape.gradient[a]));
+    BAIN_UNROLL
+    for (int k = 0; k < 6; ++k) add_to(a, packed(voigt_row(k), voigt_column(k)), shape.volume * block[k]);
+  }
+}
+
 /// The part of dH that a displacement gives, and its transpose.
 template <class Real>
 class Straining {
@@ -37,51 +70,23 @@ class Straining {
     return product(transposed(left_), displacement_gradient(shape_, direction));
   }
 
-  /// For a unit displacement of one vertex, as an engineering strain.
-  BAIN_FUNCTION Symmetric<Real> of_unit(int vertex, int axis) const {
-    Matrix<Real> outer;
-    BAIN_UNROLL
-    for (int k = 0; k < 9; ++k) outer[k] = left_(axis, k / 3) * shape_.gradient[vertex][k % 3];
-    return engineering(outer);
-  }
-
   template <class Add>
   BAIN_FUNCTION void add_forces(const Symmetric<Real>& stress, const Add& add_to) const {
     add_nodal_forces(shape_, product(left_, stress), add_to);
+  }
+
+  template <class Modulus, class Add>
+  BAIN_FUNCTION void add_blocks(const Stiffness<Modulus>& stiffness, const Add& add_to) const {
+    const auto turn = [this](const Symmetric<Real>& block) {
+      return symmetric_product(product(left_, block), transposed(left_));
+    };
+    add_displacement_blocks(stiffness, shape_, turn, add_to);
   }
 
  private:
   Matrix<Real> left_;  // Fe R
   Shape<Real> shape_;  // With the gradients R Ft⁻¹ ∇Nₐ.
 };
-
-/// Adds the packed blocks of the displacement, and of so many variants, whose −dH are the `transformations`.
-template <int N, class Real, class Stress, class Add>
-BAIN_FUNCTION void add_stressless_blocks(const Straining<Real>& straining, const Stress& stress_for,
-                                         const Symmetric<Real>* transformations, const Add& add_to) {
-  constexpr Lane<Real> share = 0.25;  // Nₐ
-  BAIN_DEVICE_UNROLL
-  for (int a = 0; a < 4; ++a) {
-    Symmetric<Real> strains[3];
-    BAIN_UNROLL
-    for (int i = 0; i < 3; ++i) {
-      const Symmetric<Real> stress = stress_for(strains[i] = straining.of_unit(a, i));
-      BAIN_UNROLL
-      for (int j = 0; j <= i; ++j) add_to(a, packed(i, j), dot(stress, strains[j]));
-      BAIN_UNROLL
-      for (int j = 0; j < N; ++j) add_to(a, packed(eta_slot(j), i), -share * dot(stress, transformations[j]));
-    }
-  }
-  BAIN_DEVICE_UNROLL
-  for (int i = 0; i < N; ++i) {
-    const Symmetric<Real> stress = scaled(share * share, stress_for(transformations[i]));
-    for (int j = 0; j <= i; ++j) {
-      const Real entry = dot(stress, transformations[j]);
-      BAIN_UNROLL
-      for (int a = 0; a < 4; ++a) add_to(a, packed(eta_slot(i), eta_slot(j)), entry);
-    }
-  }
-}
 
 /// A cell in which the penalty holds η at zero.
 template <class Real>
@@ -95,20 +100,16 @@ class StresslessAustenite {
 
   template <class Direction, class Add>
   BAIN_FUNCTION void tangent(const Direction& direction, const Add& add_to) const {
-    straining_.add_forces(stress_for(engineering(straining_.along(direction))), add_to);
+    straining_.add_forces(
+        scaled(volume_, stress_of(law_.stiffness, engineering(straining_.along(direction)))), add_to);
   }
 
   template <class Add>
   BAIN_FUNCTION void blocks(const Add& add_to) const {
-    add_stressless_blocks<0, Real>(
-        straining_, [this](const Symmetric<Real>& strain) { return stress_for(strain); }, nullptr, add_to);
+    straining_.add_blocks(law_.stiffness, add_to);
   }
 
  private:
-  BAIN_FUNCTION Symmetric<Real> stress_for(const Symmetric<Real>& strain) const {
-    return scaled(volume_, stress_of(law_.stiffness, strain));
-  }
-
   const Austenite<Lane<Real>>& law_;
   Real volume_;
   Straining<Real> straining_;
@@ -127,9 +128,8 @@ class StresslessMixture {
         volume_(shape.volume * inverse_.determinant),
         straining_(straining_of(mapped(inverse_.tensor, shape), state)) {}
 
-  /// Adds the forces on the displacement, and returns that on the η of each vertex.
   template <class Direction, class Add>
-  BAIN_FUNCTION Vector<Real, N> tangent(const Direction& direction, const Add& add_to) const {
+  BAIN_FUNCTION void tangent(const Direction& direction, const Add& add_to) const {
     const Symmetric<Real> d_stretch = mixing_.derivative(law_.stretch_sum(at_centroid<Real, N>(direction)));
     const Symmetric<Real> d_strain =
         engineering(minus_product(straining_.along(direction), d_stretch, inverse_.tensor));
@@ -137,29 +137,35 @@ class StresslessMixture {
     straining_.add_forces(stress, add_to);
     const Symmetric<Real> drive =
         scaled(Lane<Real>(-0.25), mixing_.pull_back(product(stress, inverse_.tensor)));
-    Vector<Real, N> force;
     BAIN_UNROLL
-    for (int i = 0; i < N; ++i) force[i] = dot(drive, law_.stretch[i]);
-    return force;
+    for (int i = 0; i < N; ++i) {
+      const Real force = dot(drive, law_.stretch[i]);
+      BAIN_UNROLL
+      for (int a = 0; a < 4; ++a) add_to(a, eta_slot(i), force);
+    }
   }
 
-  template <class Add>
-  BAIN_FUNCTION void blocks(const Add& add_to) const {
-    Symmetric<Real> transformations[N];
+  /// The entries between two variants are the same for all vertices, and go to `between(i, j, value)`.
+  template <class Add, class Between>
+  BAIN_FUNCTION void blocks(const Add& add_to, const Between& between) const {
+    const Stiffness<Real> stiffness = law_.mixed_stiffness(eta_);
+    straining_.add_blocks(stiffness, add_to);
+    Symmetric<Real> strains[N];  // The dH of a vertex's variants, whose Nₐ is a quarter.
     BAIN_DEVICE_UNROLL
     for (int i = 0; i < N; ++i) {
-      transformations[i] = engineering(
-          product(mixing_.derivative(converted<Symmetric<Real>>(law_.stretch[i])), inverse_.tensor));
+      const Symmetric<Real> d_stretch = mixing_.derivative(converted<Symmetric<Real>>(law_.stretch[i]));
+      strains[i] = scaled(Lane<Real>(-0.25), engineering(product(d_stretch, inverse_.tensor)));
+      const Symmetric<Real> stress = scaled(volume_, stress_of(stiffness, strains[i]));
+      straining_.add_forces(
+          stress, [&](int a, int k, const Real& force) { add_to(a, packed_size(eta_slot(i)) + k, force); });
+      for (int j = 0; j <= i; ++j) between(i, j, dot(stress, strains[j]));
     }
-    const Stiffness<Real> stiffness = scaled(volume_, law_.mixed_stiffness(eta_));
-    add_stressless_blocks<N>(
-        straining_, [&](const Symmetric<Real>& strain) { return stress_of(stiffness, strain); },
-        transformations, add_to);
   }
 
  private:
   template <class State>
-  BAIN_FUNCTION Straining<Real> straining_of(const Shape<Real>& shape, const State& state) const {
+  BAIN_FUNCTION Straining<Real> straining_of(Shape<Real> shape, const State& state) const {
+    shape.volume = volume_;
     Matrix<Real> elastic = displacement_gradient(shape, state);
     add(elastic, full(inverse_.tensor));
     return {law_.austenite.measure, shape, elastic};

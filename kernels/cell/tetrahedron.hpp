@@ -126,6 +126,15 @@ Rule<Scalar> four_point_rule() {
   return {4, Scalar(0.25), Scalar((1 - extra) / 4), Scalar(extra)};
 }
 
+/// Among a node's `values(slot)`, from the `first` on.
+template <int N, class Values>
+BAIN_FUNCTION auto eta_among(const Values& values, int first = 0) {
+  Vector<std::decay_t<decltype(values(0))>, N> eta;
+  BAIN_UNROLL
+  for (int i = 0; i < N; ++i) eta[i] = values(first + eta_slot(i));
+  return eta;
+}
+
 template <class Real, int N, class Field>
 BAIN_FUNCTION Vector<Real, N> at_centroid(const Field& field) {
   Vector<Real, N> eta;

@@ -35,13 +35,10 @@ BAIN_KERNEL void run_pack(const PackSource& patches, const Term& term, const int
                           const Seam<Lane<Real>>& seam) {
   using In = Crossing<Real, Term::reads>;
   using Out = Crossing<Real, Term::adjacent>;
-  constexpr int raw = Term::fields * Term::reads;
-  const auto place = [](int k) {
-    return k < raw ? k / Term::reads * In::room + k % Term::reads : k - raw + Term::fields * In::room;
-  };
+  const auto place = [](int k) { return k / Term::reads * In::room + k % Term::reads; };
   const PatchLayout& layout = patches.layout;
   const int nodes = layout.nodes;
-  Real in[PatchLayout::max_nodes][Term::fields * In::room + Term::derived];
+  Real in[PatchLayout::max_nodes][Term::fields * In::room];
   constexpr int out_room = std::max(Out::room, Term::outputs);
   Real out[PatchLayout::max_nodes][out_room];
   Frame<Real> frame;
@@ -78,13 +75,14 @@ BAIN_KERNEL void run_pack(const PackSource& patches, const Term& term, const int
   for (int n = 0; n < nodes; ++n) {
     BAIN_UNROLL
     for (int f = 0; f < Term::fields; ++f) In::transpose(in[n] + f * In::room);
-    if constexpr (Term::derived > 0) {
-      BAIN_UNROLL
-      for (int k = 0; k < Term::derived; ++k)
-        in[n][place(raw + k)] = term.derive(k, [&](int j) { return in[n][place(j)]; });
-    }
     BAIN_UNROLL
     for (int k = 0; k < out_room; ++k) out[n][k] = Lane<Real>(0);
+  }
+  if constexpr (Term::quadratic > 0) {
+    add_quadratic_forces<Term::quadratic>(
+        layout.links, nodes, frame,
+        [&](int n) { return term.source([&](int k) { return in[n][place(k)]; }); },
+        [&](int n, int k, const Real& value) { out[n][k] = value; });
   }
   const auto places = [&] { return PatchPlaces<Real>(frame, patches.axes != nullptr, axes); };
   if (patches.moments != nullptr) {

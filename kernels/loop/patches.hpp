@@ -3,17 +3,17 @@
 // It runs a Term, which says what to read and what to do with it:
 //   Scalar                     the precision of the arithmetic
 //   input[fields], reads       nodal fields, and how many leading values of each are used
-//   derived, derive(k, raw)    further values that follow from one node's
+//   quadratic, source(values)  how many η have quadratic terms, and their Source from one node's values
 //   outputs, target(node, k)   where the results of a node are added
 //   turn_sums(rotation, at)    turns a node's results; the first three values of an input are a vector
-//   cell(shape, in, add)       the cell code; in(vertex, k) counts through the fields, then the derived
-//   values
+//   cell(shape, in, add)       the cell code; in(vertex, k) counts through the fields
 #pragma once
 
 #include <cstdint>
 
 #include "kernels/cell/axes.hpp"
 #include "kernels/cell/mean_strain.hpp"
+#include "kernels/cell/quadratic.hpp"
 #include "kernels/loop/chunks.hpp"
 
 namespace bain {
@@ -60,7 +60,7 @@ struct TermBase {
   using Scalar = Real;
   static constexpr int fields = field_count;
   static constexpr int reads = read_count;
-  static constexpr int derived = 0;
+  static constexpr int quadratic = 0;
   static constexpr int outputs = output_count;
   static constexpr int adjacent = output_count;  ///< So many of them lie side by side in `output`.
 
@@ -82,6 +82,33 @@ struct TermBase {
     return [&in, index](int vertex, int slot) { return in(vertex, index * reads + slot); };
   }
 };
+
+/// The values at a node that `add_cell` reads: those of the fields, and then its Source.
+template <class Term>
+inline constexpr int values_of = Term::fields* Term::reads + 3 * Term::quadratic;
+
+template <class Term, class Real>
+BAIN_FUNCTION void append_source(const Term& term, Real* values) {
+  if constexpr (Term::quadratic > 0) {
+    constexpr int n = Term::quadratic;
+    const Source<Real, n> source = term.source([&](int k) { return values[k]; });
+    Real* next = values + Term::fields * Term::reads;
+    BAIN_UNROLL
+    for (int i = 0; i < n; ++i) {
+      next[i] = source.even[i];
+      next[n + i] = source.own[i];
+      next[2 * n + i] = source.graded[i];
+    }
+  }
+}
+
+/// All that a term adds for one cell.
+template <class Term, class Real, class In, class Add>
+BAIN_FUNCTION void add_cell(const Term& term, const Shape<Real>& shape, const In& in, const Add& add_to) {
+  term.cell(shape, in, add_to);
+  if constexpr (Term::quadratic > 0)
+    add_quadratic_forces<Term::quadratic>(shape, Term::field(in, Term::fields), add_to);
+}
 
 template <class Real>
 KOKKOS_FORCEINLINE_FUNCTION void set_lane(Matrix<Real>& matrices, int lane, const Matrix<double>& matrix) {

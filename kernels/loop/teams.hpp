@@ -11,7 +11,7 @@ namespace bain {
 using Teams = Kokkos::TeamPolicy<Space, Kokkos::LaunchBounds<team_cells, 1>>;
 
 template <class Term>
-using RoomFor = TeamRoom<typename Term::Scalar, Term::fields * Term::reads + Term::derived, Term::outputs>;
+using RoomFor = TeamRoom<typename Term::Scalar, values_of<Term>, Term::outputs>;
 
 /// A team and its consecutive patches, which are its members.
 struct TeamPatches {
@@ -78,7 +78,7 @@ struct PatchTeam : TeamPatches {
   KOKKOS_FORCEINLINE_FUNCTION void gather() const {
     share(room().nodes, [&](int n) {
       const int source = node(n);
-      Real values[raw];
+      Real values[values_of<Term>];
       BAIN_UNROLL
       for (int k = 0; k < raw; ++k) {
         const auto& field = term.input[k / Term::reads];
@@ -101,13 +101,9 @@ struct PatchTeam : TeamPatches {
         for (int f = 0; f < Term::fields; ++f)
           turn_vector(axes, [&](int i) -> Real& { return values[f * Term::reads + i]; });
       }
+      append_source(term, values);
       BAIN_UNROLL
-      for (int k = 0; k < raw; ++k) room().in(n)[k] = values[k];
-      if constexpr (Term::derived > 0) {
-        BAIN_DEVICE_UNROLL
-        for (int k = 0; k < Term::derived; ++k)
-          room().in(n)[raw + k] = term.derive(k, [&](int j) { return values[j]; });
-      }
+      for (int k = 0; k < values_of<Term>; ++k) room().in(n)[k] = values[k];
       if constexpr (!Room::by_cell) {
         for (int k = 0; k < Term::outputs; ++k) room().of_node(n, k) = 0;
       }
@@ -137,8 +133,8 @@ struct PatchTeam : TeamPatches {
           Kokkos::atomic_add(&place.of_node(node_at(a), k), value);
         }
       };
-      term.cell(
-          place.shapes()[member * layout.shapes + layout.shape[own]],
+      add_cell(
+          term, place.shapes()[member * layout.shapes + layout.shape[own]],
           [&](int a, int k) { return place.in(node_at(a))[k]; }, add_to);
     });
     team.team_barrier();

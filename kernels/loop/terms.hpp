@@ -3,7 +3,6 @@
 
 #include "kernels/cell/elastic.hpp"
 #include "kernels/cell/listed_terms.hpp"
-#include "kernels/cell/quadratic.hpp"
 #include "kernels/cell/stressless.hpp"
 #include "kernels/loop/cells.hpp"
 
@@ -36,7 +35,7 @@ struct ResidualTerm : StateTerm<N, 2, 3 + N + 1, Scalar> {
   static constexpr int size = 3 + N;
   static constexpr int adjacent = size;
   static constexpr bool gives_forces = true;
-  static constexpr int derived = 2 * N;
+  static constexpr int quadratic = N;
   Field<double> energy;
   CellModel<Scalar, N, List> model;
 
@@ -44,40 +43,34 @@ struct ResidualTerm : StateTerm<N, 2, 3 + N + 1, Scalar> {
     return k < size ? this->output.at(node)[k] : *energy.at(node);
   }
 
-  template <class Raw>
-  KOKKOS_FORCEINLINE_FUNCTION auto derive(int k, const Raw& raw) const {
-    const auto eta = [&](int j) { return raw(eta_slot(j)); };
-    const auto old_eta = [&](int j) { return raw(size + eta_slot(j)); };
-    return k < N ? local_force(model.phase_field, k, eta, old_eta)
-                 : row_times(model.phase_field.gradient, k - N, eta);
+  template <class Values>
+  KOKKOS_FORCEINLINE_FUNCTION auto source(const Values& values) const {
+    return residual_source(model.phase_field, eta_among<N>(values),
+                           eta_among<N>([&](int k) { return values(k) - values(size + k); }));
   }
 
   template <class Real, class In, class Add>
   KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
     add_to(0, size, model.elastic.residual(shape, this->field(in, 0), add_to));
     model.listed.residual(model.elastic.rule, shape, this->field(in, 0), add_to);
-    const auto local = this->field(in, 2);
-    add_quadratic_forces<N>(
-        shape, local, [&](int a, int i) { return local(a, N + i); }, add_to);
   }
 };
 
 /// The dissipation's part of `ResidualTerm`, with the same inputs.
 template <int N>
 struct ViscousTerm : StateTerm<N, 2, 3 + N> {
-  static constexpr int derived = N;
-  Packed<double, N> viscosity;
+  static constexpr int quadratic = N;
+  PhaseField<double, N> terms;
 
-  template <class Raw>
-  KOKKOS_FORCEINLINE_FUNCTION auto derive(int k, const Raw& raw) const {
-    return row_times(viscosity, k, [&](int j) { return raw(eta_slot(j)) - raw(3 + N + eta_slot(j)); });
+  template <class Values>
+  KOKKOS_FORCEINLINE_FUNCTION auto source(const Values& values) const {
+    const auto step = eta_among<N>([&](int k) { return values(k) - values(3 + N + k); });
+    return source_of(times(terms.viscosity, terms.alike, step), {});
   }
 
   template <class Real, class In, class Add>
-  KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
-    add_quadratic_forces<N>(
-        shape, this->field(in, 2), [](int, int) { return Real{}; }, add_to);
-  }
+  KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& /*shape*/, const In& /*in*/,
+                                        const Add& /*add_to*/) const {}
 };
 
 /// The energies of the terms in η alone, with the dissipation of the step. Reads the state and the last
@@ -129,36 +122,22 @@ struct StressTerm : StateTerm<N, 1, 7> {
 /// Reads the state and the direction. Unless it is `stressed`, the model must be the V-cycle's.
 template <class Scalar, int N, class List, bool stressed = true>
 struct TangentTerm : ProductTerm<Scalar, N, 2, 3 + N> {
-  static constexpr int derived = 2 * N;
-  ElasticTerm<Scalar, N, is_extended<List>> elastic;
-  Packed<Scalar, N> local_stiffness;
-  Packed<Scalar, N> gradient_stiffness;
-  Packed<Scalar, N> unresolved_stiffness{};
-  ListedTerms<Scalar, N, List> listed{};
+  static constexpr int quadratic = N;
+  CellModel<Scalar, N, List> model;
 
-  template <class Raw>
-  KOKKOS_FORCEINLINE_FUNCTION auto derive(int k, const Raw& raw) const {
-    const auto d_eta = [&](int j) { return raw(3 + N + eta_slot(j)); };
-    return row_times(k < N ? local_stiffness : gradient_stiffness, k % N, d_eta);
+  template <class Values>
+  KOKKOS_FORCEINLINE_FUNCTION auto source(const Values& values) const {
+    return tangent_source(model.phase_field, eta_among<N>(values, 3 + N));
   }
 
   template <class Real, class In, class Add>
   KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
-    listed.tangent(elastic.rule, shape, this->field(in, 0), this->field(in, 1), add_to);
-    Vector<Real, N> force{};
+    model.listed.tangent(model.elastic.rule, shape, this->field(in, 0), this->field(in, 1), add_to);
     if constexpr (stressed) {
-      elastic.tangent(shape, this->field(in, 0), this->field(in, 1), add_to);
+      model.elastic.tangent(shape, this->field(in, 0), this->field(in, 1), add_to);
     } else {
-      force = StresslessMixture(elastic, shape, this->field(in, 0)).tangent(this->field(in, 1), add_to);
+      StresslessMixture(model.elastic, shape, this->field(in, 0)).tangent(this->field(in, 1), add_to);
     }
-    // The centroid rule has this part of the unresolved stiffness.
-    const auto resolved = scaled(Scalar(0.25) * shape.volume, at_centroid<Real, N>(this->field(in, 1)));
-    const auto local = this->field(in, 2);
-    add_quadratic_forces<N>(
-        shape, local, [&](int a, int i) { return local(a, N + i); }, add_to,
-        [&](int i) {
-          return force[i] - row_times(unresolved_stiffness, i, [&](int j) { return resolved[j]; });
-        });
   }
 };
 
@@ -211,11 +190,13 @@ struct BlockTerm : BlocksOf<Scalar, N, 3 + N> {
     };
     if constexpr (exact) {
       model.elastic.template entries<true>(shape, in, all_variants<N>, add_entry);
+      BAIN_DEVICE_UNROLL
+      for (int a = 0; a < 4; ++a) add_quadratic_entries(model.phase_field, shape, a, a, add_entry);
     } else {
-      StresslessMixture(model.elastic, shape, in).blocks(add_to);
+      StresslessMixture(model.elastic, shape, in).blocks(add_to, [&](int i, int j, const Real& elastic) {
+        add_to_blocks(model.phase_field, shape, i, j, elastic, add_to);
+      });
     }
-    BAIN_DEVICE_UNROLL
-    for (int a = 0; a < 4; ++a) add_quadratic_entries(model.phase_field, shape, a, a, add_entry);
     model.listed.template entries<true>(model.elastic.rule, shape, in, add_entry);
   }
 };
@@ -227,9 +208,12 @@ struct AusteniteBlockTerm : BlocksOf<Scalar, N, 3> {
 
   template <class Real, class In, class Add>
   KOKKOS_FORCEINLINE_FUNCTION void cell(const Shape<Real>& shape, const In& in, const Add& add_to) const {
-    StresslessAustenite<Real>(law, shape,
-                              kind == strained ? displacement_gradient(shape, in) : Matrix<Real>{})
-        .blocks(add_to);
+    if constexpr (kind == strained) {
+      StresslessAustenite<Real>(law, shape, displacement_gradient(shape, in)).blocks(add_to);
+    } else {
+      add_displacement_blocks(
+          law.stiffness, shape, [](const Symmetric<Real>& block) { return block; }, add_to);
+    }
   }
 };
 

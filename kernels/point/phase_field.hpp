@@ -20,6 +20,8 @@ struct PhaseField {
   /// The elastic stiffness against η's variation within a cell, which the centroid does not see. Only a
   /// preconditioner has it.
   Packed<Scalar, N> unresolved;
+
+  bool alike;  ///< A, B and D treat all variants alike, so each is a I + b 1 1ᵀ.
 };
 
 /// Row `i` of `matrix` times the vector whose entries `x(j)` gives.
@@ -31,21 +33,17 @@ BAIN_FUNCTION auto row_times(const Packed<Scalar, N>& matrix, int i, const Entri
   return sum;
 }
 
-/// The derivative by ηᵢ of the terms without a gradient.
-template <class Scalar, int N, class Now, class Before>
-BAIN_FUNCTION auto local_force(const PhaseField<Scalar, N>& terms, int i, const Now& eta,
-                               const Before& old_eta) {
-  return terms.threshold[i] + row_times(terms.barrier, i, eta) +
-         row_times(terms.viscosity, i, [&](int j) { return eta(j) - old_eta(j); });
-}
-
-/// The second derivative of the terms without a gradient.
-template <class Scalar, int N>
-BAIN_FUNCTION Packed<Scalar, N> local_stiffness(const PhaseField<Scalar, N>& terms) {
-  Packed<Scalar, N> sum = terms.barrier;
-  add(sum, terms.viscosity);
-  add(sum, terms.unresolved);
-  return sum;
+/// `matrix` times `x`. If it treats the variants `alike`, that takes 2 N operations and not N².
+template <class Scalar, int N, class Real>
+BAIN_FUNCTION Vector<Real, N> times(const Packed<Scalar, N>& matrix, bool alike, const Vector<Real, N>& x) {
+  if (!alike) return times(matrix, x);
+  Real sum = x[0];
+  BAIN_UNROLL
+  for (int i = 1; i < N; ++i) sum += x[i];
+  Vector<Real, N> y;
+  BAIN_UNROLL
+  for (int i = 0; i < N; ++i) y[i] = (matrix(0, 0) - matrix(1, 0)) * x[i] + matrix(1, 0) * sum;
+  return y;
 }
 
 /// η₀ … η_N from η₁ … η_N.

@@ -32,6 +32,30 @@ void index_corners(PatchTopology& patch) {
   }
 }
 
+void link_nodes(PatchLayout& layout) {
+  std::map<std::pair<int, int>, std::array<float, 7>> pairs;  // By one node, and by how far on the other is.
+  for (int cell = 0; cell < layout.cells; ++cell) {
+    const auto shape = make_shape(converted<Matrix<float>>(layout.gradients[layout.shape[cell]]), 1.0F);
+    for (int pair = 0; pair < 16; ++pair) {
+      Matrix<float> outer{};
+      for (int k = 0; k < 9; ++k)
+        outer[k] = shape.gradient[pair / 4][k / 3] * shape.gradient[pair % 4][k % 3];
+      const int node = layout.vertices[cell][pair / 4];
+      auto& sums = pairs[{node, (layout.vertices[cell][pair % 4] - node + layout.nodes) % layout.nodes}];
+      for (int k = 0; k < 7; ++k) sums.at(k) += k < 6 ? engineering(outer)[k] : 1;
+    }
+  }
+  PatchLinks& links = layout.links;
+  std::map<std::array<float, 7>, std::uint8_t> kinds;
+  for (std::uint16_t count = 0; const auto& [pair, sums] : pairs) {
+    const std::uint8_t kind = kinds.try_emplace(sums, kinds.size()).first->second;
+    links.kinds[kind] = {sums[6], converted<Symmetric<float>>(sums)};
+    links.all[count] = {static_cast<std::uint8_t>((pair.first + pair.second) % layout.nodes), kind};
+    links.first[pair.first + 1] = ++count;
+  }
+  links.kind_count = static_cast<int>(kinds.size());
+}
+
 void find_outer_edges(PatchTopology& patch) {
   std::set<std::array<int, 2>> edges;
   for (int cell = 0; cell < patch.layout.cells; ++cell) {
@@ -86,6 +110,7 @@ PatchTopology make_patch(int depth) {
   layout.divisions = 1 << depth;
   for (int k = 0; k < 3 * layout.nodes; ++k) layout.lattice[k / 3][k % 3] = patch.nodes[k / 3][1 + k % 3];
   index_corners(patch);
+  link_nodes(layout);
   find_outer_edges(patch);
   if (depth > 0) find_children(patch, depth, make_patch(depth - 1));
 

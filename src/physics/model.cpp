@@ -38,6 +38,11 @@ void mix_logarithmically(Model& model) {
   model.mixing_terms = terms_of_exponential(overshoot * largest);
 }
 
+bool treats_alike(Eigen::MatrixXd matrix) {
+  matrix.diagonal().array() -= matrix(0, 0) - matrix(1, 0);
+  return matrix.isConstant(matrix(1, 0), 1e-14);
+}
+
 }  // namespace
 
 Model::Model(const Case& c)
@@ -83,6 +88,7 @@ Model::Model(const Case& c)
   barrier = spread.transpose() * height * spread;
   gradient = -spread.transpose() * height.cwiseProduct(phases.interface_length.cwiseAbs2()) * spread;
   viscosity = spread.transpose() * drag.asDiagonal() * spread;
+  alike = n > 1 && treats_alike(barrier) && treats_alike(gradient) && treats_alike(viscosity);
   Eigen::MatrixXd concavity = -barrier;
   for (const auto& [key, effect] : c.effects) {
     const Curvature& bounds = effect.curvature;

@@ -62,6 +62,7 @@ struct Model {
   Eigen::MatrixXd elastic_stiffness;  ///< (Uᵢ − I) · L (Uⱼ − I), with L halfway to the mean martensite's.
   double elastic_curvature = 0;       ///< The largest (Uᵢ − I) · L (Uᵢ − I).
   bool stiffness_varies = false;
+  bool alike;     ///< The three matrices above treat all variants alike.
   bool extended;  ///< The cells need more than the paper's model.
 
   /// In a longer step the barrier can outweigh the dissipation, and the potential need not be convex in η.
@@ -117,6 +118,7 @@ CellModel<Scalar, N, List> cell_model(const Model& model, double step, bool full
   law.mixing_terms = model.mixing_terms;
   cell.listed = {TermChain<Scalar, N, List>::from(model.terms.data())};
   cell.elastic.rule = full_quadrature ? four_point_rule<Scalar>() : centroid_rule<Scalar>();
+  cell.phase_field.alike = model.alike && model.phases.variants() == N;
   cell.phase_field.barrier = to_packed<Scalar, N>(model.barrier);
   cell.phase_field.gradient = to_packed<Scalar, N>(model.gradient);
   cell.phase_field.viscosity = to_packed<Scalar, N>(model.viscosity / step);

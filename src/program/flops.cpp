@@ -39,21 +39,22 @@ struct Anything {
   BAIN_FUNCTION void operator()(int /*vertex*/, int /*k*/, Counted /*value*/) const { Counted::operation(); }
 };
 
+template <class Term>
+struct AnySource {
+  const Term& term;
+  BAIN_FUNCTION auto operator()(int /*node*/) const { return term.source(Anything{}); }
+};
+
 /// The arithmetic of `run_pack`, for one lane.
 template <class Term>
 double patch_flops(const Term& term, const PatchLayout& layout) {
-  const auto operations_in = [](const auto& work) {
-    const std::int64_t before = Counted::count();
-    work();
-    return static_cast<double>(Counted::count() - before);
-  };
-  const double at_node = Term::outputs + operations_in([&] {
-                           if constexpr (Term::derived > 0) {
-                             for (int k = 0; k < Term::derived; ++k) term.derive(k, Anything{});
-                           }
-                         });
-  const double in_cell = operations_in([&] { term.cell(Shape<Counted>{}, Anything{}, Anything{}); });
-  return layout.nodes * at_node + layout.cells * in_cell;
+  const std::int64_t before = Counted::count();
+  if constexpr (Term::quadratic > 0) {
+    add_quadratic_forces<Term::quadratic>(layout.links, layout.nodes, Frame<Counted>{}, AnySource<Term>{term},
+                                          Anything{});
+  }
+  for (int cell = 0; cell < layout.cells; ++cell) term.cell(Shape<Counted>{}, Anything{}, Anything{});
+  return static_cast<double>(Counted::count() - before + layout.nodes * Term::outputs);
 }
 
 template <int N>
@@ -61,19 +62,18 @@ PatchFlops count(const Model& model, const PatchLayout& layout) {
   using None = TermList<>;
   const auto ruled = cell_model<double, N, None>(model, 1, model.full_quadrature);
   auto centroid = cell_model<double, N, None>(model, 1, false);
-  const double in_double =
-      patch_flops(TangentTerm<double, N, None>{{}, centroid.elastic, {}, {}, {}}, layout);
+  const double in_double = patch_flops(TangentTerm<double, N, None>{{}, centroid}, layout);
   cheapen(model, centroid);
   const auto& austenite = centroid.elastic.law.austenite;
   const auto flops = [&](const auto& term) { return patch_flops(term, layout); };
   return {flops(ResidualTerm<N, None>{{}, {}, ruled}),
-          flops(TangentTerm<double, N, None>{{}, ruled.elastic, {}, {}, {}}),
+          flops(TangentTerm<double, N, None>{{}, ruled}),
           {flops(UnstrainedTangentTerm<double, N>{{}, austenite}),
            flops(StrainedTangentTerm<double, N>{{}, austenite}),
-           flops(TangentTerm<double, N, None>{{}, centroid.elastic, {}, {}, {}})},
+           flops(TangentTerm<double, N, None>{{}, centroid})},
           {flops(UnstrainedTangentTerm<double, N>{{}, austenite}),
            flops(StrainedTangentTerm<double, N, false>{{}, austenite}),
-           flops(TangentTerm<double, N, None, false>{{}, centroid.elastic, {}, {}, {}})},
+           flops(TangentTerm<double, N, None, false>{{}, centroid})},
           {flops(AusteniteBlockTerm<double, N, unstrained>{{}, austenite}),
            flops(AusteniteBlockTerm<double, N, strained>{{}, austenite}),
            flops(BlockTerm<double, N, None, false>{{}, centroid})},

@@ -53,7 +53,7 @@ class PhysicsOf final : public Physics {
     add_contact_forces(grid.surface, removed, state, target, result_in(results_, 0));
     add_contact_forces(grid.surface, model_.indenter(depth), state, target, result_in(results_, 0));
     sweep_all("viscous forces", grid, constants(last), [&](const Constants& model) {
-      return ViscousTerm<N>{{{old, state}, target}, model.phase_field.viscosity};
+      return ViscousTerm<N>{{{old, state}, target}, model.phase_field};
     });
     grid.add_to_owners(target);
     zero_at(grid.supported, forces.view());

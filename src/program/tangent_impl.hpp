@@ -193,13 +193,9 @@ class TangentOf final : public Tangent {
     // Austenite's kernels leave a misfit out, and so err by about its size.
     if (fidelity == Fidelity::held && !model_.solids[solid].misfit.isOnes(0)) fidelity = Fidelity::newton;
     const auto whole = [&](auto stressed, int kinds, const Rule<Scalar>& rule) {
-      return task("tangent", kinds,
-                  TangentTerm<Scalar, N, List, decltype(stressed)::value>{{{state, direction}, work_.force},
-                                                                          {cell.elastic.law, rule},
-                                                                          local_stiffness(cell.phase_field),
-                                                                          cell.phase_field.gradient,
-                                                                          cell.phase_field.unresolved,
-                                                                          cell.listed});
+      TangentTerm<Scalar, N, List, decltype(stressed)::value> term{{{state, direction}, work_.force}, cell};
+      term.model.elastic.rule = rule;
+      return task("tangent", kinds, term);
     };
     const auto contact = with_last(sweep, ContactTangent<Scalar, n>{contact_, direction, work_.force});
     const auto by_kind = [&](auto stressed) {

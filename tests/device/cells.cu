@@ -35,10 +35,10 @@ struct Constants {
   const PatchLayout* layout;
 };
 
-/// A thread's cell. The nodes have four fields: the state, a direction, and two that are derived.
+/// A thread's cell. The nodes have the state, a direction, and a Source.
 template <class Real, int outputs>
 struct Cell {
-  using Room = TeamRoom<Real, 4 * slots, outputs>;
+  using Room = TeamRoom<Real, 2 * slots + 3 * N, outputs>;
   Room room;
   const PatchLayout& layout;
   int index;
@@ -74,7 +74,7 @@ KERNEL residual(BY_VALUE Constants<double> c) {
   const auto cell = own_cell<slots + 1>(c);
   cell(0, slots, c.elastic.residual(cell.shape(), cell.field(0), cell));
   c.listed.residual(c.elastic.rule, cell.shape(), cell.field(0), cell);
-  add_quadratic_forces<N>(cell.shape(), cell.field(2), cell.field(3), cell);
+  add_quadratic_forces<N>(cell.shape(), cell.field(2), cell);
 }
 
 KERNEL potential(BY_VALUE Constants<double> c) {
@@ -94,7 +94,7 @@ __device__ __forceinline__ void apply_tangent(const Constants<Real, List>& c) {
   const auto cell = own_cell<slots>(c);
   c.listed.tangent(c.elastic.rule, cell.shape(), cell.field(0), cell.field(1), cell);
   c.elastic.tangent(cell.shape(), cell.field(0), cell.field(1), cell);
-  add_quadratic_forces<N>(cell.shape(), cell.field(2), cell.field(3), cell);
+  add_quadratic_forces<N>(cell.shape(), cell.field(2), cell);
 }
 
 template <class Real>
@@ -106,19 +106,15 @@ KERNEL extended_tangent(BY_VALUE Constants<float> c) { apply_tangent(c); }
 
 KERNEL stressless_tangent(BY_VALUE Constants<float, PaperOnly> c) {
   const auto cell = own_cell<slots>(c);
-  const Vector<float, N> force =
-      StresslessMixture(c.elastic, cell.shape(), cell.field(0)).tangent(cell.field(1), cell);
-  add_quadratic_forces<N>(cell.shape(), cell.field(2), cell.field(3), cell, [&](int i) { return force[i]; });
+  StresslessMixture(c.elastic, cell.shape(), cell.field(0)).tangent(cell.field(1), cell);
+  add_quadratic_forces<N>(cell.shape(), cell.field(2), cell);
 }
 
 KERNEL blocks(BY_VALUE Constants<float, PaperOnly> c) {
   const auto cell = own_cell<packed_size(slots)>(c);
-  const auto add_entry = [&](int a, int row, int, int column, float value) {
-    if (row >= column) cell(a, row * (row + 1) / 2 + column, value);
-  };
-  StresslessMixture(c.elastic, cell.shape(), cell.field(0)).blocks(cell);
-#pragma unroll
-  for (int a = 0; a < 4; ++a) add_quadratic_entries(*c.phase_field, cell.shape(), a, a, add_entry);
+  StresslessMixture(c.elastic, cell.shape(), cell.field(0)).blocks(cell, [&](int i, int j, float elastic) {
+    add_to_blocks(*c.phase_field, cell.shape(), i, j, elastic, cell);
+  });
 }
 
 KERNEL listed_blocks(BY_VALUE Constants<float> c) {
@@ -149,10 +145,11 @@ KERNEL contact(Indenter indenter, const Vector<double, 3> (*faces)[3], FaceConta
 
 KERNEL restraint(Restraint restraint, PhaseField<double, N> terms, const double* state, double* result) {
   const auto eta = all_phases<N>(state + threadIdx.x * N);
-  const auto own_eta = [&](int j) { return eta[1 + j]; };
+  const auto own_eta = converted<Vector<double, N>>(eta.entry + 1);
   double* own = result + threadIdx.x * N;
   own[0] = restraint.energy(0, eta[0], 0) + restraint.tangent(1, eta[1], 0) + violation(eta) +
-           diffuseness(eta) + local_stiffness(terms)[0] + local_force(terms, 0, own_eta, own_eta);
+           diffuseness(eta) + residual_source(terms, own_eta, own_eta).own[0] +
+           tangent_source(terms, own_eta).even[0];
   const NodeProblem<N> node{restraint, eta, eta, 0, 1};
   add_penalty_tangent(NodePath<N>(node, terms.barrier).follow(node.solve(eta)), state, own);
 }

@@ -27,6 +27,9 @@ class SkewedCell {
     }
   }
 
+  /// As the V-cycle has it.
+  void cheapen() { bain::cheapen(Model(odd_case(material_of(N))), model_); }
+
   void invert() { state_[slots] -= 10; }
 
   /// Gives the cell one mixture, and the shape in which that has no stress, turned by a large angle.
@@ -52,7 +55,7 @@ class SkewedCell {
     std::vector<Dual> residual(size);
     Dual energy = quadratic_energy(model_.phase_field, shape<Dual>(), in, term.field(in, 1)) +
                   model_.listed.energy(model_.elastic.rule, shape<Dual>(), in);
-    term.cell(shape<Dual>(), with_derived(term, in), [&](int a, int k, const Dual& value) {
+    add_cell(term, shape<Dual>(), with_sources(term, in), [&](int a, int k, const Dual& value) {
       (k == slots ? energy : residual[a * slots + k]) += value;
     });
     return {energy, residual};
@@ -60,16 +63,14 @@ class SkewedCell {
 
   template <bool stressed = true>
   Eigen::MatrixXd tangent() const {
-    const TangentTerm<double, N, AllTerms, stressed> term{
-        {}, model_.elastic, local_stiffness(model_.phase_field), model_.phase_field.gradient,
-        {}, model_.listed};
+    const TangentTerm<double, N, AllTerms, stressed> term{{}, model_};
     Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(size, size);
     for (int column = 0; column < size; ++column) {
       const Reader<double> in = [&](int a, int k) {
         return k < slots ? state_[a * slots + k] : a * slots + k - slots == column ? 1.0 : 0.0;
       };
-      term.cell(shape<double>(), with_derived(term, in),
-                [&](int a, int k, double value) { matrix(a * slots + k, column) += value; });
+      add_cell(term, shape<double>(), with_sources(term, in),
+               [&](int a, int k, double value) { matrix(a * slots + k, column) += value; });
     }
     return matrix;
   }
@@ -93,10 +94,13 @@ class SkewedCell {
   }
 
   template <class Term, class Real>
-  static Reader<Real> with_derived(const Term& term, const Reader<Real>& in) {
-    return [&](int a, int k) {
-      return k < 2 * slots ? in(a, k) : term.derive(k - 2 * slots, [&](int j) { return in(a, j); });
-    };
+  static auto with_sources(const Term& term, const Reader<Real>& in) {
+    std::array<std::array<Real, values_of<Term>>, 4> values{};
+    for (int a = 0; a < 4; ++a) {
+      for (int k = 0; k < 2 * slots; ++k) values.at(a).at(k) = in(a, k);
+      append_source(term, values.at(a).data());
+    }
+    return Reader<Real>([values](int a, int k) { return values.at(a).at(k); });
   }
 
   CellModel<double, N, AllTerms> model_;
@@ -114,6 +118,7 @@ class Cell : public testing::Test {
                              Words{"model.mixing=logarithmic"} + terms_in_cells()}) {
       for (const bool full_rule : {false, true}) cells_.emplace_back(law, full_rule);
     }
+    cells_.emplace_back(Words{"material.phases=[{phases=[2], mobility_per_MPa_s=0.03}]"}, true);
   }
 
   std::vector<SkewedCell<Count::value>> cells_;
@@ -167,6 +172,18 @@ TYPED_TEST(Cell, TheStresslessTangentIsSymmetricAndHasTheStresslessBlocks) {
     EXPECT_TRUE(matrix.isApprox(matrix.transpose(), 1e-14));
     expect_blocks_on_the_diagonal<false>(cell);
   }
+}
+
+TYPED_TEST(Cell, TheUnresolvedStiffnessIsInTheBlocksAndIgnoresAnEvenChange) {
+  constexpr int n = TypeParam::value;
+  SkewedCell<n> cell({"model.pade_order=1"}, false);
+  const Eigen::MatrixXd without = cell.template tangent<false>();
+  cell.cheapen();
+  expect_blocks_on_the_diagonal<false>(cell);
+  const Eigen::MatrixXd added = cell.template tangent<false>() - without;
+  const Eigen::VectorXd even = Eigen::VectorXd::LinSpaced(eta_slot(n), 1, 2).replicate(4, 1);
+  EXPECT_GT(added.trace(), 0);
+  EXPECT_LT((added * even).norm(), 1e-12 * added.norm());
 }
 
 TYPED_TEST(Cell, TheStresslessTangentIsExactWithoutStress) {

@@ -68,11 +68,8 @@ struct Scattered {
 TEST(Loop, PacksAndTeamsLeaveOutThePatchesOfOtherKinds) {
   for (const int depth : {0, 1, 2, 3}) {
     const Scattered s({3, 1, 1}, depth, mixed, strained);
-    s.expect_the_plain_sums(task("tangent", mixed,
-                                 TangentTerm<float, 6, AllTerms>{{{{s.state}, {s.direction}}, {s.sums}},
-                                                                 s.model.elastic,
-                                                                 local_stiffness(s.model.phase_field),
-                                                                 s.model.phase_field.gradient}));
+    s.expect_the_plain_sums(task(
+        "tangent", mixed, TangentTerm<float, 6, AllTerms>{{{{s.state}, {s.direction}}, {s.sums}}, s.model}));
   }
 }
 

@@ -46,13 +46,7 @@ class Blend {
     increment.residual(far, found, nullptr, {}, Haste::rounded);
     expect_near("rounded residual", found, forces, 1e-5);
 
-    const Values product = plain(TangentTerm<double, N, AllTerms>{{},
-                                                                  model.elastic,
-                                                                  local_stiffness(model.phase_field),
-                                                                  model.phase_field.gradient,
-                                                                  {},
-                                                                  model.listed},
-                                 {state_, direction_});
+    const Values product = plain(TangentTerm<double, N, AllTerms>{{}, model}, {state_, direction_});
     for (const bool exact : {true, false}) {
       const std::unique_ptr<Tangent> tangent = problem_.physics().tangent(grid(), exact);
       check(VecZeroEntries(found));

@@ -26,20 +26,17 @@ std::vector<Real> plain_sweep(const Patches& patches, const std::vector<std::uin
     set_lane(frame, 0, frames[patch]);
     for (int cell = 0; cell < layout.cells && (kind[patch] & kinds) != 0; ++cell) {
       const auto node = [&](int a) { return nodes[patch * layout.nodes + layout.vertices[cell][a]]; };
-      Real in[4][raw + Term::derived];
+      Real in[4][values_of<Term>];
       Real out[4][Term::outputs] = {};
       for (int a = 0; a < 4; ++a) {
         for (int k = 0; k < raw; ++k) in[a][k] = inputs[k / Term::reads][node(a) * stride + k % Term::reads];
         for (int f = 0; f < Term::fields; ++f)
           turn_vector(rotation, [&](int i) -> Real& { return in[a][f * Term::reads + i]; });
-        if constexpr (Term::derived > 0) {
-          for (int k = 0; k < Term::derived; ++k)
-            in[a][raw + k] = term.derive(k, [&](int j) { return in[a][j]; });
-        }
+        append_source(term, in[a]);
       }
-      term.cell(
-          cell_shape(layout.gradients[layout.shape[cell]], frame), [&](int a, int k) { return in[a][k]; },
-          [&](int a, int k, Real value) { out[a][k] += value; });
+      add_cell(
+          term, cell_shape(layout.gradients[layout.shape[cell]], frame),
+          [&](int a, int k) { return in[a][k]; }, [&](int a, int k, Real value) { out[a][k] += value; });
       for (int a = 0; a < 4; ++a) {
         Term::turn_sums(transposed(rotation), [&](int k) -> Real& { return out[a][k]; });
         for (int k = 0; k < Term::outputs; ++k) sums[node(a) * Term::outputs + k] += out[a][k];
