@@ -27,10 +27,6 @@ inline constexpr double error_share = 1.0 / 3;
 /// cases in place of two miss the martensite by 1%.
 inline constexpr double loosest_solve = 0.2;
 
-/// In a first residual, against a node of the finest level. The trace of η in a half-space's far cells would
-/// otherwise hide the tip.
-inline constexpr double largest_node = 1024;
-
 /// In GPa, and more than an alloy bears. A guess that is deep in a stiff tip has far more, and the tip's
 /// curvature then makes the tangent indefinite, which stalls GMRES.
 inline constexpr double most_pressure = 50;

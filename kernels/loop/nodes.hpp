@@ -87,16 +87,6 @@ inline void sum_forces(Vector<double, 3> along, const Field<const double>& force
       result);
 }
 
-/// Scales the forces on η, so that no node counts for more than the volume `most`.
-inline void limit_volumes(const Array<const double>& volume, double most, const Field<double>& forces) {
-  for_each(
-      "limit volumes", forces.owned_nodes, BAIN_LAMBDA(int node) {
-        if (volume(node) <= most) return;
-        for (int slot = eta_slot(0); slot < forces.stride; ++slot)
-          forces.at(node)[slot] *= most / volume(node);
-      });
-}
-
 /// This rank's part of the inner product of two fields.
 template <int slots>
 void sum_products(const Borrowed<const double>& a, const Borrowed<const double>& b, const Result& result) {

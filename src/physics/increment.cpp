@@ -81,12 +81,11 @@ double Increment::unbalanced(Vec residual) const {
   return std::abs(reduced(grid_.comm, to_vector(sum_)[0], MPI_SUM));
 }
 
-double Increment::first_residual(const Step& last, Vec before, Vec state, Vec guess, double most_volume,
-                                 Vec work) {
+double Increment::first_residual(const Step& last, Vec before, Vec state, Vec guess, Vec work) {
   step_.depth = problem_.depth_at(guess, given_.setting, step_.depth);
-  problem_.physics().residual_jump(grid_, last, step_.depth, Fetched(grid_, state, ghosts_),
-                                   Fetched(grid_, before), work);
-  limit_volumes(grid_.volume, most_volume, grid_.field(Writing(work).view(), {}));
+  const Fetched now(grid_, state, ghosts_);
+  problem_.physics().residual_jump(grid_, problem_.sort_patches(with_strain(now, step_.strain)), last,
+                                   step_.depth, now, Fetched(grid_, before), work);
   return norm(work);
 }
 

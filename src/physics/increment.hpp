@@ -48,8 +48,8 @@ class Increment {
 
   /// The size of the residual at `state`, where the step `last` has led from `before`, once η has stopped and
   /// the tip has moved to where `guess` puts it. As that step is solved, only what has changed since is
-  /// evaluated. A node's viscous forces count for `most_volume` at most. It overwrites `work`.
-  double first_residual(const Step& last, Vec before, Vec state, Vec guess, double most_volume, Vec work);
+  /// evaluated. It overwrites `work`.
+  double first_residual(const Step& last, Vec before, Vec state, Vec guess, Vec work);
 
   /// The same for a run's first step. It first moves the absent phases of `state` to where the penalty holds
   /// them: until then their forces grow with the cells' volume, and would hide the tip's.

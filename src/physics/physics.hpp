@@ -51,8 +51,9 @@ class Physics : Pinned {
 
   /// How the residual at a solution changes when the next step begins: the tip moves from where it was at the
   /// end of `last` to `depth`, and the viscous force of `last`, which led from `old` to `state`, is gone.
-  virtual void residual_jump(const Grid& grid, const Step& last, double depth, const NodalState& state,
-                             const NodalState& old, Vec result) const = 0;
+  /// That counts in the mixed patches only: the trace of η in a half-space's far cells would hide the tip.
+  virtual void residual_jump(const Grid& grid, const Schedule& patches, const Step& last, double depth,
+                             const NodalState& state, const NodalState& old, Vec result) const = 0;
 
   /// The penalised incremental potential, less its elastic part, which comes with the residual.
   virtual double inelastic_potential(const Grid& grid, const Step& step, const NodalState& state,

@@ -41,8 +41,8 @@ class PhysicsOf final : public Physics {
             Means(moment.entry)};
   }
 
-  void residual_jump(const Grid& grid, const Step& last, double depth, const NodalState& state,
-                     const NodalState& old, Vec result) const override {
+  void residual_jump(const Grid& grid, const Schedule& patches, const Step& last, double depth,
+                     const NodalState& state, const NodalState& old, Vec result) const override {
     const auto timer = grid.profile.time(Phase::residual);
     const Writing forces(result);
     const Array<double>& force_ghosts = zeroed(force_ghosts_, state.ghost.size());
@@ -52,9 +52,9 @@ class PhysicsOf final : public Physics {
     removed.penalty = -removed.penalty;
     add_contact_forces(grid.surface, removed, state, target, result_in(results_, 0));
     add_contact_forces(grid.surface, model_.indenter(depth), state, target, result_in(results_, 0));
-    sweep_all("viscous forces", grid, constants(last), [&](const Constants& model) {
-      return ViscousTerm<N>{{{old, state}, target}, model.phase_field};
-    });
+    const ViscousTerm<N> viscous{{{old, state}, target}, constants(last).phase_field};
+    patches.each_sweep(
+        [&](const Sweep& sweep) { for_each_cell(sweep, task("viscous forces", mixed, viscous)); });
     grid.add_to_owners(target);
     zero_at(grid.supported, forces.view());
   }

@@ -77,7 +77,7 @@ double Simulation::predict(Increment& step, double end) {
     const Scratch::Loan work(stage.newton().linear_solver().scratch(), "the first residual");
     if (progress_.step == 0) return step.settled_residual(stage.state.trial(), work);
     return step.first_residual({last_duration(), depth}, stage.state.before(), stage.state.last(),
-                               stage.state.trial(), tuned::largest_node * finest, work);
+                               stage.state.trial(), work);
   }());
   if (case_.indenter.shape != Case::Indenter::Shape::displacement) return first_residual;
   const Lifting& lifting = stage.lifting(control_.first_size());

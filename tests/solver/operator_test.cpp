@@ -374,21 +374,35 @@ TEST(ParallelOperator, PivotsAreCountedWhicheverSolverWasChosen) {
   }
 }
 
-TEST(ParallelOperator, TheFirstResidualOfAStepFollowsFromTheLastStep) {
+/// The first residual of the fourth step, and the true one at the third's solution.
+struct FirstResidual {
+  explicit FirstResidual(const std::string& start)
+      : simulation(MPI_COMM_WORLD,
+                   odd_case({"mesh.refinements=1", "solver.newton_rtol=1e-10", "time.step_s=0.5", start}),
+                   profile) {
+    for (int step = 0; step < 3; ++step) simulation.advance();
+    const State& state = simulation.state();
+    const Step last{0.5, state.depth()};
+    Increment step(simulation.problem(), {0.3, 0}, {last.depth + 1e-4}, state.last());
+    step.first_residual(last, state.before(), state.last(), state.last(), found);
+    step.residual(state.last(), expected);
+  }
+
   Profile profile;
-  Simulation simulation(MPI_COMM_WORLD,
-                        odd_case({"mesh.refinements=1", "solver.newton_rtol=1e-10", "time.step_s=0.5"}),
-                        profile);
-  for (int step = 0; step < 3; ++step) simulation.advance();
-  Problem& problem = simulation.problem();
-  const Step last{0.5, simulation.state().depth()};
-  const OwnedVec found = problem.grid().make_vector();
-  const OwnedVec expected = problem.grid().make_vector();
-  Increment step(problem, {0.3, 0}, {last.depth + 1e-4}, simulation.state().last());
-  step.first_residual(last, simulation.state().before(), simulation.state().last(), simulation.state().last(),
-                      1e300, found);
-  step.residual(simulation.state().last(), expected);
-  EXPECT_LT(difference(found, expected), 1e-5);
+  Simulation simulation;
+  OwnedVec found = simulation.problem().grid().make_vector();
+  OwnedVec expected = simulation.problem().grid().make_vector();
+};
+
+TEST(ParallelOperator, TheFirstResidualOfAStepFollowsFromTheLastStep) {
+  const FirstResidual first("initial.state=martensite");
+  EXPECT_LT(difference(first.found, first.expected), 1e-5);
+}
+
+TEST(ParallelOperator, TheFirstResidualInAusteniteIsTheTipsAlone) {
+  const FirstResidual first("initial.state=austenite");
+  for (int slot = eta_slot(0); slot < eta_slot(6); ++slot) check(VecStrideSet(first.expected, slot, 0));
+  EXPECT_LT(difference(first.found, first.expected), 1e-5);
 }
 
 }  // namespace
