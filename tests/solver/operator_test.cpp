@@ -376,9 +376,9 @@ TEST(ParallelOperator, PivotsAreCountedWhicheverSolverWasChosen) {
 
 /// The first residual of the fourth step, and the true one at the third's solution.
 struct FirstResidual {
-  explicit FirstResidual(const std::string& start)
+  explicit FirstResidual(const std::string& setting)
       : simulation(MPI_COMM_WORLD,
-                   odd_case({"mesh.refinements=1", "solver.newton_rtol=1e-10", "time.step_s=0.5", start}),
+                   odd_case({"mesh.refinements=1", "solver.newton_rtol=1e-10", "time.step_s=0.5", setting}),
                    profile) {
     for (int step = 0; step < 3; ++step) simulation.advance();
     const State& state = simulation.state();
@@ -400,7 +400,7 @@ TEST(ParallelOperator, TheFirstResidualOfAStepFollowsFromTheLastStep) {
 }
 
 TEST(ParallelOperator, TheFirstResidualInAusteniteIsTheTipsAlone) {
-  const FirstResidual first("initial.state=austenite");
+  const FirstResidual first("material.chemical_energy_MPa=1500");
   for (int slot = eta_slot(0); slot < eta_slot(6); ++slot) check(VecStrideSet(first.expected, slot, 0));
   EXPECT_LT(difference(first.found, first.expected), 1e-5);
 }
