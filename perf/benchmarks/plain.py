@@ -43,7 +43,6 @@ def describe(found: Json) -> Fields:
     ]
     return {
         "plain": table(["", "Seconds", "Steps", "Newton", "GMRES", "Peak GB"], lines),
-        "plain_machine": cycle["processor"],
         "plain_misses": "{load_uN:.1%} in the load and {martensite:.1%} in the martensite".format(
             **found["misses"]
         ),
