@@ -7,14 +7,6 @@
 
 namespace bain {
 
-/// What is kept of a pack of nodes whose blocks have that `size`.
-template <class Real, int size>
-struct BlockPack {
-  Packed<Real, size> inverse;      ///< It is zero for a fixed slot.
-  Vector<Real, size - 2> weights;  ///< As in Blocks, unless the nodes are split.
-  Vector<Real, size> solution;     ///< The smoother's, so far.
-};
-
 /// The nodal blocks of one level. A node that only austenite patches touch is split: it has a 3×3 block, and
 /// the penalty's tangent for η. The nodes come in runs. A run's packs of each size fill their room from its
 /// start, and the rest of that costs neither traffic nor resident memory.
@@ -31,8 +23,8 @@ struct Blocks {
         weights(zeros<Weights>("penalty weights", owned)),
         sums{std::move(room_for_sums)},
         is_split(zeros<bool>("split nodes", owned)),
-        small_packs(uninitialised<BlockPack<Real, 3>>("small inverses", runs() * packs)),
-        whole_packs(uninitialised<BlockPack<Real, n>>("whole inverses", runs() * packs)) {}
+        small_inverses(uninitialised<Packed<Real, 3>>("small inverses", runs() * packs)),
+        whole_inverses(uninitialised<Packed<Real, n>>("whole inverses", runs() * packs)) {}
 
   int runs() const { return (owned_nodes + run - 1) / run; }
 
@@ -42,12 +34,13 @@ struct Blocks {
 
   KOKKOS_FORCEINLINE_FUNCTION bool is_fixed(int node, int i) const { return (fixed(node) >> i & 1) != 0; }
 
-  /// Calls `visit(nodes, pack)` for those of a run's nodes whose blocks have that `size`.
+  /// Calls `visit(nodes, inverse, its index)` for the packs of those of a run's nodes whose blocks have that
+  /// `size`.
   template <int size, class Visit>
   KOKKOS_FORCEINLINE_FUNCTION void each_pack(int part, const Visit& visit) const {
     const auto chosen = [&](int node) { return is_split(node) == (size == 3); };
     if constexpr (run == 1) {  // A list would not stay in a GPU's registers.
-      if (chosen(part)) visit(NodePack<Real>{&part, 1}, pack_at<size>(part));
+      if (chosen(part)) visit(NodePack<Real>{&part, 1}, pack_at<size>(part), part);
     } else {
       int nodes[run + lanes];
       int count = 0;
@@ -57,8 +50,8 @@ struct Blocks {
       }
       for (int k = count; k % lanes != 0; ++k) nodes[k] = nodes[k - 1];
       for (int first = 0; first < count; first += lanes) {
-        visit(NodePack<Real>{nodes + first, std::min(count - first, lanes)},
-              pack_at<size>(part * packs + first / lanes));
+        const std::size_t index = part * packs + first / lanes;
+        visit(NodePack<Real>{nodes + first, std::min(count - first, lanes)}, pack_at<size>(index), index);
       }
     }
   }
@@ -102,41 +95,41 @@ struct Blocks {
   Nodal<Scalar, packed_size(n)>
       sums;  ///< The packed blocks of the cell and contact terms, while they are formed.
   Array<bool> is_split;
-  Array<BlockPack<Real, 3>> small_packs;
-  Array<BlockPack<Real, n>> whole_packs;
+  Array<Packed<Real, 3>> small_inverses;  ///< Both are zero for a fixed slot.
+  Array<Packed<Real, n>> whole_inverses;
 
  private:
   static constexpr int lanes = width<Real>;
   static constexpr std::size_t packs = run / lanes;
 
   template <int size>
-  KOKKOS_FORCEINLINE_FUNCTION BlockPack<Real, size>& pack_at(std::size_t index) const {
+  KOKKOS_FORCEINLINE_FUNCTION Packed<Real, size>& pack_at(std::size_t index) const {
     if constexpr (size == 3) {
-      return small_packs(index);
+      return small_inverses(index);
     } else {
-      return whole_packs(index);
+      return whole_inverses(index);
     }
   }
 
   template <int size>
   KOKKOS_FORCEINLINE_FUNCTION void invert_packs(int part) const {
-    each_pack<size>(part, [&](const NodePack<Real>& nodes, BlockPack<Real, size>& pack) {
+    each_pack<size>(part, [&](const NodePack<Real>& nodes, Packed<Real, size>& inverse, std::size_t) {
       auto block = converted<Packed<Real, size>>(
           nodes.template load<packed_size(size)>([&](int node) { return sums.at(node); }));
       if constexpr (size == n) {
-        pack.weights = nodes.template load<N + 1>([&](int node) { return weights(node).entry; });
+        const auto weight = nodes.template load<N + 1>([&](int node) { return weights(node).entry; });
         BAIN_DEVICE_UNROLL
         for (int i = 0; i < N; ++i) {
           BAIN_DEVICE_UNROLL
           for (int j = 0; j < N; ++j) {
-            if (j <= i) block[packed(eta_slot(i), eta_slot(j))] += pack.weights[0];
+            if (j <= i) block[packed(eta_slot(i), eta_slot(j))] += weight[0];
           }
-          block[packed(eta_slot(i), eta_slot(i))] += pack.weights[1 + i];
+          block[packed(eta_slot(i), eta_slot(i))] += weight[1 + i];
         }
       }
       cut_off_supports(nodes, 1, block);
-      invert_pack(block, pack.inverse);
-      cut_off_supports(nodes, 0, pack.inverse);
+      invert_pack(block, inverse);
+      cut_off_supports(nodes, 0, inverse);
     });
   }
 
@@ -179,9 +172,9 @@ struct InverseBlocks {
   template <int size>
   KOKKOS_FORCEINLINE_FUNCTION void apply(int part) const {
     blocks.template each_pack<size>(
-        part, [&](const NodePack<Real>& nodes, const BlockPack<Real, size>& pack) {
+        part, [&](const NodePack<Real>& nodes, const Packed<Real, size>& inverse, std::size_t) {
           const auto given = nodes.template load<size>([&](int node) { return rounded.at(node); });
-          nodes.hand_over(times(pack.inverse, given), [&](int node, const Scalar* found) {
+          nodes.hand_over(times(inverse, given), [&](int node, const Scalar* found) {
             for (int k = 0; k < size; ++k) y.at(node)[k] = found[k];
             if (size == 3)
               blocks.solve_split_eta(node, 1, x.at(node) + eta_slot(0), y.at(node) + eta_slot(0));

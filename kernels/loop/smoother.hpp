@@ -15,6 +15,23 @@ struct Workspace {
   Blocks<Scalar, N> blocks;
   Nodal<Scalar, n> change;
   Nodal<Scalar, n> force;
+
+  /// What the smoother keeps from step to step for the two packs of an index.
+  struct Kept {
+    Vector<Pack<Scalar>, 3> split;  ///< Their solutions so far,
+    Vector<Pack<Scalar>, n> whole;
+    Vector<Pack<Scalar>, N + 1> weights;  ///< and the penalty's stiffness.
+
+    template <int size>
+    KOKKOS_FORCEINLINE_FUNCTION auto& solution() {
+      if constexpr (size == 3) {
+        return split;
+      } else {
+        return whole;
+      }
+    }
+  };
+  Kept* kept;
 };
 
 /// `result` = tangent × `direction`, once the cell loops have run on it. A stiff penalty on austenite cancels
@@ -78,23 +95,31 @@ struct SmoothingPass {
   template <int size>
   KOKKOS_FORCEINLINE_FUNCTION void relax(int part) const {
     using Real = Pack<Scalar>;
-    work.blocks.template each_pack<size>(part, [&](const NodePack<Real>& nodes, BlockPack<Real, size>& pack) {
-      const auto change_at = [&](int node) { return work.change.at(node); };
-      const auto last = nodes.template load<size>(change_at);
-      auto force = nodes.template load<size>([&](int node) { return work.force.at(node); });
-      if (keep == 0) pack.solution = last;
-      if constexpr (size == n) add_penalty_tangent(pack.weights, pack.solution.entry + 3, force.entry + 3);
-      auto next = scaled(-gain, times(pack.inverse, force));
-      add_scaled(next, keep, last);
-      add(pack.solution, next);
-      nodes.store(next, change_at);
-      if (solution == nullptr) return;
-      nodes.hand_over(pack.solution, [&](int node, const Scalar* found) {
-        double* x = solution + std::ptrdiff_t{n} * node;
-        for (int k = 0; k < size; ++k) x[k] = found[k];
-        if (size == 3) work.blocks.solve_split_eta(node, -1, work.force.at(node) + 3, x + 3);
-      });
-    });
+    work.blocks.template each_pack<size>(
+        part, [&](const NodePack<Real>& nodes, const Packed<Real, size>& inverse, std::size_t index) {
+          const auto change_at = [&](int node) { return work.change.at(node); };
+          const auto last = nodes.template load<size>(change_at);
+          auto force = nodes.template load<size>([&](int node) { return work.force.at(node); });
+          auto& kept = work.kept[index];
+          Vector<Real, size>& sum = kept.template solution<size>();
+          if (keep == 0) sum = last;
+          if constexpr (size == n) {
+            if (keep == 0)
+              kept.weights =
+                  nodes.template load<N + 1>([&](int node) { return work.blocks.weights(node).entry; });
+            add_penalty_tangent(kept.weights, sum.entry + 3, force.entry + 3);
+          }
+          auto next = scaled(-gain, times(inverse, force));
+          add_scaled(next, keep, last);
+          add(sum, next);
+          nodes.store(next, change_at);
+          if (solution == nullptr) return;
+          nodes.hand_over(sum, [&](int node, const Scalar* found) {
+            double* x = solution + std::ptrdiff_t{n} * node;
+            for (int k = 0; k < size; ++k) x[k] = found[k];
+            if (size == 3) work.blocks.solve_split_eta(node, -1, work.force.at(node) + 3, x + 3);
+          });
+        });
   }
 
   void run_all() const { for_each("smooth", work.blocks.runs(), *this); }

@@ -40,7 +40,7 @@ double device_bytes(const Case& c, double coarse_cells, double nodes, int ranks)
   const int slots = node_layout(c).slots();
   const double matrices =
       std::min(16.0 * slots * slots * coarse_cells, 1.0 * ranks * TangentRows::most_values_at_once);
-  return ranks * driver + 8 * matrices + nodes * slots * (370 + 7.0 * slots) * (c.mesh.adapt ? 1.4 : 1);
+  return ranks * driver + 8 * matrices + nodes * slots * (360 + 7.0 * slots) * (c.mesh.adapt ? 1.4 : 1);
 }
 
 Memory bytes_for(const Case& c, double coarse_nodes, double coarse_cells, double nodes, int ranks) {

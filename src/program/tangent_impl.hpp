@@ -18,12 +18,15 @@ class TangentOf final : public Tangent {
       : model_(model),
         grid_(grid),
         state_(zeros<Scalar>("state", size(grid.nodes))),
-        room_(zeros<Scalar>("work", static_cast<std::size_t>(grid.nodes) * packed_size(n))),
+        room_(zeros<Scalar>("work", room_size(grid))),
         change_(part_of_room(0, n)),
         force_(part_of_room(n, 2 * n)),
         flags_(zeros<int>("node flags", grid.nodes)),
         schedule_(grid.make_schedule()),
-        work_{{grid.owned_nodes, grid.fixed, room_}, {change_}, {force_}} {}
+        work_{{grid.owned_nodes, grid.fixed, part_of_room(0, packed_size(n))},
+              {change_},
+              {force_},
+              reinterpret_cast<Kept*>(room_.data() + kept_from(grid))} {}
 
   void linearise(const Linearisation& at) override {
     const auto& [step, state, weights, contact, unloaded] = at;
@@ -125,6 +128,16 @@ class TangentOf final : public Tangent {
 
  private:
   static std::size_t size(int nodes) { return static_cast<std::size_t>(nodes) * n; }
+
+  using Kept = typename Workspace<Scalar, N>::Kept;
+  static constexpr std::size_t run = Blocks<Scalar, N>::run;
+  static std::size_t in_runs(std::size_t count) { return (count + run - 1) / run * run; }
+  static std::size_t kept_from(const Grid& grid) { return in_runs(2 * size(grid.nodes)); }
+  static std::size_t room_size(const Grid& grid) {
+    return std::max(static_cast<std::size_t>(grid.nodes) * packed_size(n),
+                    kept_from(grid) + in_runs(grid.owned_nodes) * (sizeof(Kept) / sizeof(Pack<Scalar>)));
+  }
+
   Array<Scalar> part_of_room(std::size_t first, std::size_t end) const {
     return Kokkos::subview(room_, std::pair(first * grid_.nodes, end * grid_.nodes));
   }
@@ -146,9 +159,10 @@ class TangentOf final : public Tangent {
   void with_block_sums(const Use& use) const {
     const Nodal<const Scalar, n> state{state_, strain_};
     const Nodal<Scalar, packed_size(n)> sums = work_.blocks.sums;
-    set_zero<Scalar>(room_);
+    set_zero<Scalar>(sums.values);
     grid_.overlap(
-        schedule_, field_of(room_, grid_.owned_nodes, packed_size(n)), grid_.halo, [&](const Sweep& sweep) {
+        schedule_, field_of(part_of_room(0, packed_size(n)), grid_.owned_nodes, packed_size(n)), grid_.halo,
+        [&](const Sweep& sweep) {
           auto whole = task("blocks", mixed,
                             BlockTerm<Scalar, N, List, exact>{
                                 {{{state}, sums}}, in_solid(model_, sweep.patches.solid, centroid_)});
