@@ -11,6 +11,7 @@ namespace bain {
 
 /// The pairs of a patch's nodes that share a cell. Each node's first is with itself.
 struct PatchLinks {
+  static constexpr int max_nodes = 35;
   static constexpr int max_links = 295;
   static constexpr int max_kinds = 31;
 
@@ -26,12 +27,12 @@ struct PatchLinks {
   int kind_count;
   Kind kinds[max_kinds];
   Link all[max_links];
-  std::uint16_t first[36];  ///< Of each node.
+  std::uint16_t first[max_nodes + 1];  ///< Of each node.
 };
 
 struct PatchLayout {
   static constexpr int max_depth = 2;
-  static constexpr int max_nodes = 35;
+  static constexpr int max_nodes = PatchLinks::max_nodes;
   static constexpr int max_cells = 64;
   static constexpr int max_shapes = 6;
 

@@ -7,10 +7,15 @@
 
 namespace bain {
 
-/// ∫ Nₐ N_b.
-template <class Real>
-BAIN_FUNCTION Real mass(const Shape<Real>& shape, int a, int b) {
-  return Lane<Real>(a == b ? 0.1 : 0.05) * shape.volume;
+/// The mean of Nₐ N_b in a cell, for two vertices. For a = b it is twice that.
+inline constexpr double vertex_overlap = 1.0 / 20;
+
+/// The same at the centroid alone, for any two.
+inline constexpr double centroid_overlap = 1.0 / 16;
+
+template <class Scalar>
+BAIN_FUNCTION Scalar overlap_of(int a, int b) {
+  return Scalar(a == b ? 2 * vertex_overlap : vertex_overlap);
 }
 
 /// What the η of a node b give to the force on a vertex a of a cell of volume V around it:
@@ -24,8 +29,8 @@ struct Source {
 /// For a force `density` that is linear in each cell.
 template <class Real, int N>
 BAIN_FUNCTION Source<Real, N> source_of(const Vector<Real, N>& density, const Vector<Real, N>& graded) {
-  const Vector<Real, N> twentieth = scaled(Lane<Real>(0.05), density);
-  return {twentieth, twentieth, graded};
+  const Vector<Real, N> share = scaled(Lane<Real>(vertex_overlap), density);
+  return {share, share, graded};
 }
 
 template <class Scalar, int N, class Real>
@@ -37,7 +42,7 @@ BAIN_FUNCTION Source<Real, N> residual_source(const PhaseField<Scalar, N>& terms
   return source_of(density, times(terms.gradient, terms.alike, eta));
 }
 
-/// The centroid's share of the unresolved stiffness, V/16 between any two vertices, is the elastic term's.
+/// The centroid's share of the unresolved stiffness is the elastic term's.
 template <class Scalar, int N, class Real>
 BAIN_FUNCTION Source<Real, N> tangent_source(const PhaseField<Scalar, N>& terms,
                                              const Vector<Real, N>& change) {
@@ -46,8 +51,8 @@ BAIN_FUNCTION Source<Real, N> tangent_source(const PhaseField<Scalar, N>& terms,
   Source<Real, N> source = source_of(density, times(terms.gradient, terms.alike, change));
   if (terms.unresolved[0] == 0) return source;
   const Vector<Real, N> unresolved = times(terms.unresolved, change);
-  add_scaled(source.own, Scalar(0.05), unresolved);
-  add_scaled(source.even, Scalar(0.05 - 1.0 / 16), unresolved);
+  add_scaled(source.own, Scalar(vertex_overlap), unresolved);
+  add_scaled(source.even, Scalar(vertex_overlap - centroid_overlap), unresolved);
   return source;
 }
 
@@ -101,9 +106,9 @@ BAIN_FUNCTION void add_quadratic_forces(const PatchLinks& links, int nodes, cons
 template <class Scalar, int N, class Real>
 BAIN_FUNCTION Real quadratic_entry(const PhaseField<Scalar, N>& terms, const Shape<Real>& shape, int a, int i,
                                    int b, int j) {
-  const Scalar overlap = a == b ? Scalar(0.1) : Scalar(0.05);
-  return ((terms.barrier(i, j) + terms.viscosity(i, j)) * overlap +
-          terms.unresolved(i, j) * (overlap - Scalar(1.0 / 16))) *
+  const auto mean = overlap_of<Scalar>(a, b);
+  return ((terms.barrier(i, j) + terms.viscosity(i, j)) * mean +
+          terms.unresolved(i, j) * (mean - Scalar(centroid_overlap))) *
              shape.volume +
          terms.gradient(i, j) * shape.laplacian(a, b);
 }
@@ -146,7 +151,8 @@ BAIN_FUNCTION Real quadratic_energy(const PhaseField<Scalar, N>& terms, const Sh
       BAIN_DEVICE_UNROLL
       for (int a = 0; a < 4; ++a) {
         const Real now = state(a, eta_slot(i));
-        energy += Scalar(0.5) * (mass(shape, a, b) * (now * barrier + (now - old(a, eta_slot(i))) * drag) +
+        energy += Scalar(0.5) * (overlap_of<Scalar>(a, b) * shape.volume *
+                                     (now * barrier + (now - old(a, eta_slot(i))) * drag) +
                                  shape.laplacian(a, b) * now * gradient);
       }
     }

@@ -65,6 +65,8 @@ class Straining {
     shape_ = mapped(resolvent, shape);
   }
 
+  BAIN_FUNCTION const Real& volume() const { return shape_.volume; }
+
   template <class Direction>
   BAIN_FUNCTION Matrix<Real> along(const Direction& direction) const {
     return product(transposed(left_), displacement_gradient(shape_, direction));
@@ -94,14 +96,13 @@ class StresslessAustenite {
  public:
   BAIN_FUNCTION StresslessAustenite(const Austenite<Lane<Real>>& law, const Shape<Real>& shape,
                                     const Matrix<Real>& displacement_gradient)
-      : law_(law),
-        volume_(shape.volume),
-        straining_(law.measure, shape, plus_identity(displacement_gradient)) {}
+      : law_(law), straining_(law.measure, shape, plus_identity(displacement_gradient)) {}
 
   template <class Direction, class Add>
   BAIN_FUNCTION void tangent(const Direction& direction, const Add& add_to) const {
     straining_.add_forces(
-        scaled(volume_, stress_of(law_.stiffness, engineering(straining_.along(direction)))), add_to);
+        scaled(straining_.volume(), stress_of(law_.stiffness, engineering(straining_.along(direction)))),
+        add_to);
   }
 
   template <class Add>
@@ -111,7 +112,6 @@ class StresslessAustenite {
 
  private:
   const Austenite<Lane<Real>>& law_;
-  Real volume_;
   Straining<Real> straining_;
 };
 
@@ -125,7 +125,6 @@ class StresslessMixture {
         eta_(at_centroid<Real, N>(state)),
         mixing_(law_.mixing_terms),
         inverse_(invert(plus_identity(mixing_.stretch(law_.stretch_sum_with_misfit(eta_))))),
-        volume_(shape.volume * inverse_.determinant),
         straining_(straining_of(mapped(inverse_.tensor, shape), state)) {}
 
   template <class Direction, class Add>
@@ -133,7 +132,7 @@ class StresslessMixture {
     const Symmetric<Real> d_stretch = mixing_.derivative(law_.stretch_sum(at_centroid<Real, N>(direction)));
     const Symmetric<Real> d_strain =
         engineering(minus_product(straining_.along(direction), d_stretch, inverse_.tensor));
-    const Symmetric<Real> stress = scaled(volume_, law_.mixed_stress(eta_, d_strain));
+    const Symmetric<Real> stress = scaled(straining_.volume(), law_.mixed_stress(eta_, d_strain));
     straining_.add_forces(stress, add_to);
     const Symmetric<Real> drive =
         scaled(Lane<Real>(-0.25), mixing_.pull_back(product(stress, inverse_.tensor)));
@@ -155,7 +154,7 @@ class StresslessMixture {
     for (int i = 0; i < N; ++i) {
       const Symmetric<Real> d_stretch = mixing_.derivative(converted<Symmetric<Real>>(law_.stretch[i]));
       strains[i] = scaled(Lane<Real>(-0.25), engineering(product(d_stretch, inverse_.tensor)));
-      const Symmetric<Real> stress = scaled(volume_, stress_of(stiffness, strains[i]));
+      const Symmetric<Real> stress = scaled(straining_.volume(), stress_of(stiffness, strains[i]));
       straining_.add_forces(
           stress, [&](int a, int k, const Real& force) { add_to(a, packed_size(eta_slot(i)) + k, force); });
       for (int j = 0; j <= i; ++j) between(i, j, dot(stress, strains[j]));
@@ -165,7 +164,7 @@ class StresslessMixture {
  private:
   template <class State>
   BAIN_FUNCTION Straining<Real> straining_of(Shape<Real> shape, const State& state) const {
-    shape.volume = volume_;
+    shape.volume = shape.volume * inverse_.determinant;
     Matrix<Real> elastic = displacement_gradient(shape, state);
     add(elastic, full(inverse_.tensor));
     return {law_.austenite.measure, shape, elastic};
@@ -175,7 +174,6 @@ class StresslessMixture {
   Vector<Real, N> eta_;
   Mixing<Real, extended> mixing_;
   Inverse<Real> inverse_;  // Of Ft.
-  Real volume_;
   Straining<Real> straining_;
 };
 

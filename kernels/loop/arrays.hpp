@@ -112,8 +112,8 @@ struct Field {
 };
 
 /// A field whose ghosts follow its own nodes in one array.
-template <class T>
-Field<T> field_of(const Array<T>& values, int owned_nodes, int stride) {
+template <class Values, class T = typename Values::value_type>
+Field<T> field_of(const Values& values, int owned_nodes, int stride) {
   const std::size_t split = static_cast<std::size_t>(owned_nodes) * stride;
   return {Borrowed<T>(values.data(), split), Borrowed<T>(values.data() + split, values.size() - split),
           owned_nodes, stride};

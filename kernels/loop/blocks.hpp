@@ -17,7 +17,7 @@ struct Blocks {
   using Real = Pack<Scalar>;
   using Weights = Vector<Scalar, N + 1>;
 
-  Blocks(int owned, Array<const SlotMask> supports, Array<Scalar> room_for_sums)
+  Blocks(int owned, Array<const SlotMask> supports, Borrowed<Scalar> room_for_sums)
       : owned_nodes(owned),
         fixed(std::move(supports)),
         weights(zeros<Weights>("penalty weights", owned)),

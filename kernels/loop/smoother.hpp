@@ -12,9 +12,6 @@ namespace bain {
 template <class Scalar, int N>
 struct Workspace {
   static constexpr int n = 3 + N;
-  Blocks<Scalar, N> blocks;
-  Nodal<Scalar, n> change;
-  Nodal<Scalar, n> force;
 
   /// What the smoother keeps from step to step for the two packs of an index.
   struct Kept {
@@ -31,7 +28,33 @@ struct Workspace {
       }
     }
   };
+
+  /// All but the blocks' inverses and weights lie in a `room` that the caller keeps. The sums of the blocks
+  /// take it over while those are formed.
+  Workspace(const Array<Scalar>& room, int nodes, int owned, const Array<const SlotMask>& supports)
+      : blocks(owned, supports,
+               Borrowed<Scalar>(room.data(), static_cast<std::size_t>(nodes) * packed_size(n))),
+        change{Borrowed<Scalar>(room.data(), values_at(nodes))},
+        force{Borrowed<Scalar>(room.data() + values_at(nodes), values_at(nodes))},
+        kept(reinterpret_cast<Kept*>(room.data() + in_runs(2 * values_at(nodes)))) {}
+
+  static std::size_t room_for(int nodes, int owned) {
+    return std::max(static_cast<std::size_t>(nodes) * packed_size(n),
+                    in_runs(2 * values_at(nodes)) + in_runs(owned) * (sizeof(Kept) / sizeof(Pack<Scalar>)));
+  }
+
+  static std::size_t values_at(int nodes) { return static_cast<std::size_t>(nodes) * n; }
+
+  Blocks<Scalar, N> blocks;
+  Nodal<Scalar, n> change;
+  Nodal<Scalar, n> force;
   Kept* kept;
+
+ private:
+  static std::size_t in_runs(std::size_t count) {
+    constexpr std::size_t run = Blocks<Scalar, N>::run;
+    return (count + run - 1) / run * run;
+  }
 };
 
 /// `result` = tangent × `direction`, once the cell loops have run on it. A stiff penalty on austenite cancels

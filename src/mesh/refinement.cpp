@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <stdexcept>
 
 namespace bain {
 namespace {
@@ -49,6 +50,8 @@ void link_nodes(PatchLayout& layout) {
   std::map<std::array<float, 7>, std::uint8_t> kinds;
   for (std::uint16_t count = 0; const auto& [pair, sums] : pairs) {
     const std::uint8_t kind = kinds.try_emplace(sums, kinds.size()).first->second;
+    if (kind >= PatchLinks::max_kinds || count >= PatchLinks::max_links)
+      throw std::length_error("a patch has more links than PatchLinks holds");
     links.kinds[kind] = {sums[6], converted<Symmetric<float>>(sums)};
     links.all[count] = {static_cast<std::uint8_t>((pair.first + pair.second) % layout.nodes), kind};
     links.first[pair.first + 1] = ++count;

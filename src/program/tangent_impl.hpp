@@ -12,21 +12,17 @@ template <class Scalar, int N, class List>
 class TangentOf final : public Tangent {
   static constexpr bool exact = std::is_same_v<Scalar, double>;
   static constexpr int n = eta_slot(N);
+  using Work = Workspace<Scalar, N>;
 
  public:
   TangentOf(const Model& model, const Grid& grid)
       : model_(model),
         grid_(grid),
-        state_(zeros<Scalar>("state", size(grid.nodes))),
-        room_(zeros<Scalar>("work", room_size(grid))),
-        change_(part_of_room(0, n)),
-        force_(part_of_room(n, 2 * n)),
+        state_(zeros<Scalar>("state", Work::values_at(grid.nodes))),
+        room_(zeros<Scalar>("work", Work::room_for(grid.nodes, grid.owned_nodes))),
         flags_(zeros<int>("node flags", grid.nodes)),
         schedule_(grid.make_schedule()),
-        work_{{grid.owned_nodes, grid.fixed, part_of_room(0, packed_size(n))},
-              {change_},
-              {force_},
-              reinterpret_cast<Kept*>(room_.data() + kept_from(grid))} {}
+        work_(room_, grid.nodes, grid.owned_nodes, grid.fixed) {}
 
   void linearise(const Linearisation& at) override {
     const auto& [step, state, weights, contact, unloaded] = at;
@@ -34,8 +30,9 @@ class TangentOf final : public Tangent {
     narrow_.reset();
     contact_ = contact;
     strain_ = state.strain;
-    convert<Scalar>(state.owned, split(state_).owned);
-    convert<Scalar>(state.ghost, split(state_).ghost);
+    const Field<Scalar> own = field_of(state_, grid_.owned_nodes, n);
+    convert<Scalar>(state.owned, own.owned);
+    convert<Scalar>(state.ghost, own.ghost);
     centroid_ = cell_model<Scalar, N, List>(model_, model_.smoother_step(step), false);
     if constexpr (!exact) cheapen(model_, centroid_);
     blocks_viscosity_ = to_packed<Scalar, N>(model_.viscosity / model_.blocks_step(step));
@@ -66,11 +63,11 @@ class TangentOf final : public Tangent {
     const auto timer = grid_.profile.time(Phase::tangent);
     Symmetric<double> unit{};
     unit[component] = 1;
-    set_zero<Scalar>(change_);
-    set_zero<Scalar>(force_);
+    set_zero<Scalar>(work_.change.values);
+    set_zero<Scalar>(work_.force.values);
     const Symmetric<double> moment = grid_.moment_of([&] { add_forces(fidelity, unit); });
     const Writing result(y);
-    convert<double, Scalar>(split(force_).owned, result.view());
+    convert<double, Scalar>(split(work_.force).owned, result.view());
     zero_at(grid_.supported, result.view());
     return Means(moment.entry);
   }
@@ -80,7 +77,7 @@ class TangentOf final : public Tangent {
     with_block_sums([&] { invert_blocks(work_.blocks); });
     if (exact || device().own_memory) return;
     const auto halo_timer = grid_.profile.time(Phase::halo);
-    set_zero<Scalar>(split(change_).ghost);
+    set_zero<Scalar>(split(work_.change).ghost);
     narrow_.emplace(grid_.halo, std::span(work_.blocks.is_split.data(), grid_.owned_nodes), n);
   }
 
@@ -114,7 +111,7 @@ class TangentOf final : public Tangent {
   void apply_inverse_blocks(Vec x, Vec y) const override {
     const auto timer = grid_.profile.time(Phase::apply_blocks);
     const Reading given(x);
-    convert<Scalar>(given.view(), split(change_).owned);
+    convert<Scalar>(given.view(), split(work_.change).owned);
     for_each("apply blocks", work_.blocks.runs(),
              InverseBlocks<Scalar, N>{work_.blocks, work_.change, {given.view()}, {Writing(y).view()}});
   }
@@ -127,21 +124,10 @@ class TangentOf final : public Tangent {
   const Schedule& schedule() const override { return schedule_; }
 
  private:
-  static std::size_t size(int nodes) { return static_cast<std::size_t>(nodes) * n; }
-
-  using Kept = typename Workspace<Scalar, N>::Kept;
-  static constexpr std::size_t run = Blocks<Scalar, N>::run;
-  static std::size_t in_runs(std::size_t count) { return (count + run - 1) / run * run; }
-  static std::size_t kept_from(const Grid& grid) { return in_runs(2 * size(grid.nodes)); }
-  static std::size_t room_size(const Grid& grid) {
-    return std::max(static_cast<std::size_t>(grid.nodes) * packed_size(n),
-                    kept_from(grid) + in_runs(grid.owned_nodes) * (sizeof(Kept) / sizeof(Pack<Scalar>)));
+  template <int stride>
+  Field<Scalar> split(const Nodal<Scalar, stride>& all) const {
+    return field_of(all.values, grid_.owned_nodes, stride);
   }
-
-  Array<Scalar> part_of_room(std::size_t first, std::size_t end) const {
-    return Kokkos::subview(room_, std::pair(first * grid_.nodes, end * grid_.nodes));
-  }
-  Field<Scalar> split(const Array<Scalar>& values) const { return field_of(values, grid_.owned_nodes, n); }
 
   /// No split node lies in a mixed patch, and only Newton's own tangent needs the η of other patches.
   const Halo& halo_for(Fidelity fidelity) const {
@@ -160,41 +146,39 @@ class TangentOf final : public Tangent {
     const Nodal<const Scalar, n> state{state_, strain_};
     const Nodal<Scalar, packed_size(n)> sums = work_.blocks.sums;
     set_zero<Scalar>(sums.values);
-    grid_.overlap(
-        schedule_, field_of(part_of_room(0, packed_size(n)), grid_.owned_nodes, packed_size(n)), grid_.halo,
-        [&](const Sweep& sweep) {
-          auto whole = task("blocks", mixed,
-                            BlockTerm<Scalar, N, List, exact>{
-                                {{{state}, sums}}, in_solid(model_, sweep.patches.solid, centroid_)});
-          whole.term.model.phase_field.viscosity = blocks_viscosity_;
-          const auto contact = with_last(sweep, ContactBlocks<Scalar, packed_size(n)>{contact_, sums});
-          if constexpr (exact) {
-            for_each_cell(sweep, contact, whole);
-          } else {
-            const Austenite<Scalar>& austenite = whole.term.model.elastic.law.austenite;
-            for_each_cell(sweep, contact, whole,
-                          task("strained blocks", strained,
-                               AusteniteBlockTerm<Scalar, N, strained>{{{{state}, sums}}, austenite}),
-                          task("unstrained blocks", unstrained,
-                               AusteniteBlockTerm<Scalar, N, unstrained>{{{{state}, sums}}, austenite}));
-          }
-        });
+    grid_.overlap(schedule_, split(sums), grid_.halo, [&](const Sweep& sweep) {
+      auto whole = task("blocks", mixed,
+                        BlockTerm<Scalar, N, List, exact>{{{{state}, sums}},
+                                                          in_solid(model_, sweep.patches.solid, centroid_)});
+      whole.term.model.phase_field.viscosity = blocks_viscosity_;
+      const auto contact = with_last(sweep, ContactBlocks<Scalar, packed_size(n)>{contact_, sums});
+      if constexpr (exact) {
+        for_each_cell(sweep, contact, whole);
+      } else {
+        const Austenite<Scalar>& austenite = whole.term.model.elastic.law.austenite;
+        for_each_cell(sweep, contact, whole,
+                      task("strained blocks", strained,
+                           AusteniteBlockTerm<Scalar, N, strained>{{{{state}, sums}}, austenite}),
+                      task("unstrained blocks", unstrained,
+                           AusteniteBlockTerm<Scalar, N, unstrained>{{{{state}, sums}}, austenite}));
+      }
+    });
     use();
-    set_zero<Scalar>(split(force_).ghost);
+    set_zero<Scalar>(split(work_.force).ghost);
   }
 
-  /// Adds the cell and contact terms of tangent × `change_` to `force_`.
+  /// Adds the cell and contact terms of tangent × `work_.change` to `work_.force`.
   void add_product(Fidelity fidelity) const {
-    grid_.fetch(split(change_), halo_for(fidelity));
+    grid_.fetch(split(work_.change), halo_for(fidelity));
     add_forces(fidelity, {});
   }
 
   /// The same with its ghosts up to date, and with that change of the mean strain.
   void add_forces(Fidelity fidelity, const Symmetric<double>& strain) const {
-    grid_.overlap(schedule_, split(force_), halo_for(fidelity), [&](const Sweep& sweep) {
-      add_cells(fidelity, sweep, {change_, strain});
+    grid_.overlap(schedule_, split(work_.force), halo_for(fidelity), [&](const Sweep& sweep) {
+      add_cells(fidelity, sweep, {work_.change.values, strain});
     });
-    set_zero<Scalar>(split(force_).ghost);
+    set_zero<Scalar>(split(work_.force).ghost);
   }
 
   void add_cells(Fidelity fidelity, const Sweep& sweep, const Nodal<const Scalar, n>& direction) const {
@@ -238,14 +222,13 @@ class TangentOf final : public Tangent {
   const Model& model_;
   const Grid& grid_;
   Array<Scalar> state_;
-  Array<Scalar> room_;  // The smoother's arrays, or the sums of the blocks while those are formed.
-  Array<Scalar> change_, force_;
+  Array<Scalar> room_;
   Array<int> flags_;
   Schedule schedule_;
   std::optional<Halo> narrow_;
   Contact contact_{};
   Symmetric<double> strain_{};
-  Workspace<Scalar, N> work_;
+  Work work_;
   CellModel<Scalar, N, List> centroid_{}, rough_{}, ruled_{};
   Packed<Scalar, N> blocks_viscosity_{};
   bool unloaded_ = false;
