@@ -23,6 +23,20 @@
 #define BAIN_ON_HOST(statement) statement
 #endif
 
+namespace bain {
+
+/// `value`, but a CPU's compiler must take it from memory, and cannot tell that it has read it before. GCC
+/// would spread a constant over a pack once, and then spill that pack, which costs more than to spread it
+/// again.
+template <class T>
+BAIN_FUNCTION const T& from_memory(const T& value) {
+  const T* place = &value;
+  BAIN_ON_HOST(asm volatile("" : "+r"(place)));
+  return *place;
+}
+
+}  // namespace bain
+
 // BAIN_UNROLL marks loops that must vanish everywhere. BAIN_DEVICE_UNROLL marks those that a GPU must unroll
 // to keep arrays in registers, and that a CPU keeps rolled to stay inside its instruction cache. BAIN_ROLLED
 // marks those that stay everywhere. BAIN_KERNEL marks a function into which a CPU inlines all that it calls.

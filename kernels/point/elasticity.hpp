@@ -206,21 +206,28 @@ class ElasticPoint {
   /// `by_stretch` · Aᵢ + (det Ft) H · (Lᵢ − L₀) `strain`, for each variant.
   BAIN_FUNCTION Vector<Real, N> forces(const Symmetric<Real>& by_stretch,
                                        const Symmetric<Real>& strain) const {
+    const auto& law = from_memory(law_);
     const Symmetric<Real> other = scaled(volume_, strain);
     Vector<Real, N> force;
     BAIN_UNROLL
-    for (int i = 0; i < N; ++i) force[i] = dot(by_stretch, law_.stretch[i]);
+    for (int i = 0; i < N; ++i) force[i] = dot(by_stretch, law.stretch[i]);
     if (!law_.template varies<Real>()) return force;
+    Stiffness<Real> pairs;
     BAIN_UNROLL
     for (int row = 0; row < 6; ++row) {
       BAIN_UNROLL
       for (int column = 0; column < 6; ++column) {
         if (column > row) continue;
-        Real pair = voigt_strain_[row] * other[column];
+        Real& pair = pairs[packed(row, column)] = voigt_strain_[row] * other[column];
         if (column < row) pair += voigt_strain_[column] * other[row];
-        BAIN_UNROLL
-        for (int i = 0; i < N; ++i) force[i] += pair * law_.stiffness[i](row, column);
       }
+    }
+    // In one piece of code with the above, the sums would not stay in a CPU's registers.
+    const auto& kept = from_memory(pairs);
+    BAIN_UNROLL
+    for (int k = 0; k < entries<Stiffness<Real>>; ++k) {
+      BAIN_UNROLL
+      for (int i = 0; i < N; ++i) force[i] += kept[k] * law.stiffness[i][k];
     }
     return force;
   }
