@@ -3,19 +3,13 @@
 // resolvent is R:
 //
 //   d²W = (det Ft) dH · L dH        dH = sym((Fe R)ᵀ dF Ft⁻¹ R − dFt Ft⁻¹)
+//
+// With the pole's node x, R Ft⁻¹ = Ft (x FᵀF + (1 − x) Ft²)⁻¹, so neither inverse waits for the other.
 #pragma once
 
 #include "kernels/cell/elastic.hpp"
 
 namespace bain {
-
-/// The cell whose shape functions have the gradients `map` ∇Nₐ.
-template <class Real>
-BAIN_FUNCTION Shape<Real> mapped(const Symmetric<Real>& map, Shape<Real> shape) {
-  BAIN_UNROLL
-  for (int a = 0; a < 4; ++a) shape.gradient[a] = apply(map, shape.gradient[a]);
-  return shape;
-}
 
 /// The stiffness against a displacement whose shape function has that `gradient`: Lᵢₖⱼₗ gₖ gₗ.
 template <class Modulus, class Real>
@@ -50,19 +44,27 @@ BAIN_FUNCTION void add_displacement_blocks(const Stiffness<Modulus>& stiffness, 
   }
 }
 
+/// (x FᵀF + (1 − x) `stretch_squared`)⁻¹
+template <class Real>
+BAIN_FUNCTION Symmetric<Real> blend_inverse(const StrainMeasure<Lane<Real>>& measure,
+                                            const Matrix<Real>& deformation,
+                                            const Symmetric<Real>& stretch_squared) {
+  Symmetric<Real> blend = scaled(1 - measure.node[0], stretch_squared);
+  add_scaled(blend, measure.node[0], symmetric_product(transposed(deformation), deformation));
+  return invert(blend).tensor;
+}
+
 /// The part of dH that a displacement gives, and its transpose.
 template <class Real>
 class Straining {
  public:
-  /// `shape` has the gradients Ft⁻¹ ∇Nₐ.
-  BAIN_FUNCTION Straining(const StrainMeasure<Lane<Real>>& measure, const Shape<Real>& shape,
-                          const Matrix<Real>& elastic) {
-    Symmetric<Real> blend = scaled(measure.node[0], symmetric_product(transposed(elastic), elastic));
+  /// `map` is R Ft⁻¹, and `swelling` is det Ft.
+  BAIN_FUNCTION Straining(const Shape<Real>& shape, const Matrix<Real>& deformation, const Matrix<Real>& map,
+                          const Real& swelling)
+      : left_(product(deformation, transposed(map))), shape_(shape) {
+    shape_.volume = shape.volume * swelling;
     BAIN_UNROLL
-    for (int k = 0; k < 3; ++k) blend[k] += 1 - measure.node[0];
-    const Symmetric<Real> resolvent = invert(blend).tensor;
-    left_ = product(elastic, resolvent);
-    shape_ = mapped(resolvent, shape);
+    for (int a = 0; a < 4; ++a) shape_.gradient[a] = apply(map, shape.gradient[a]);
   }
 
   BAIN_FUNCTION const Real& volume() const { return shape_.volume; }
@@ -96,7 +98,7 @@ class StresslessAustenite {
  public:
   BAIN_FUNCTION StresslessAustenite(const Austenite<Lane<Real>>& law, const Shape<Real>& shape,
                                     const Matrix<Real>& displacement_gradient)
-      : law_(law), straining_(law.measure, shape, plus_identity(displacement_gradient)) {}
+      : law_(law), straining_(straining_of(shape, plus_identity(displacement_gradient))) {}
 
   template <class Direction, class Add>
   BAIN_FUNCTION void tangent(const Direction& direction, const Add& add_to) const {
@@ -111,6 +113,12 @@ class StresslessAustenite {
   }
 
  private:
+  BAIN_FUNCTION Straining<Real> straining_of(const Shape<Real>& shape,
+                                             const Matrix<Real>& deformation) const {
+    const Symmetric<Real> identity = plus_identity(Symmetric<Real>{});
+    return {shape, deformation, full(blend_inverse(law_.measure, deformation, identity)), identity[0]};
+  }
+
   const Austenite<Lane<Real>>& law_;
   Straining<Real> straining_;
 };
@@ -124,8 +132,9 @@ class StresslessMixture {
       : law_(term.law),
         eta_(at_centroid<Real, N>(state)),
         mixing_(law_.mixing_terms),
-        inverse_(invert(plus_identity(mixing_.stretch(law_.stretch_sum_with_misfit(eta_))))),
-        straining_(straining_of(mapped(inverse_.tensor, shape), state)) {}
+        stretch_(plus_identity(mixing_.stretch(law_.stretch_sum_with_misfit(eta_)))),
+        inverse_(invert(stretch_)),
+        straining_(straining_of(shape, plus_identity(displacement_gradient(shape, state)))) {}
 
   template <class Direction, class Add>
   BAIN_FUNCTION void tangent(const Direction& direction, const Add& add_to) const {
@@ -162,18 +171,19 @@ class StresslessMixture {
   }
 
  private:
-  template <class State>
-  BAIN_FUNCTION Straining<Real> straining_of(Shape<Real> shape, const State& state) const {
-    shape.volume = shape.volume * inverse_.determinant;
-    Matrix<Real> elastic = displacement_gradient(shape, state);
-    add(elastic, full(inverse_.tensor));
-    return {law_.austenite.measure, shape, elastic};
+  BAIN_FUNCTION Straining<Real> straining_of(const Shape<Real>& shape,
+                                             const Matrix<Real>& deformation) const {
+    const Symmetric<Real> squared = symmetric_product(stretch_, stretch_);
+    return {shape, deformation,
+            product(stretch_, blend_inverse(law_.austenite.measure, deformation, squared)),
+            inverse_.determinant};
   }
 
   const Elasticity<Lane<Real>, N>& law_;
   Vector<Real, N> eta_;
   Mixing<Real, extended> mixing_;
-  Inverse<Real> inverse_;  // Of Ft.
+  Symmetric<Real> stretch_;  // Ft
+  Inverse<Real> inverse_;
   Straining<Real> straining_;
 };
 
