@@ -23,8 +23,8 @@ inline constexpr double farthest_guess = 10;    ///< In lengths of the last step
 /// problem leaves out.
 inline constexpr double error_share = 1.0 / 3;
 
-/// The most that a linear solve leaves of its residual, and of a loose target. With a third, eight random
-/// cases in place of two miss the martensite by 1%.
+/// The most that a linear solve leaves of its residual, and of a loose target. With a third, several times
+/// as many random cases miss the martensite by 1%.
 inline constexpr double loosest_solve = 0.2;
 
 /// In GPa, and more than an alloy bears. A guess that is deep in a stiff tip has far more, and the tip's
@@ -66,18 +66,14 @@ inline constexpr double curvature_rtol = 1e-4;
 
 // The smoother. A cell has four nodes, so no eigenvalue exceeds 4 where the cells are convex; the largest is
 // about 3. Fixed bounds cost no estimate, and keep the iterations the same on any number of ranks.
-inline constexpr int smoothing_degree = 4;
+inline constexpr int smoothing_degree = 5;  ///< With 4, a cycle under a tip takes 4% longer.
 inline constexpr double highest_eigenvalue = 3.4;
-
-/// A V-cycle gains at least this share of the digits of the one before, and keeps this share of its degree. A
-/// cycle under the paper's tip takes 4% longer if the last of each solve is whole.
-inline constexpr double next_cycle = 0.5;
 
 // For many digits the low end is far down, because the austenite is nearly incompressible, which leaves the
 // coarse levels less to correct. For one digit it pays to damp the rest strongly, as Chebyshev's fourth kind
 // does.
-inline constexpr double lowest_eigenvalue = 0.08;
-inline constexpr double loose_lowest_eigenvalue = 0.28;
+inline constexpr double lowest_eigenvalue = 0.05;
+inline constexpr double loose_lowest_eigenvalue = 0.18;
 
 // In longest convex steps, the most that the V-cycle takes its viscosity from, and the blocks. The elastic
 // energy keeps the first convex. Exact blocks are concave in a moving front, and would make the smoother
