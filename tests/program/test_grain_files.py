@@ -188,3 +188,10 @@ def test_random_grains_are_alike_in_size_and_follow_their_fibre(tmp_path):
 def test_bad_input_is_refused_by_name(make, words):
     with pytest.raises(bain.InputError, match=words):
         make()
+
+
+@pytest.mark.parametrize("name", ["scan.ang", "scan.ctf", "cell.dream3d", "grid.vti"])
+def test_an_empty_file_is_called_empty(tmp_path, name):
+    (tmp_path / name).touch()
+    with pytest.raises(bain.InputError, match="is empty"):
+        bain.grains.read(tmp_path / name)

@@ -141,6 +141,8 @@ def read(
     if kind not in (*MAP_AXES, ".dream3d", ".vti"):
         raise InputError(f"{path} is no .ang, .ctf, .dream3d or .vti file")
     opened(path, LARGEST_MIB * (1 if kind in MAP_AXES else 64)).close()
+    if path.stat().st_size == 0:
+        raise InputError(f"{path} is empty")
     found: Map | Grains
     try:
         if kind == ".vti":
