@@ -1,6 +1,7 @@
 #include "solver/newton.hpp"
 
 #include <cmath>
+#include <numbers>
 
 namespace bain {
 
@@ -185,7 +186,9 @@ void Newton::linearise_border(const Increment& step, bool new_shapes) {
   const auto improve = [&](Vec right_side, Vec shape) {
     if (new_shapes) return linear_.precondition(ksp(), right_side, shape);
     // An old shape errs where a penalty has become active. There the blocks are exact, so a root is at 1.
-    linear_.finest_tangent().smooth({2, 0.67, 2.93}, right_side, shape, false);
+    constexpr double high = tuned::highest_eigenvalue;
+    constexpr double radius = (high - 1) / (1 + 1 / std::numbers::sqrt2);
+    linear_.finest_tangent().smooth({2, high - 2 * radius, high}, right_side, shape, false);
   };
   const bool shaped = policy_.direct || !problem_.control().sets_depth();
   border_->linearise(residual_, column, tangent, shaped ? Border::Map(improve) : nullptr);
