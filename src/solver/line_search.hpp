@@ -45,6 +45,9 @@ class LineSearch {
   /// concave in η, where Newton's direction is of no use; more viscosity makes the tangent convex again.
   double damping() const { return damping_; }
 
+  /// Whether a full step has failed.
+  bool is_cautious() const { return cautious_; }
+
  private:
   double norm_ = std::numeric_limits<double>::infinity();  // After the last full step.
   bool cautious_ = false;

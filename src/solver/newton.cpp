@@ -145,7 +145,8 @@ SNESConvergedReason Newton::judge(Solve& now, PetscInt iteration, double norm) {
   // A step that needs no iteration must listen too, or a specimen at rest could not be stopped.
   now.stopped = (!converged || iteration == 0) && stop_();
   if (now.stopped) return SNES_DIVERGED_INNER;
-  return converged ? SNES_CONVERGED_FNORM_RELATIVE : SNES_CONVERGED_ITERATING;
+  if (converged) return SNES_CONVERGED_FNORM_RELATIVE;
+  return now.start.may_give_up && now.search.is_cautious() ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
 }
 
 void Newton::linearise(Solve& now, Vec state) {

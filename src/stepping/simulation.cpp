@@ -126,9 +126,13 @@ Simulation::Verdict Simulation::try_step(Progress& next, Census& census, Reactio
   // Under a given load, the faces that first touch are as hard to find in a short step as in a long one.
   const bool touches_down = !case_.indenter.sets_depth() && programme().at(progress_.time) == 0;
   const bool halving_helps = case_.time.adaptive && !touches_down && halvings_ < tuned::vain_halvings;
-  const Newton::Result result =
-      stage.newton().solve(step, stage.state.trial(),
-                           {stage.state.last(), first_residual, progress_.largest_residual, halving_helps});
+  // Where Newton strays in a step that is not convex, a burst has begun, and the step's error would refuse
+  // it.
+  const bool gives_up = halving_helps && control_.by_error() && stage.policy.loose &&
+                        control_.after_failure(taken) && step.duration() > stage.problem.model().convex_step;
+  const Newton::Result result = stage.newton().solve(
+      step, stage.state.trial(),
+      {stage.state.last(), first_residual, progress_.largest_residual, halving_helps, gives_up});
   found = result.found;
   next.newton_its += result.newton_its;
   next.linear_its += result.linear_its;

@@ -19,6 +19,19 @@ TEST(ParallelOperator, ALongStepFindsABlendUnstableAndAusteniteStable) {
   }
 }
 
+TEST(ParallelOperator, ALongStepFromABlendIsGivenUpOnceNewtonStrays) {
+  Operators o("fast", {"solver.newton_rtol=0.03"});
+  const auto solve = [&](bool may_give_up) {
+    const OwnedVec last = o.moved(0, o.blank());
+    const OwnedVec state = o.moved(0, last);
+    Increment step(o.problem(), {100, 0}, {1.0}, last);
+    return o.newton().solve(step, state, {last, 1, 1, true, may_give_up});
+  };
+  const Newton::Result hasty = solve(true);
+  EXPECT_EQ(hasty.outcome, Newton::Outcome::too_many_iterations);
+  EXPECT_LT(hasty.newton_its, solve(false).newton_its / 2);
+}
+
 /// Its entries are k⁴ + `shift`, for k from 1.
 OwnedMat stiff_diagonal(double shift) {
   constexpr PetscInt size = 2000;
