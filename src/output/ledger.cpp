@@ -29,8 +29,10 @@ void each_attribute(Record& ledger, int version, const Visit& visit) {
 }
 
 /// A checkpoint may lack these.
-template <class Estimate, class Visit>
-void each_estimate(Estimate& error, const Visit& visit) {
+template <class Record, class Visit>
+void each_optional(Record& ledger, const Visit& visit) {
+  auto& error = ledger.load_error;
+  visit("largest_load_nN", ledger.progress.largest_load);
   visit("error_time_s", error.time);
   visit("error_walls", error.walls);
   visit("error_mesh", error.mesh);
@@ -52,14 +54,14 @@ bool could_be(const Progress& p) {
   const auto counts = {p.step, p.newton_its, p.linear_its, p.rejected_steps, p.meshes};
   return std::ranges::all_of(counts, is_count) && p.step > 0 && p.previous_time >= 0 &&
          p.time > p.previous_time && p.step_size > 0 && p.largest_residual >= 0 &&
-         std::isfinite(p.time + p.step_size + p.largest_residual + p.largest_energy);
+         std::isfinite(p.time + p.step_size + p.largest_residual + p.largest_energy + p.largest_load);
 }
 
 std::optional<Ledger> read_sealed(MPI_Comm comm, const Path& path, int version) {
   const Hdf5File file(comm, path);
   Ledger ledger;
   each_attribute(ledger, version, [&](const char* name, auto& value) { file.get(name, value); });
-  each_estimate(ledger.load_error, [&](const char* name, double& value) {
+  each_optional(ledger, [&](const char* name, double& value) {
     if (file.has(name)) file.get(name, value);
   });
   if (!could_be(ledger.progress) || !is_count(ledger.wall_s)) return {};
@@ -103,7 +105,7 @@ void write_ledger(MPI_Comm comm, const Hdf5File& file, const Ledger& ledger) {
   file.set("format_version", std::int64_t{checkpoint_format_version});
   each_attribute(ledger, checkpoint_format_version,
                  [&](const char* name, const auto& value) { file.set(name, value); });
-  each_estimate(ledger.load_error, [&](const char* name, double value) {
+  each_optional(ledger, [&](const char* name, double value) {
     if (!std::isnan(value)) file.set(name, value);
   });
   write_list<char>(comm, file, "history", ledger.history, 1);

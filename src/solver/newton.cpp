@@ -63,7 +63,7 @@ KSP Newton::ksp() const {
 
 Newton::Result Newton::solve(Increment& step, Vec state, const Start& start) {
   const auto timer = problem_.grid().profile.time(Phase::petsc);
-  Solve now{step, start, policy_.aims(start.first_residual, start.largest_residual)};
+  Solve now{step, start, policy_.aims(start.scales)};
   under_way_ = &now;
   check(SNESSetTolerances(snes_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT,
                           start.may_halve ? policy_.halving_its : policy_.most_newton_its, PETSC_DEFAULT));
@@ -132,7 +132,7 @@ bool Newton::relax(Solve& now) {
 SNESConvergedReason Newton::judge(Solve& now, PetscInt iteration, double norm) {
   now.iteration = static_cast<int>(iteration);
   now.norm = policy_.settles || border_ ? now.found.norm : norm;
-  if (iteration == 0) now.aims = policy_.aims(now.start.first_residual, now.start.largest_residual, now.norm);
+  if (iteration == 0) now.aims = policy_.aims(now.start.scales, now.norm);
   if (iteration > 0) problem_.grid().profile.end_iteration(problem_.hierarchy().tree.own_cost());
   const auto has_its_load = [&] {
     const double allowed = std::max(policy_.eta_tolerance * std::abs(now.found.load), now.aims.load);

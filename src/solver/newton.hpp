@@ -26,7 +26,7 @@ class Newton : Pinned {
 
   struct Start {
     Vec last;  ///< The last step's solution, to go back to if the guess goes wrong.
-    double first_residual, largest_residual;
+    SolverPolicy::Scales scales;
     bool may_halve;            ///< The step, if it takes long,
     bool may_give_up = false;  ///< and even as soon as a full step of Newton fails.
   };

@@ -117,7 +117,8 @@ Chebyshev SolverPolicy::polynomial(int degree) const {
   return {degree, std::min(low, highest_eigenvalue / 2), highest_eigenvalue};
 }
 
-SolverPolicy::Aims SolverPolicy::aims(double first, double largest, double at_guess) const {
+SolverPolicy::Aims SolverPolicy::aims(const Scales& scales, double at_guess) const {
+  const auto [first, largest, largest_load] = scales;
   // While the specimen rests, the first residual falls to the level of round-off.
   const double round_off = std::max(newton_atol, tuned::least_share * largest);
   // When the tip stops, the first residual is only the viscous force, and a share of that is a far finer aim.
@@ -126,7 +127,7 @@ SolverPolicy::Aims SolverPolicy::aims(double first, double largest, double at_gu
   // Near a tight target, one share is left for all but the linear solve.
   return {target, (loose ? tuned::loosest_solve : 1 - tuned::error_share) * target,
           std::max(tuned::error_share * tuned::loose_rtol * first, loose ? 0 : target), round_off,
-          std::max(newton_rtol * target, round_off)};
+          std::max(newton_rtol * std::max(target, newton_rtol * largest_load), round_off)};
 }
 
 }  // namespace bain

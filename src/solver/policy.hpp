@@ -37,8 +37,13 @@ struct SolverPolicy {
     double load;  ///< An error of the load that is too small to matter, however small the load.
   };
 
-  /// For a step's first residual, the largest of the run so far, and the residual at its guess.
-  Aims aims(double first, double largest, double at_guess = 0) const;
+  /// A step's first residual, and the largest such and the largest load of the run so far.
+  struct Scales {
+    double first, largest, largest_load;
+  };
+
+  /// `at_guess` is the residual at the step's guess.
+  Aims aims(const Scales& scales, double at_guess = 0) const;
 
   /// The smoother of every level, if it has that degree.
   Chebyshev polynomial(int degree) const;

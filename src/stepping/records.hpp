@@ -21,6 +21,7 @@ struct Progress {
   std::int64_t linear_its = 0;
   std::int64_t rejected_steps = 0;  ///< Also those that outran their mesh.
   double largest_energy = 0;
+  double largest_load = 0;
   std::int64_t meshes = 1;  ///< On which a step was accepted.
 };
 

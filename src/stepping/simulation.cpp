@@ -130,9 +130,12 @@ Simulation::Verdict Simulation::try_step(Progress& next, Census& census, Reactio
   // it.
   const bool gives_up = halving_helps && control_.by_error() && stage.policy.loose &&
                         control_.after_failure(taken) && step.duration() > stage.problem.model().convex_step;
-  const Newton::Result result = stage.newton().solve(
-      step, stage.state.trial(),
-      {stage.state.last(), first_residual, progress_.largest_residual, halving_helps, gives_up});
+  const Newton::Result result =
+      stage.newton().solve(step, stage.state.trial(),
+                           {stage.state.last(),
+                            {first_residual, progress_.largest_residual, progress_.largest_load},
+                            halving_helps,
+                            gives_up});
   found = result.found;
   next.newton_its += result.newton_its;
   next.linear_its += result.linear_its;
@@ -155,6 +158,7 @@ Simulation::Verdict Simulation::try_step(Progress& next, Census& census, Reactio
   if (catch_up({found.depth, found.depth - stage.state.depth(), energy})) return Verdict::outran;
   next.step_size = size;
   next.largest_energy = energy;
+  next.largest_load = std::max(next.largest_load, std::abs(found.load));
   next.largest_residual = std::max(next.largest_residual, first_residual);
   next.previous_time = std::exchange(next.time, end);
   return Verdict::accepted;

@@ -1,5 +1,6 @@
 """Steps of higher orders, and steps chosen by their error."""
 
+import h5py
 import numpy as np
 import pytest
 from running import ROOT, TINY, assert_agree, bain, error_of, history, martensite, run, summary
@@ -258,3 +259,11 @@ def test_a_case_that_steers_its_steps_keeps_the_papers_scheme(defaults, sets, sc
 
 def test_a_tolerance_out_of_range_is_named(defaults):
     assert "time.tolerance" in error_of(bain("check", defaults, sets=["time.tolerance=0"], status=2))
+
+
+def test_a_checkpoint_keeps_the_largest_load_against_which_a_small_one_is_judged(tmp_path, defaults):
+    run(tmp_path, "--set", "indenter.unload=true", case=defaults)
+    load = history(tmp_path)["load_uN"]
+    with h5py.File(tmp_path / "checkpoint.h5") as file:
+        assert file.attrs["largest_load_nN"] == pytest.approx(1e3 * load.max())
+    assert load[-1] < load.max() / 10

@@ -25,7 +25,7 @@ TEST(ParallelOperator, ALongStepFromABlendIsGivenUpOnceNewtonStrays) {
     const OwnedVec last = o.moved(0, o.blank());
     const OwnedVec state = o.moved(0, last);
     Increment step(o.problem(), {100, 0}, {1.0}, last);
-    return o.newton().solve(step, state, {last, 1, 1, true, may_give_up});
+    return o.newton().solve(step, state, {last, {1, 1, 0}, true, may_give_up});
   };
   const Newton::Result hasty = solve(true);
   EXPECT_EQ(hasty.outcome, Newton::Outcome::too_many_iterations);
