@@ -69,10 +69,6 @@ inline constexpr double curvature_rtol = 1e-4;
 inline constexpr int smoothing_degree = 5;  ///< With 4, a cycle under a tip takes 4% longer.
 inline constexpr double highest_eigenvalue = 3.4;
 
-/// A V-cycle gains at least this share of the digits of the one before, and keeps this share of its degree.
-/// The rest after the paper's experiment takes 8% longer if the last of each solve is whole.
-inline constexpr double next_cycle = 0.5;
-
 // For many digits the low end is far down, because the austenite is nearly incompressible, which leaves the
 // coarse levels less to correct. For one digit it pays to damp the rest strongly, as Chebyshev's fourth kind
 // does.

@@ -14,7 +14,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SolverPolicy, coarse, direct, assembled, exac
                                    linear_rtol, eta_tolerance, loose, most_newton_its, halving_its,
                                    most_linear_failures, adapts_linear_rtol, own_line_search, quick_residual,
                                    settles, most_linear_its, convex_restart, other_restart, fused_smoother,
-                                   smoothing_degree, shortens_cycles, fixed_eigenvalues)
+                                   smoothing_degree, fixed_eigenvalues)
 
 namespace {
 

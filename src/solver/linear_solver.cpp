@@ -9,7 +9,6 @@ namespace bain {
 
 struct LinearSolver::Level {
   const SolverPolicy& policy;
-  const Effort& effort;
   const Grid& grid;
   std::unique_ptr<Tangent> tangent;
   Contact contact;
@@ -74,7 +73,7 @@ LinearSolver::LinearSolver(const SolverPolicy& policy, const Problem& problem)
   };
   for (const auto& grid : hierarchy.grids) {
     Level& level = *levels_.emplace_back(
-        std::make_unique<Level>(Level{policy, effort_, *grid, tangent_of(*grid), contact_on(grid->surface),
+        std::make_unique<Level>(Level{policy, *grid, tangent_of(*grid), contact_on(grid->surface),
                                       grid->make_ghosts(), Scratch(grid->make_vector())}));
     level.action = {level.tangent.get(), Fidelity::smoother};
     level.smoother_operator = tangent_shell(level.action, level.work.handle());
@@ -132,7 +131,6 @@ void LinearSolver::configure(KSP ksp, Aggregates& known) {
   coarse_solver_.emplace(cycle, plan_, aggregates_);
   for (int index = first_smoothed(); index < std::ssize(levels_); ++index) configure_level(cycle, index);
   lend_work_vectors(ksp);
-  if (policy_.shortens_cycles) effort_.follow(ksp);
 }
 
 void LinearSolver::precondition(KSP ksp, Vec x, Vec y) const {
@@ -168,7 +166,6 @@ void LinearSolver::lend_work_vectors(KSP ksp) {
   };
   const auto take_back = [](KSP, Vec, Vec, void* self) {
     for (const auto& level : static_cast<LinearSolver*>(self)->levels_) level->residual.reset();
-    static_cast<LinearSolver*>(self)->effort_.rest();
     return petsc_success;
   };
   check(KSPSetPreSolve(ksp, lend, this));
@@ -218,7 +215,7 @@ void LinearSolver::configure_level(PC cycle, int index) {
                  PetscInt* done, PCRichardsonConvergedReason* reason) {
         return callback([&] {
           const auto& own = shell_context<Level>(shell);
-          own.tangent->smooth(own.policy.polynomial(own.effort.degree(degree)), b, x, is_known_zero(x));
+          own.tangent->smooth(own.policy.polynomial(static_cast<int>(degree)), b, x, is_known_zero(x));
           *done = degree;
           *reason = PCRICHARDSON_CONVERGED_ITS;
         });

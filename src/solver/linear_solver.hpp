@@ -8,7 +8,6 @@
 #include "solver/border.hpp"
 #include "solver/coarse_solver.hpp"
 #include "solver/descent.hpp"
-#include "solver/effort.hpp"
 #include "solver/scratch.hpp"
 
 namespace bain {
@@ -69,7 +68,6 @@ class LinearSolver : Pinned {
   const Physics& physics_;
   const Hierarchy& hierarchy_;
   CoarsePlan plan_;
-  Effort effort_;
   std::vector<std::unique_ptr<Level>> levels_;
   std::optional<AssembledTangent> coarsest_;  // One of these two.
   Aggregates aggregates_;

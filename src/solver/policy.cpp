@@ -102,7 +102,6 @@ SolverPolicy::SolverPolicy(const Case& c, const Problem& problem)
                           large && (loose || !coarse.algebraic) ? tuned::large_restart : other_restart);
   fused_smoother = std::ranges::none_of(option_names(), changes_the_cycle);
   smoothing_degree = option("-mg_levels_ksp_max_it", tuned::smoothing_degree);
-  shortens_cycles = fused_smoother && adapts_linear_rtol && !has_option("-ksp_type");
   for (int level = 0; level <= hierarchy.refinements() + (coarse.algebraic ? 1 : 0); ++level) {
     fixed_eigenvalues.push_back(level > 0 && !has_smoother_option(level, "pc_type") &&
                                 !has_smoother_option(level, "ksp_chebyshev_esteig"));

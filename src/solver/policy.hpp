@@ -71,7 +71,6 @@ struct SolverPolicy {
   int most_linear_its, convex_restart, other_restart;
   bool fused_smoother;  ///< If not, PETSc's Chebyshev runs on our blocks.
   int smoothing_degree;
-  bool shortens_cycles;  ///< The last of a solve may have a lower degree, which needs a flexible method.
   std::vector<bool> fixed_eigenvalues;  ///< For each level of the V-cycle, whether its smoother takes ours.
 };
 
